@@ -1,0 +1,101 @@
+// Package cli is the command line: one file per command, and the flags that
+// commands share.
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+// An exitCode ends a command that has already printed its result. Any other
+// error is printed and ends it with exitUsage.
+type exitCode int
+
+const (
+	exitFinding   exitCode = 1
+	exitUsage     exitCode = 2
+	exitUndecided exitCode = 3
+	exitNoQuorum  exitCode = 4
+)
+
+func (c exitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
+
+// Main runs the command that the process was given and returns its exit code.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After one signal asks for the bounds reached, a second one kills.
+	context.AfterFunc(ctx, stop)
+
+	out := bufio.NewWriterSize(os.Stdout, 32<<10)
+	root := newRoot()
+	root.SetOut(out)
+	err := root.ExecuteContext(ctx)
+	if flushErr := out.Flush(); flushErr != nil {
+		err = flushErr
+	}
+	var code exitCode
+	switch {
+	case err == nil, errors.Is(err, syscall.EPIPE):
+		return 0
+	case errors.As(err, &code):
+		return int(code)
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		fmt.Fprintln(os.Stderr, "quorate: stopped before there was an answer")
+		return int(exitUndecided)
+	}
+	fmt.Fprintln(os.Stderr, "quorate:", render.Lines(err.Error()))
+	return int(exitUsage)
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "quorate",
+		Short: "Audit quorum configurations of the Stellar Consensus Protocol",
+		Long: `Quorate tells whether a quorum configuration can fork or halt, how many
+failures that takes, and who leads each slot.
+
+Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
+3 undecided, 4 no quorum exists.`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nRun '%s --help' for its flags", err, cmd.CommandPath())
+	})
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
+	}
+	group("Review a configuration",
+		newShow(),
+	)
+	group("Ask one question")
+	group("Run the protocol")
+	group("Convert and generate")
+	return root
+}
+
+// flush sends what a streaming command has written so far.
+func flush(cmd *cobra.Command) error {
+	if w, ok := cmd.OutOrStdout().(*bufio.Writer); ok {
+		return w.Flush()
+	}
+	return nil
+}
+
+// warn writes a remark that is no part of the result.
+func warn(cmd *cobra.Command, message string) {
+	cmd.PrintErrln("quorate: warning:", render.Text(message))
+}

@@ -1,0 +1,64 @@
+package render
+
+import (
+	"fmt"
+
+	"github.com/quorate/quorate/quorum"
+)
+
+// Show writes the quorum set of node v as a tree.
+func (p *Printer) Show(v int, hash string) {
+	n := p.net.Node(v)
+	p.line("%s", bold(p.name(v))+p.key(v))
+	p.tree(n.QuorumSet, "")
+	p.line("hash %s", hash)
+}
+
+// key is a node's identity, where its name does not already say it.
+func (p *Printer) key(v int) string {
+	if id := p.net.Node(v).ID; id != p.net.Label(v) {
+		return "  " + faint(Text(id))
+	}
+	return ""
+}
+
+func (p *Printer) tree(s *quorum.Set, indent string) {
+	if indent == "" {
+		p.line("%s", p.heading(s))
+	}
+	for i := range s.Size() {
+		branch, below := "├─ ", "│  "
+		if i == s.Size()-1 {
+			branch, below = "└─ ", "   "
+		}
+		if i < len(s.Validators) {
+			v, _ := p.net.Index(s.Validators[i])
+			p.line("%s", indent+branch+p.name(v)+p.key(v)+p.health(v))
+			continue
+		}
+		inner := &s.InnerSets[i-len(s.Validators)]
+		p.line("%s", indent+branch+p.heading(inner))
+		p.tree(inner, indent+below)
+	}
+}
+
+// heading names the organisation too when a set holds no other.
+func (p *Printer) heading(s *quorum.Set) string {
+	var members quorum.NodeSet
+	for id := range s.Members() {
+		v, _ := p.net.Index(id)
+		members.Add(v)
+	}
+	text := fmt.Sprintf("%d of %d", s.Threshold, s.Size())
+	if orgs := p.orgs().Touched(members); len(orgs) == 1 && !p.orgs().Group(orgs[0]).Alone {
+		text += "  " + Text(p.orgs().Group(orgs[0]).Name)
+	}
+	return text
+}
+
+func (p *Printer) health(v int) string {
+	if p.net.Node(v).Status == quorum.NotValidating {
+		return "  " + caution("not validating")
+	}
+	return ""
+}

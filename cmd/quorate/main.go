@@ -1,0 +1,11 @@
+// Quorate audits quorum configurations of the Stellar Consensus Protocol.
+// Run "quorate help" for its commands.
+package main
+
+import (
+	"os"
+
+	"github.com/quorate/quorate/cmd/internal/cli"
+)
+
+func main() { os.Exit(cli.Main()) }

@@ -1,0 +1,87 @@
+package quorum
+
+import "cmp"
+
+// A Node is what is known of one participant. Only ID is required.
+type Node struct {
+	ID        string // an opaque identity, usually a strkey
+	QuorumSet *Set   // nil when unknown; never changed once in a Network
+
+	Name             string
+	Alias            string
+	HomeDomain       string
+	OrganizationID   string
+	OrganizationName string
+	Country          string
+	ISP              string
+	HistoryURL       string // where it publishes an archive, if it does
+	AdvertisedHash   string // its quorum set's hash as a crawler saw it, in base64
+	Quality          Quality
+	Status           Status
+	Fields           map[string]string // further attributes, for grouping
+
+	// Assumed is Offline unless QuorumSet stands in for an unknown one.
+	Assumed Unknown
+}
+
+// Label is the node's name as people write it. Labels can repeat; see
+// [Network.Label].
+func (n *Node) Label() string {
+	short := n.ID
+	if len(short) == 56 && short[0] == 'G' {
+		short = short[:8]
+	}
+	return cmp.Or(n.Name, n.Alias, short)
+}
+
+// Status is what an input reports of a node's health.
+type Status uint8
+
+// The reports that an input can make.
+const (
+	Unreported Status = iota
+	Validating
+	NotValidating // missing, or reachable but not taking part
+)
+
+// Quality is stellar-core's rating of a validator, in ascending order.
+type Quality uint8
+
+// The ratings.
+const (
+	Unrated Quality = iota
+	Low
+	Medium
+	High
+	Critical
+)
+
+// String is the rating as stellar-core spells it, or "" for none.
+func (q Quality) String() string {
+	if q > Critical {
+		return ""
+	}
+	return [...]string{"", "LOW", "MEDIUM", "HIGH", "CRITICAL"}[q]
+}
+
+// Unknown is an assumption about nodes whose quorum set is not known.
+type Unknown uint8
+
+// The assumptions.
+const (
+	Offline   Unknown = iota // in no quorum
+	Mirror                   // they use a given set
+	Agreeable                // satisfied by anything, but no quorum by themselves
+)
+
+// String is the assumption's name on the command line.
+func (u Unknown) String() string {
+	switch u {
+	case Mirror:
+		return "mirror"
+	case Agreeable:
+		return "agreeable"
+	default:
+		return "offline"
+	}
+}
