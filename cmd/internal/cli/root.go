@@ -82,7 +82,9 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		newShow(),
 	)
 	group("Ask one question")
-	group("Run the protocol")
+	group("Run the protocol",
+		newExplore(),
+	)
 	group("Convert and generate")
 	return root
 }

@@ -1,0 +1,146 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/analyze/replay/explore"
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+type exploreFlags struct {
+	files     inputFlags
+	failures  failureFlags
+	opts      explore.Options
+	memoryMiB int64
+	timeout   time.Duration
+	asJSON    bool
+}
+
+func newExplore() *cobra.Command {
+	var f exploreFlags
+	var models, rules []string
+	for _, m := range explore.Models() {
+		if models = append(models, string(m)); m.Rules() != nil {
+			rules = append(rules, fmt.Sprintf("  %-10s %s", m, strings.Join(m.Rules(), ", ")))
+		}
+	}
+	cmd := &cobra.Command{
+		Use:   "explore balloting|nomination|hotstuff|sailfish [FILE...]",
+		Short: "Check every state of a small model of a protocol",
+		Long: `Explore visits every reachable state of an abstract model, run by the core of a
+network, and prints a shortest counterexample if a property fails. It is
+practical for four or five nodes.
+
+Without FILE the network is a, b, c and d, each needing any three. Unless
+--faulty or --down says otherwise, d lies in every model but nomination.
+Standard input is read only when FILE is "-".
+
+Rules that --break can switch off:
+` + strings.Join(rules, "\n") + `
+
+Exit codes: 0 every property holds, 1 one is violated, 3 stopped at a limit.`,
+		Example: `  quorate explore balloting
+  quorate explore balloting --faulty c,d --rounds 1
+  quorate explore nomination --preimage confirm
+  quorate explore hotstuff --break safe-node
+  quorate explore sailfish testnet.json --faulty core-3 --commit blocking`,
+		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 0 {
+				return models, cobra.ShellCompDirectiveNoFileComp
+			}
+			return nil, cobra.ShellCompDirectiveDefault
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 || !slices.Contains(models, strings.ToLower(args[0])) {
+				return errors.New("the first argument must be a model: " + strings.Join(models, ", "))
+			}
+			return f.run(cmd, explore.Model(strings.ToLower(args[0])), args[1:])
+		},
+	}
+	f.files.register(cmd)
+	f.failures.register(cmd)
+	flags := cmd.Flags()
+	flags.IntVar(&f.opts.Rounds, "rounds", 0, "go up to `N` ballot counters (default 2), or block heights or DAG rounds (default 6)")
+	flags.IntVar(&f.opts.Values, "values", 0, "balloting and nomination: let nodes propose `N` values (default 2)")
+	flags.StringVar(&f.opts.Preimage, "preimage", "", "nomination: need the pre-image before `STEP`: vote, accept (default) or confirm")
+	flags.StringVar(&f.opts.Commit, "commit", "", "sailfish: commit a leader on the votes of a `SET`: quorum (default) or blocking")
+	flags.StringVar(&f.opts.Break, "break", "", "switch off `RULE`, to see what it prevents")
+	flags.StringVar(&f.opts.Property, "property", "", "check only the property `NAME`")
+	flags.IntVar(&f.opts.MaxStates, "max-states", explore.DefaultMaxStates, "stop after `N` states")
+	flags.Int64Var(&f.memoryMiB, "max-memory", explore.DefaultMaxMemory>>20, "stop when the states take `MIB` mebibytes")
+	flags.DurationVar(&f.timeout, "timeout", time.Minute, "stop after `D`; 0 means never")
+	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func (f *exploreFlags) check(cmd *cobra.Command) error {
+	for _, bound := range []struct {
+		flag  string
+		value int64
+	}{{"rounds", int64(f.opts.Rounds)}, {"values", int64(f.opts.Values)}, {"max-states", int64(f.opts.MaxStates)}, {"max-memory", f.memoryMiB}} {
+		if cmd.Flags().Changed(bound.flag) && bound.value < 1 {
+			return fmt.Errorf("--%s must be at least 1", bound.flag)
+		}
+	}
+	if f.timeout < 0 {
+		return errors.New("--timeout must not be negative")
+	}
+	return nil
+}
+
+func (f *exploreFlags) run(cmd *cobra.Command, model explore.Model, files []string) error {
+	if err := f.check(cmd); err != nil {
+		return err
+	}
+	if len(files) == 0 && f.files.example == "" {
+		f.files.example = "four"
+		// Nomination's adversary is the network that withholds pre-images.
+		if model != explore.Nomination && f.failures.faulty == nil && f.failures.down == nil {
+			f.failures.faulty = []string{"d"}
+		}
+	}
+	in, err := f.files.load(cmd, files)
+	if err != nil {
+		return err
+	}
+	assumed, err := f.failures.resolve(in)
+	if err != nil {
+		return err
+	}
+	f.opts.Down, f.opts.Faulty = assumed.Down, assumed.Faulty
+	f.opts.MaxMemory = min(f.memoryMiB, math.MaxInt64>>20) << 20
+	assumed.CoreOnly = !in.net.Core().Equal(in.net.All())
+
+	ctx := cmd.Context()
+	if f.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, f.timeout)
+		defer cancel()
+	}
+	result, err := explore.Run(ctx, in.net, model, f.opts)
+	if err != nil {
+		return err
+	}
+	if f.asJSON {
+		if err := render.JSON(cmd.OutOrStdout(), render.NewExplorationJSON(in.net, model, result, assumed)); err != nil {
+			return err
+		}
+	} else {
+		render.NewPrinter(cmd.OutOrStdout(), in.net).Exploration(model, result, assumed)
+	}
+	switch result.Verdict {
+	case explore.Violated:
+		return exitFinding
+	case explore.Undecided:
+		return exitUndecided
+	}
+	return nil
+}
