@@ -72,9 +72,9 @@ func newJudge(w *World) judge {
 		j.hopeful = j.hopeful.Union(w.Net.GreatestQuorumDespite(cell, alive.Minus(w.Honest)))
 	}
 	// An agreeable node is an assumption, and nothing is asked of it.
-	j.expected, j.hopeful = j.expected.Minus(w.agreeable()), j.hopeful.Minus(w.agreeable())
+	j.expected, j.hopeful = j.expected.Minus(w.agreeable()), j.hopeful.Minus(w.agreeable().Minus(w.Watch))
 	if !w.Watch.Empty() {
-		j.expected, j.hopeful = w.Watch, j.hopeful.Union(w.Watch.Intersect(w.Honest))
+		j.expected = w.Watch
 	} else if j.expected.Empty() {
 		j.expected = j.hopeful
 	}
