@@ -83,6 +83,7 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 	)
 	group("Ask one question")
 	group("Run the protocol",
+		newReplay(),
 		newExplore(),
 	)
 	group("Convert and generate")

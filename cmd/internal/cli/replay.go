@@ -1,0 +1,144 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+type replayCommand struct {
+	files    inputFlags
+	failures failureFlags
+	scenario scenarioFlags
+	finding  findingFlags
+	runs     int
+	trace    string
+	asJSON   bool
+}
+
+// A player runs a scenario as it is, or with a finding staged in it.
+type player func(context.Context, replay.Scenario) (*render.Replay, error)
+
+func newReplay() *cobra.Command {
+	var c replayCommand
+	cmd := &cobra.Command{
+		Use:   "replay [FILE...]",
+		Short: "Run consensus on the network and watch it agree, fork or halt",
+		Long: `Replay runs the Stellar Consensus Protocol on every node of the network, in a
+simulator with virtual time, and prints who did what and when. The same seed
+gives the same run.
+
+With --finding it works out a smallest splitting or blocking set, stages the
+attack, and runs a control that must not show the fault.
+
+Exit codes: 0 agreed, 1 forked or halted, 2 bad usage or input,
+3 a finding was not confirmed or a monitor saw a rule broken.`,
+		Example: `  quorate replay --example tier1 --finding split
+  quorate replay nodes.json --down lobstr.co --loss 0.2 --slots 3 --runs 20
+  quorate replay --example four --partition a,b --heal 30s --trace run.jsonl
+  quorate replay --example four --preimage confirm --withhold c,d`,
+		RunE: c.run,
+	}
+	c.files.register(cmd)
+	c.failures.register(cmd)
+	c.scenario.register(cmd)
+	c.finding.register(cmd)
+	flags := cmd.Flags()
+	flags.IntVar(&c.runs, "runs", 1, "try `N` seeds from --seed on, and show the first that fails")
+	flags.StringVar(&c.trace, "trace", "", "write every event of the run shown to `FILE` as JSON Lines")
+	flags.BoolVar(&c.asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
+	if c.runs < 1 {
+		return errors.New("--runs must be at least 1")
+	}
+	if c.trace == "-" {
+		return errors.New("--trace needs a file, since the result goes to standard output")
+	}
+	if c.finding.by != "" {
+		c.files.fields = []string{c.finding.by}
+	}
+	in, err := c.files.load(cmd, args)
+	if err != nil {
+		return err
+	}
+	assumed, err := c.failures.resolve(in)
+	if err != nil {
+		return err
+	}
+	s, err := c.scenario.resolve(cmd, in, assumed)
+	if err != nil {
+		return err
+	}
+	play, err := c.finding.player(cmd, in, &assumed)
+	if err != nil {
+		return err
+	}
+	shown, err := c.sweep(cmd.Context(), play, s)
+	if err != nil {
+		return err
+	}
+	if c.asJSON {
+		if err := render.JSON(cmd.OutOrStdout(), shown.JSONWith(in.net, assumed)); err != nil {
+			return err
+		}
+	} else {
+		p := render.NewPrinter(cmd.OutOrStdout(), in.net)
+		p.Replay(shown)
+		p.Assumptions(assumed)
+	}
+	if err := doubt(cmd, shown); err != nil || shown.Result.Outcome == replay.Agreed {
+		return err
+	}
+	return exitFinding
+}
+
+// sweep plays every seed and returns the first of the worst runs.
+func (c *replayCommand) sweep(ctx context.Context, play player, s replay.Scenario) (shown *render.Replay, err error) {
+	var runs []render.SeededRun
+	if c.runs > 1 || c.trace == "" {
+		for range c.runs {
+			r, err := play(ctx, s)
+			if err != nil {
+				return nil, err
+			}
+			if shown == nil || r.Severity() > shown.Severity() {
+				shown = r
+			}
+			runs = append(runs, render.SeededRun{Seed: s.Seed, Outcome: r.Result.Outcome, Failed: r.Severity() > 0})
+			s.Seed++
+		}
+		s.Seed = shown.Result.Seed
+	}
+	if c.trace != "" {
+		err = writeFile(c.trace, func(w io.Writer) (err error) {
+			s.Trace = w
+			shown, err = play(ctx, s)
+			return err
+		})
+	}
+	if err == nil && c.runs > 1 {
+		shown.Runs = runs
+	}
+	return shown, err
+}
+
+// doubt says on standard error too, so that no pipeline hides it, when a replay
+// went against the analysis or the protocol's own rules.
+func doubt(cmd *cobra.Command, r *render.Replay) error {
+	doubts := r.Doubts()
+	for _, text := range doubts {
+		warn(cmd, text)
+	}
+	if len(doubts) > 0 {
+		return exitUndecided
+	}
+	return nil
+}

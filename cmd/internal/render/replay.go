@@ -1,0 +1,212 @@
+package render
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/quorum"
+)
+
+// A Replay is one run to show.
+type Replay struct {
+	Result *replay.Result
+	Note   string
+
+	// A staged finding has Staging, and Split or Halt.
+	Staging *replay.Staging
+	Split   *replay.Split
+	Halt    *replay.Halt
+
+	Runs []SeededRun // all that were tried, if more than one
+}
+
+// A SeededRun is how one of several runs ended.
+type SeededRun struct {
+	Seed    uint64         `json:"seed"`
+	Outcome replay.Outcome `json:"outcome"`
+	Failed  bool           `json:"-"`
+}
+
+// Doubts lists where the replay went against the witness or the protocol.
+func (r *Replay) Doubts() (doubts []string) {
+	violations := r.Result.Violations
+	if st := r.Staging; st != nil {
+		if !st.Reproduced {
+			doubts = append(doubts, "THE WITNESS DID NOT REPRODUCE: the staged run "+string(r.Result.Outcome))
+		}
+		if c := st.Control; c != nil {
+			if !c.Clean {
+				doubts = append(doubts, "THE CONTROL IS NOT CLEAN: it "+string(c.Result.Outcome)+" without the full witness")
+			}
+			violations = append(violations[:len(violations):len(violations)], c.Result.Violations...)
+		}
+	}
+	for _, v := range violations {
+		doubts = append(doubts, "A MONITOR SAW A RULE BROKEN, which is a bug in quorate: "+v)
+	}
+	return doubts
+}
+
+// Severity ranks runs from 0, for one that went as it should.
+func (r *Replay) Severity() int {
+	switch {
+	case len(r.Doubts()) > 0:
+		return 3
+	case r.Staging != nil || r.Result.Outcome == replay.Agreed:
+		return 0
+	case r.Result.Outcome == replay.Forked:
+		return 2
+	}
+	return 1
+}
+
+// Replay writes what was staged, the timeline, and how it ended.
+func (p *Printer) Replay(r *Replay) {
+	p.runs(r)
+	if r.Staging != nil {
+		p.staged(r)
+	}
+	p.timeline(r.Result)
+	p.outcome(r.Result)
+	p.line("%s", faint(fmt.Sprintf("%s on %s, seed %d: %s, %s.", r.Result.Protocol, Count(r.Result.Honest.Len(), "honest node"),
+		r.Result.Seed, Count(int(r.Result.Messages), "message"), Thousands(strconv.FormatInt(r.Result.Bytes, 10))+" bytes")))
+	if r.Staging != nil && r.Staging.Control != nil {
+		p.control(r.Staging.Control)
+	}
+	if r.Note != "" {
+		p.line("\n%s", Text(r.Note))
+	}
+	for _, doubt := range r.Doubts() {
+		p.line("\n%s", bad(Text(doubt)+"."))
+	}
+}
+
+func (p *Printer) runs(r *Replay) {
+	if len(r.Runs) == 0 {
+		return
+	}
+	counts := map[replay.Outcome]int{}
+	var failed []string
+	for _, run := range r.Runs {
+		if counts[run.Outcome]++; run.Failed {
+			failed = append(failed, fmt.Sprintf("%d (%s)", run.Seed, run.Outcome))
+		}
+	}
+	p.line("%s: %d agreed, %d forked, %d halted.", bold(Count(len(r.Runs), "run")), counts[replay.Agreed], counts[replay.Forked], counts[replay.Halted])
+	if most := 10; len(failed) > most {
+		failed = append(failed[:most], fmt.Sprintf("and %d more", len(failed)-most))
+	}
+	if len(failed) > 0 {
+		p.line("%s %s", bad("Failing seeds:"), strings.Join(failed, ", "))
+	}
+	p.line("This is the run with --seed %d.\n", r.Result.Seed)
+}
+
+func (p *Printer) staged(r *Replay) {
+	switch st := r.Staging; {
+	case r.Split != nil && st.Faulty.Empty():
+		p.line("%s with no node lying.", bold("Staging a split"))
+	case r.Split != nil:
+		p.line("%s with %s lying:", bold("Staging a split"), Count(st.Faulty.Len(), "node"))
+		p.nodes(st.Faulty)
+	case st.Down.Empty():
+		p.line("%s with no node down.", bold("Staging a halt"))
+	default:
+		p.line("%s with %s down:", bold("Staging a halt"), Count(st.Down.Len(), "node"))
+		p.nodes(st.Down)
+	}
+	if r.Split != nil {
+		p.line("Side B is cut off from the rest: %s", p.names(r.Split.B, 8))
+	} else if !r.Halt.Target.Empty() {
+		p.line("The node to halt is %s.", p.names(r.Halt.Target, 8))
+	}
+	p.line("")
+}
+
+// timeline writes the first moments and the last, which is where the story is.
+func (p *Printer) timeline(r *replay.Result) {
+	const head, tail = 26, 10
+	moments := r.Timeline
+	for i, m := range moments {
+		if left := len(moments) - head - tail; left > 1 && i >= head && i < head+left {
+			if i == head {
+				p.line("%s", faint(fmt.Sprintf("%14s  (%d more steps; --json and --trace have them all)", "", left)))
+			}
+			continue
+		}
+		when := strings.TrimSuffix(virtual(m.First), "s")
+		if last := virtual(m.Last); last != when+"s" {
+			when += "-" + last
+		} else {
+			when = last
+		}
+		who := p.who(m.Nodes)
+		if m.Lying {
+			who += " (lying)"
+		}
+		p.line("%s  %s", faint(fmt.Sprintf("%14s", when)), strings.TrimSpace(who+" "+Text(m.Action)+" "+Text(m.Value)))
+	}
+	if len(moments) > 0 {
+		p.line("")
+	}
+}
+
+func (p *Printer) who(s quorum.NodeSet) string {
+	if s.Len() > 4 {
+		return Count(s.Len(), "node")
+	}
+	return p.names(s, 4)
+}
+
+func virtual(d time.Duration) string { return fmt.Sprintf("%.2fs", d.Seconds()) }
+
+func (p *Printer) outcome(r *replay.Result) {
+	slot, decisions := r.Decided()
+	switch r.Outcome {
+	case replay.Forked:
+		p.line("%s honest nodes decided %s in slot %d.", bad("Forked:"), Count(len(decisions), "value"), slot)
+		for _, d := range decisions {
+			p.line("  %s  %s", Text(d.Value), p.names(d.Nodes, 4))
+		}
+	case replay.Halted:
+		p.line("%s %s.", bad("Halted:"), p.ending(r))
+	default:
+		p.line("%s %s.", good("Agreed:"), p.ending(r))
+		if left := r.Honest.Minus(decisions[0].Nodes); !left.Empty() {
+			p.line("Left behind, in no quorum of running honest nodes: %s", p.names(left, 4))
+		}
+	}
+}
+
+func (p *Printer) ending(r *replay.Result) string {
+	slot, decisions := r.Decided()
+	switch {
+	case r.Outcome == replay.Forked:
+		return "honest nodes decided " + Count(len(decisions), "value")
+	case r.Outcome == replay.Agreed && slot > 1:
+		return fmt.Sprintf("%s decided %d slots in %s", Count(decisions[0].Nodes.Len(), "node"), slot, virtual(r.Elapsed()))
+	case r.Outcome == replay.Agreed:
+		return fmt.Sprintf("%s decided %s in %s", Count(decisions[0].Nodes.Len(), "node"), Text(decisions[0].Value), virtual(r.Elapsed()))
+	case slot == 0:
+		return "no node decided"
+	case r.Stuck.Empty():
+		return fmt.Sprintf("no node got past slot %d of %d", slot, len(r.Slots))
+	}
+	return fmt.Sprintf("%s did not finish, while %s decided slot %d", p.names(r.Stuck, 4), Count(decisions[0].Nodes.Len(), "node"), slot)
+}
+
+func (p *Printer) control(c *replay.Control) {
+	change := map[replay.Change]string{replay.BackUp: "back up", replay.Honest: "honest", replay.Stopped: "stopped"}[c.Change]
+	verdict := string(c.Result.Outcome)
+	if c.Clean && c.Result.Outcome == replay.Halted {
+		verdict = "did not fork"
+	}
+	colour := bad
+	if c.Clean {
+		colour = good
+	}
+	p.line("\n%s with %s %s, the same run %s: %s.", bold("Control:"), p.names(c.Nodes, 4), change, colour(verdict), p.ending(c.Result))
+}
