@@ -46,6 +46,9 @@ func NewBuilder() *Builder {
 	return &Builder{gates: []Gate{False: {Need: 1}, True: {}}, known: map[string]int32{}}
 }
 
+// Gate returns a gate that was added.
+func (b *Builder) Gate(id int32) Gate { return b.gates[id] }
+
 // Add returns the gate with exactly these members. It keeps the slices.
 func (b *Builder) Add(need int32, nodes, inner []int32) int32 {
 	slices.Sort(nodes)

@@ -26,18 +26,7 @@ func (c *Circuit) Cores(given []bool) []Component {
 	if given == nil {
 		given = make([]bool, n)
 	}
-	part := make([]int32, n+len(c.Gates))
-	for i, members := range topo.TarjanSCC(newTrustGraph(c)) {
-		for _, m := range members {
-			part[m.ID()] = int32(i + 1)
-		}
-	}
-	// Vertices left out of the graph are components of their own.
-	for v := range part {
-		if part[v] == 0 {
-			part[v] = int32(-v - 1)
-		}
-	}
+	part := c.Parts()
 	linked := func(vertex, gate int32) bool { return part[vertex] == part[c.vertex(gate)] }
 
 	outside := c.Eval(given)
@@ -82,4 +71,20 @@ func (c *Circuit) Cores(given []bool) []Component {
 	}
 	slices.SortFunc(cores, func(a, b Component) int { return cmp.Compare(a.Nodes[0], b.Nodes[0]) })
 	return cores
+}
+
+// Parts labels each node, and after them each gate, with its strongly connected
+// component.
+func (c *Circuit) Parts() []int32 {
+	part := make([]int32, len(c.Root)+len(c.Gates))
+	// Vertices left out of the graph are components of their own.
+	for v := range part {
+		part[v] = int32(-v - 1)
+	}
+	for i, members := range topo.TarjanSCC(newTrustGraph(c)) {
+		for _, m := range members {
+			part[m.ID()] = int32(i)
+		}
+	}
+	return part
 }

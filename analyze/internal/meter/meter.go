@@ -1,0 +1,118 @@
+// Package meter counts an engine's work and stops it.
+//
+// Work is counted in ticks, each about a nanosecond's worth. Unlike time, the
+// count is the same on every run, so a race decided by it has one winner.
+package meter
+
+import (
+	"context"
+	"errors"
+	"math"
+	"sync/atomic"
+)
+
+// ErrOutrun stops an engine that has used more ticks than another one needed.
+var ErrOutrun = errors.New("another engine answered first")
+
+// pollEvery is how many ticks pass between looks at the context.
+const pollEvery = 1 << 18
+
+// A Meter belongs to one goroutine.
+type Meter struct {
+	ctx        context.Context
+	used, poll int64
+	limit      *atomic.Int64
+	alarm      int64
+	onAlarm    func()
+	tryUntil   int64 // 0 outside Try
+}
+
+// New returns a meter that stops when ctx ends.
+func New(ctx context.Context) *Meter {
+	m := &Meter{ctx: ctx, limit: new(atomic.Int64)}
+	m.limit.Store(math.MaxInt64)
+	return m
+}
+
+// Context is the context that the meter watches.
+func (m *Meter) Context() context.Context { return m.ctx }
+
+// Used is the number of ticks so far.
+func (m *Meter) Used() int64 { return m.used }
+
+// After calls f once, from Tick, when about so many ticks are used.
+func (m *Meter) After(ticks int64, f func()) { m.alarm, m.onAlarm = ticks, f }
+
+// Rival returns a meter that starts at m's count. Once either has finished, the
+// other is stopped as soon as it has used more.
+func (m *Meter) Rival() *Meter { return &Meter{ctx: m.ctx, used: m.used, limit: m.limit} }
+
+// Finish records that this meter's engine has its answer.
+func (m *Meter) Finish() {
+	for {
+		old := m.limit.Load()
+		if old <= m.used || m.limit.CompareAndSwap(old, m.used) {
+			return
+		}
+	}
+}
+
+// Charge counts work and returns an error if the engine must stop.
+func (m *Meter) Charge(ticks int) error {
+	if m.used += int64(ticks); m.used < m.poll {
+		return nil
+	}
+	m.poll = m.used + pollEvery
+	if f := m.onAlarm; f != nil && m.used >= m.alarm {
+		m.onAlarm = nil
+		f()
+	}
+	if m.used > m.limit.Load() {
+		return ErrOutrun
+	}
+	if m.tryUntil != 0 && m.used > m.tryUntil {
+		return errGaveUp
+	}
+	return m.ctx.Err()
+}
+
+var errGaveUp = errors.New("the attempt used up its ticks")
+
+// Try gives f about so many ticks and reports whether it finished.
+func (m *Meter) Try(ticks int64, f func()) bool {
+	m.tryUntil = m.used + ticks
+	err := Run(f)
+	m.tryUntil = 0
+	if !errors.Is(err, errGaveUp) {
+		Must(err)
+	}
+	return err == nil
+}
+
+type stop struct{ err error }
+
+// Tick is Charge for use inside [Run]. It unwinds the stack instead of
+// returning, so that no caller can mistake "stopped" for "nothing found".
+func (m *Meter) Tick(ticks int) { Must(m.Charge(ticks)) }
+
+// Must ends the enclosing [Run] with err, unless that is nil.
+func Must(err error) {
+	if err != nil {
+		panic(stop{err})
+	}
+}
+
+// Run calls f and returns the error with which it was stopped, if it was.
+func Run(f func()) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			s, ok := r.(stop)
+			if !ok {
+				panic(r)
+			}
+			err = s.err
+		}
+	}()
+	f()
+	return nil
+}

@@ -1,0 +1,223 @@
+package search
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/quorate/quorate/analyze/internal/problem"
+)
+
+// The bounds are Lagrangian. Take any required gates and give each a
+// multiplier of zero or more. A solution satisfies them, so its cost is at least
+//
+//	cost + Σ multiplier × (need − members that hold).
+//
+// That sum falls apart into a constant and one term per block, in which each
+// atom is rewarded with the multipliers of the gates that list it. Each block's
+// smallest term then gives a bound, whatever the multipliers are; they decide
+// only how good it is. What a block's term rises by when an atom must hold is
+// that atom's price, and a gate costs at least its cheapest members.
+//
+// With one multiplier of 1 on side B and one gate priced on side A, this is the
+// overlap that two quorum sets force. All arithmetic is in integers.
+
+// scale is the fixed-point value of one group.
+const scale = 1 << 10
+
+type bounds struct {
+	someNeed [2][]uint64 // by block: the roots that viable options need
+	urgency  [2][]int32  // by signal: the bound if it were required, roughly
+	reward   [2][]int32  // by atom
+	terms    [][]int32   // by block and viable option
+	least    []int32     // by block
+	price    []int32
+	scratch  []int32
+	trials   []int32 // the multipliers to try on a lead gate
+}
+
+func newBounds(md *model) bounds {
+	b := bounds{terms: make([][]int32, len(md.blocks)), least: make([]int32, len(md.blocks)), price: make([]int32, len(md.signals))}
+	for side := range 2 {
+		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.blocks)), make([]int32, len(md.signals))
+		b.reward[side] = make([]int32, md.atoms)
+	}
+	return b
+}
+
+// prepare picks the multipliers to try: what blocks charge to serve both sides.
+func (s *solver) prepare() {
+	s.trials = s.trials[:0]
+	for _, options := range s.options {
+		if i := slices.IndexFunc(options, func(o *option) bool { return o.gives[0]&o.gives[1] != 0 && o.cost > 0 }); i >= 0 {
+			s.trials = append(s.trials, min(options[i].cost, 64)*scale)
+		}
+	}
+	slices.Sort(s.trials)
+	if s.trials = slices.Compact(s.trials); len(s.trials) == 0 {
+		s.trials = append(s.trials, scale)
+	}
+	s.trials = s.trials[:min(len(s.trials), 3)]
+}
+
+// bound rules out what the budget cannot pay for, and reports whether a
+// solution may still exist.
+func (s *solver) bound(st *state) bool {
+	s.clearRewards()
+	gap := s.gap(st, 0)
+	if gap < 0 {
+		return false
+	}
+	s.dropDear(st, gap)
+	for side := range s.sides {
+		clear(s.urgency[side])
+		other := st.lead[1-side]
+		if other == problem.None {
+			if !s.priceSide(st, side, problem.None, 0) {
+				return false
+			}
+			continue
+		}
+		for _, multiplier := range s.trials {
+			if !s.priceSide(st, side, other, multiplier) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (s *solver) clearRewards() {
+	clear(s.reward[0])
+	clear(s.reward[1])
+}
+
+// weigh adds a required gate to the sum and returns its constant. A member that
+// is no atom is taken to hold if it can.
+func (s *solver) weigh(st *state, side int, id, multiplier int32) int64 {
+	g := &s.signals[id]
+	for _, atom := range g.members[:g.direct] {
+		s.reward[side][atom] += multiplier
+	}
+	return int64(multiplier) * int64(s.atomsNeeded(st, side, g))
+}
+
+func (s *solver) atomsNeeded(st *state, side int, g *signal) int32 {
+	need := g.need
+	for _, member := range g.members[g.direct:] {
+		if st.value[side][member] != unusable {
+			need--
+		}
+	}
+	return need
+}
+
+// gap computes every block's terms and returns the budget less the bound.
+func (s *solver) gap(st *state, constant int64) int64 {
+	total, work := constant, 0
+	for b := range int32(len(s.blocks)) {
+		first := s.blocks[b].firstAtom
+		rewardA, rewardB := s.reward[0][first:], s.reward[1][first:]
+		terms, least := s.terms[b][:0], int32(never)
+		for _, o := range s.viable(st, b) {
+			term := o.cost * scale
+			for m := o.gives[0]; m != 0; m &= m - 1 {
+				term -= rewardA[bits.TrailingZeros64(m)]
+			}
+			for m := o.gives[1]; m != 0; m &= m - 1 {
+				term -= rewardB[bits.TrailingZeros64(m)]
+			}
+			terms, least = append(terms, term), min(least, term)
+		}
+		s.terms[b], s.least[b] = terms, least
+		total, work = total+int64(least), work+len(terms)
+	}
+	s.m.Tick(6 * work)
+	return int64(s.budget)*scale - total
+}
+
+// dropDear removes the options whose term alone would use up the gap. A block's
+// least one always stays.
+func (s *solver) dropDear(st *state, gap int64) {
+	for b := range int32(len(s.blocks)) {
+		i := len(s.terms[b]) // keep goes backwards
+		s.keep(st, b, func(*option) bool { i--; return int64(s.terms[b][i]-s.least[b]) <= gap })
+	}
+}
+
+// priceSide prices one side's signals against a required gate of the other.
+func (s *solver) priceSide(st *state, side int, against, multiplier int32) bool {
+	s.clearRewards()
+	var constant int64
+	if against != problem.None {
+		constant = s.weigh(st, 1-side, against, multiplier)
+	}
+	gap := s.gap(st, constant)
+	lead, marginal, ok := s.priceSignals(st, side, gap)
+	if !ok {
+		return false
+	}
+	if lead == problem.None {
+		return true
+	}
+	if st.lead[side] == problem.None {
+		s.changed = true // the other side has yet to be priced against it
+	}
+	st.lead[side] = lead
+	if gap = s.gap(st, constant+s.weigh(st, side, lead, min(marginal, 64*scale))); gap < 0 {
+		return false
+	}
+	s.dropDear(st, gap)
+	return true
+}
+
+// priceSignals rules out the signals that cost more than the gap. It returns
+// the dearest required gate and the price of the last member that it needs.
+func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal int32, ok bool) {
+	if gap < 0 {
+		return 0, 0, false
+	}
+	s.m.Tick(4*s.edges + 20*len(s.signals))
+	price, value := s.price, st.value[side]
+	for atom := range s.atoms {
+		price[atom] = never
+	}
+	for b := range int32(len(s.blocks)) {
+		atoms := price[s.blocks[b].firstAtom:]
+		for i, o := range s.viable(st, b) {
+			for m := o.gives[side]; m != 0; m &= m - 1 {
+				atom := bits.TrailingZeros64(m)
+				atoms[atom] = min(atoms[atom], s.terms[b][i]-s.least[b])
+			}
+		}
+	}
+	lead = problem.None
+	for id := range int32(len(s.signals)) {
+		g, last := &s.signals[id], int32(0)
+		switch {
+		case value[id] == unusable:
+			price[id] = never
+			continue
+		case value[id] == sure:
+			price[id] = 0
+		case id >= s.atoms:
+			s.scratch = s.scratch[:0]
+			for _, member := range g.members {
+				s.scratch = append(s.scratch, price[member])
+			}
+			price[id], last = cheapest(s.scratch, g.need, g.overlap)
+		}
+		if int64(price[id]) > gap {
+			if value[id] == required {
+				return 0, 0, false
+			}
+			value[id], price[id], s.changed = unusable, never, true
+			continue
+		}
+		if value[id] == required && id >= s.atoms && (lead == problem.None || price[id] > price[lead]) {
+			lead, marginal = id, last
+		}
+		urgency := int64(price[id]) - gap + never + int64(g.need) - int64(len(g.members))
+		s.urgency[side][id] = max(s.urgency[side][id], int32(max(urgency, 0)))
+	}
+	return lead, marginal, true
+}

@@ -1,0 +1,219 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/quorate/quorate/analyze/internal/meter"
+	"github.com/quorate/quorate/analyze/internal/problem"
+	"github.com/quorate/quorate/internal/circuit"
+)
+
+// A model restates a problem over blocks of nodes, usually organisations.
+//
+// All that the rest of the network sees of a block is its atoms: those gates
+// within it that something outside uses, and those nodes that a gate outside
+// lists. Atoms and the gates above them are signals, numbered atoms first and
+// inner before outer. A solution picks one option for each block such that
+// every signal that an option needs on a side holds on that side.
+type model struct {
+	p     *problem.Problem
+	m     *meter.Meter
+	sides int       // 1 for a quorum, 2 for a split
+	may   [2][]bool // who can be a member of each side
+	twins []int32
+	home  []int32 // each node's block
+
+	blocks  []block
+	atoms   int32
+	signals []signal
+	wide    [][]int32 // the members of each group that spans blocks
+	edges   int
+}
+
+type block struct {
+	nodes     []int32
+	gates     []int32   // those within it, inner first
+	groups    [][]int32 // those of several nodes that lie within it
+	atoms     []source
+	firstAtom int32
+	roots     []int32 // the signals of its nodes' quorum sets
+	rootGates []int32 // the same, as gates
+	tables    map[string][]option
+}
+
+// A source is the gate, or else the node, that an atom stands for.
+type source struct{ gate, node int32 }
+
+type signal struct {
+	need    int32
+	members []int32 // ascending, so atoms come first
+	direct  int     // how many of them are atoms
+	overlap int32   // the most members that depend on one block
+	block   int32   // of an atom
+	owner   int32   // the only block that needs it, if nothing else uses it
+}
+
+const spanning int32 = -1
+
+func newModel(m *meter.Meter, p *problem.Problem, may ...[]bool) *model {
+	md := &model{p: p, m: m, sides: len(may), twins: p.Twins()}
+	copy(md.may[:], may)
+	label := divide(p, md.twins)
+	for {
+		inside := md.arrange(label)
+		m.Tick(500 * (p.Len() + len(p.Gates)))
+		if !md.dissolve(label) {
+			md.connect(inside)
+			return md
+		}
+	}
+}
+
+// arrange builds the blocks and their atoms, and returns each gate's block.
+func (md *model) arrange(label []int32) []int32 {
+	p := md.p
+	md.blocks, md.home = nil, make([]int32, p.Len())
+	index := map[int32]int32{}
+	for v, l := range label {
+		if _, ok := index[l]; !ok {
+			index[l] = int32(len(md.blocks))
+			md.blocks = append(md.blocks, block{tables: map[string][]option{}})
+		}
+		md.home[v] = index[l]
+		md.blocks[index[l]].nodes = append(md.blocks[index[l]].nodes, int32(v))
+	}
+	inside := make([]int32, len(p.Gates))
+	var homes []int32
+	for id, g := range p.Gates {
+		homes = homes[:0]
+		for _, v := range g.Nodes {
+			homes = append(homes, md.home[v])
+		}
+		for _, in := range g.Inner {
+			homes = append(homes, inside[in])
+		}
+		inside[id] = spanning
+		// One node can lie under any number of gates, so those stay signals.
+		if homes = slices.Compact(homes); len(homes) == 1 && homes[0] != spanning && len(md.blocks[homes[0]].nodes) > 1 {
+			inside[id] = homes[0]
+			md.blocks[homes[0]].gates = append(md.blocks[homes[0]].gates, int32(id))
+		}
+	}
+	outside := func(g int32) bool { return inside[g] == spanning }
+	for i := range md.blocks {
+		b := &md.blocks[i]
+		for _, g := range b.gates {
+			if len(p.Owners[g]) > 0 || slices.ContainsFunc(p.GateUsers[g], outside) {
+				b.atoms = append(b.atoms, source{g, problem.None})
+			}
+		}
+		for _, v := range b.nodes {
+			if slices.ContainsFunc(p.NodeUsers[v], outside) {
+				b.atoms = append(b.atoms, source{problem.None, v})
+			}
+			if root := p.Root[v]; root != circuit.False && !p.Agreeable[v] && !slices.Contains(b.rootGates, root) {
+				b.rootGates = append(b.rootGates, root)
+			}
+		}
+	}
+	return inside
+}
+
+// class is the twin class of v, or a class of its own if v is an atom.
+func (md *model) class(b *block, v int32) int32 {
+	if slices.Contains(b.atoms, source{problem.None, v}) {
+		return ^v
+	}
+	return md.twins[v]
+}
+
+// dissolve breaks up the blocks that turned out too large, and reports whether
+// there were any.
+func (md *model) dissolve(label []int32) (changed bool) {
+	for i := range md.blocks {
+		b := &md.blocks[i]
+		if len(b.nodes) == 1 || len(b.atoms) <= maxFeatures && len(b.rootGates) <= maxFeatures &&
+			fits(md.p, b.nodes, func(v int32) int32 { return md.class(b, v) }) {
+			continue
+		}
+		for _, v := range b.nodes {
+			label[v] = v
+		}
+		changed = true
+	}
+	return changed
+}
+
+// connect numbers the signals.
+func (md *model) connect(inside []int32) {
+	p := md.p
+	ofGate, ofNode := make([]int32, len(p.Gates)), make([]int32, p.Len())
+	for i := range md.blocks {
+		md.blocks[i].firstAtom = int32(len(md.signals))
+		for _, src := range md.blocks[i].atoms {
+			if src.gate != problem.None {
+				ofGate[src.gate] = int32(len(md.signals))
+			} else {
+				ofNode[src.node] = int32(len(md.signals))
+			}
+			md.signals = append(md.signals, signal{block: int32(i), owner: spanning})
+		}
+	}
+	md.atoms = int32(len(md.signals))
+
+	counter := newOverlapCounter(len(md.blocks))
+	for id, g := range p.Gates {
+		if inside[id] != spanning || int32(id) == circuit.False || len(p.Owners[id])+len(p.GateUsers[id]) == 0 {
+			continue
+		}
+		s := signal{need: g.Need, block: spanning, owner: md.owner(int32(id)), members: make([]int32, 0, g.Size())}
+		for _, v := range g.Nodes {
+			s.members = append(s.members, ofNode[v])
+		}
+		for _, in := range g.Inner {
+			s.members = append(s.members, ofGate[in])
+		}
+		slices.Sort(s.members)
+		s.direct, _ = slices.BinarySearch(s.members, md.atoms)
+		counter.nextGate()
+		for _, member := range s.members {
+			counter.nextMember()
+			md.countBlocks(member, counter)
+		}
+		s.overlap, ofGate[id] = counter.most, int32(len(md.signals))
+		md.signals = append(md.signals, s)
+		md.edges += len(s.members)
+	}
+	for i := range md.blocks {
+		for _, g := range md.blocks[i].rootGates {
+			md.blocks[i].roots = append(md.blocks[i].roots, ofGate[g])
+		}
+	}
+	_, groups := p.Groups()
+	for _, nodes := range groups {
+		home := md.home[nodes[0]]
+		if slices.ContainsFunc(nodes, func(v int32) bool { return md.home[v] != home }) {
+			md.wide = append(md.wide, nodes)
+		} else if len(nodes) > 1 {
+			md.blocks[home].groups = append(md.blocks[home].groups, nodes)
+		}
+	}
+	slices.SortStableFunc(md.wide, func(a, b []int32) int { return len(b) - len(a) })
+}
+
+func (md *model) owner(gate int32) int32 {
+	owners := md.p.Owners[gate]
+	if len(md.p.GateUsers[gate]) > 0 || slices.ContainsFunc(owners, func(v int32) bool { return md.home[v] != md.home[owners[0]] }) {
+		return spanning
+	}
+	return md.home[owners[0]]
+}
+
+func (md *model) countBlocks(id int32, counter *overlapCounter) {
+	if id < md.atoms {
+		counter.add(md.signals[id].block)
+	}
+	for _, member := range md.signals[id].members {
+		md.countBlocks(member, counter)
+	}
+}

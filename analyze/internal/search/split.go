@@ -1,0 +1,201 @@
+package search
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/quorate/quorate/analyze/internal/meter"
+	"github.com/quorate/quorate/analyze/internal/problem"
+	"github.com/quorate/quorate/internal/circuit"
+)
+
+// A region is a set of nodes within which one side of a split is sought: a
+// strongly connected component, or all that the target trusts.
+type region struct {
+	nodes []int32
+	alone *problem.Problem // the region and those that it lists
+	floor int              // no fewer faulty groups can give it a quorum
+}
+
+// A splitter takes the regions two at a time. That keeps a network's many
+// followers out of each other's search, and most of them out of any.
+type splitter struct {
+	p       *problem.Problem
+	m       *meter.Meter
+	target  *region
+	regions []*region // by floor
+	solvers map[[2]*region]*solver
+}
+
+func newSplitter(m *meter.Meter, p *problem.Problem) *splitter {
+	sp := &splitter{p: p, m: m, solvers: map[[2]*region]*solver{}}
+	if p.Target != problem.None {
+		sp.target = newRegion(m, p, p.Trusted())
+	}
+	anyone := p.Untargeted()
+	for _, nodes := range p.Components() {
+		if r := newRegion(m, anyone, nodes); r.floor < never {
+			sp.regions = append(sp.regions, r)
+		}
+	}
+	slices.SortStableFunc(sp.regions, func(a, b *region) int { return a.floor - b.floor })
+	return sp
+}
+
+func newRegion(m *meter.Meter, p *problem.Problem, nodes []int32) *region {
+	q := p.Around(nodes)
+	prices := make([]int32, q.Len())
+	for v, root := range q.Root {
+		if root == circuit.False {
+			prices[v] = 1
+		}
+	}
+	pr := newPricer(q)
+	m.Tick(10_000 + 100*pr.cost)
+	pr.run(prices, false)
+	r := &region{nodes: nodes, alone: q, floor: never}
+	for v, root := range q.Root {
+		if q.Anchor(int32(v)) {
+			r.floor = min(r.floor, int(pr.gate[root]))
+		}
+	}
+	return r
+}
+
+// pairs yields the regions of sides A and B, among those that are possible.
+func (sp *splitter) pairs(budget int, possible func(*region) bool) iter.Seq2[*region, *region] {
+	return func(yield func(a, b *region) bool) {
+		if t := sp.target; t != nil && (t.floor > budget || !possible(t)) {
+			return
+		}
+		var seen []*region
+		for _, b := range sp.regions {
+			if b.floor > budget {
+				return
+			}
+			if !possible(b) {
+				continue
+			}
+			if seen = append(seen, b); sp.target != nil {
+				seen = []*region{sp.target}
+			}
+			for _, a := range seen {
+				if !yield(a, b) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// maxSolvers bounds the memory of a network with very many regions.
+const maxSolvers = 2048
+
+func (sp *splitter) solver(a, b *region) *solver {
+	if s := sp.solvers[[2]*region{a, b}]; s != nil {
+		return s
+	}
+	q := a.alone
+	if a != b {
+		q = sp.p.Around(slices.Concat(a.nodes, b.nodes))
+	}
+	may := func(r *region) []bool {
+		return q.Marks(func(v int32) bool {
+			i, _ := slices.BinarySearch(sp.p.Origin, q.Origin[v])
+			_, inside := slices.BinarySearch(r.nodes, int32(i))
+			return inside || q.Agreeable[v]
+		})
+	}
+	s := newSolver(newModel(sp.m, q, may(a), may(b)), a == b)
+	if len(sp.solvers) < maxSolvers {
+		sp.solvers[[2]*region{a, b}] = s
+	}
+	return s
+}
+
+// Splitting returns a smallest splitting set of at most limit groups, or nil.
+func Splitting(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
+	sp := newSplitter(m, p)
+	return deepen(m, limit, func(budget int) *problem.Witness {
+		for a, b := range sp.pairs(budget, func(*region) bool { return true }) {
+			if w := sp.solver(a, b).within(budget); w != nil {
+				return w
+			}
+		}
+		return nil
+	}, report)
+}
+
+// Quorum returns a quorum within the fewest groups, at most limit, or nil.
+func Quorum(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
+	var solvers []*solver
+	for _, nodes := range p.CoreParts() {
+		q := p.Within(nodes)
+		solvers = append(solvers, newSolver(newModel(m, q, q.Marks(func(int32) bool { return true })), false))
+	}
+	return deepen(m, limit, func(budget int) *problem.Witness {
+		for _, s := range solvers {
+			if w := s.within(budget); w != nil {
+				return w
+			}
+		}
+		return nil
+	}, report)
+}
+
+// SplitTest returns a function that tells whether exactly the given nodes of p,
+// which make up so many groups, are a splitting set. It is for asking often.
+func SplitTest(m *meter.Meter, p *problem.Problem) func(faulty problem.Bits, groups int) bool {
+	sp := newSplitter(m, p)
+	type view struct {
+		dense        *problem.Dense
+		nodes        []int32 // in p's numbers
+		alive, given problem.Bits
+	}
+	views := map[*problem.Problem]*view{}
+	viewOf := func(q *problem.Problem) *view {
+		if views[q] == nil {
+			v := &view{dense: q.Dense(), alive: q.NewBits(), given: q.NewBits()}
+			for _, origin := range q.Origin {
+				i, _ := slices.BinarySearch(p.Origin, origin)
+				v.nodes = append(v.nodes, int32(i))
+			}
+			if len(views) > len(sp.regions)+maxSolvers {
+				return v
+			}
+			views[q] = v
+		}
+		return views[q]
+	}
+	return func(faulty problem.Bits, groups int) bool {
+		holdsQuorum := func(r *region) bool {
+			v := viewOf(r.alone)
+			clear(v.alive)
+			clear(v.given)
+			for i, node := range v.nodes {
+				if faulty.Has(node) {
+					v.given.Add(int32(i))
+				} else if r.alone.Root[i] != circuit.False {
+					v.alive.Add(int32(i))
+				}
+			}
+			m.Tick(3*v.dense.Cost + 2*len(v.nodes))
+			return v.dense.Prune(v.alive, v.given)
+		}
+		for a, b := range sp.pairs(groups, holdsQuorum) {
+			if a != b && a != sp.target && !slices.Contains(b.alone.Agreeable, true) {
+				return true // two components with a quorum each
+			}
+			s := sp.solver(a, b)
+			for i, node := range viewOf(s.p).nodes {
+				if s.statuses[i] = barred; faulty.Has(node) {
+					s.statuses[i] = taken
+				}
+			}
+			if s.solve(0) != nil {
+				return true
+			}
+		}
+		return false
+	}
+}
