@@ -68,21 +68,11 @@ func (b *balloting) nextValue() string {
 
 // candidates lists the values that may be prepared. A node that has accepted a
 // commit cannot accept its abort, which leaves one.
-func (b *balloting) candidates() (values []string) {
+func (b *balloting) candidates() []string {
 	if b.phase != typePrepare {
 		return []string{b.ballot.Value}
 	}
-	add := func(x string) {
-		if !has(values, x) {
-			values = with(values, x)
-		}
-	}
-	for _, s := range b.tally.heard {
-		if add(s.value()); s.Type == typePrepare && s.Prepare.Prepared != nil {
-			add(s.Prepare.Prepared.Value)
-		}
-	}
-	return values
+	return b.tally.values
 }
 
 func (b *balloting) acceptPrepared() (changed bool) {
@@ -133,9 +123,9 @@ func atMost(x string, limit ballot) int64 {
 func (b *balloting) lowestAlive(x string) int64 {
 	lowest := int64(1)
 	for y, n := range b.accepted {
-		if y < x {
+		if x < y {
 			lowest = max(lowest, n+1)
-		} else if y > x {
+		} else if x > y {
 			lowest = max(lowest, n)
 		}
 	}
@@ -152,6 +142,9 @@ func (b *balloting) acceptCommit() bool {
 		ceiling = b.ballot.Counter
 	}
 	limits := span{b.lowestAlive(x), int64(ceiling)}
+	if b.committed.covers(limits) {
+		return false
+	}
 	found := b.tally.highestSpan(x, limits, func(s span) bool {
 		return b.tally.quorum(func(p *pledges) bool { return p.votesOrAcceptsCommit(x).covers(s) }) ||
 			b.tally.blocking(func(p *pledges) bool { return p.acceptsCommit(x).covers(s) })

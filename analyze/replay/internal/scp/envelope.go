@@ -57,6 +57,11 @@ type statement struct {
 	from   int // the sender's place on the roster
 	slot   uint64
 	slices *sliceSet
+	named  []string // its values
+}
+
+func newStatement(p pledges, from int, slot uint64, set *sliceSet) *statement {
+	return &statement{p, from, slot, set, p.values()}
 }
 
 // open decodes and checks an envelope.
@@ -78,5 +83,5 @@ func (r *roster) open(data []byte) (*statement, error) {
 	case r.byHash[s.QuorumSetHash] == nil:
 		return nil, errors.New("no quorum set has the hash that the statement names")
 	}
-	return &statement{s.Pledges, from, s.SlotIndex, r.byHash[s.QuorumSetHash]}, s.Pledges.validate()
+	return newStatement(s.Pledges, from, s.SlotIndex, r.byHash[s.QuorumSetHash]), s.Pledges.validate()
 }

@@ -1,10 +1,15 @@
 package scp
 
+import "slices"
+
 // What each ballot message conveys, as the draft lists it. To prepare <n, x> is
 // to prepare every lower counter with x too, so the highest n says it all.
 
-// ballotValues lists the values that a ballot message names.
-func (p *pledges) ballotValues() []string {
+// values lists the values that a message names.
+func (p *pledges) values() []string {
+	if p.Type == typeNominate {
+		return slices.Concat(p.Nominate.Voted, p.Nominate.Accepted)
+	}
 	if p.Type == typePrepare && p.Prepare.Prepared != nil {
 		return []string{p.value(), p.Prepare.Prepared.Value}
 	}

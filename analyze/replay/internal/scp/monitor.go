@@ -81,7 +81,7 @@ func (slot *slotRecord) record(v int, s *statement) *nodeRecord {
 		r = &nodeRecord{node: v, prepared: map[string]int64{}}
 		slot.byNode[v], slot.nodes = r, append(slot.nodes, r)
 	}
-	for _, x := range s.ballotValues() {
+	for _, x := range s.named {
 		slot.values[x] = true
 		r.prepared[x] = max(r.prepared[x], s.acceptsPrepare(x))
 	}

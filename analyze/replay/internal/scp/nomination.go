@@ -47,7 +47,7 @@ func (n *nomination) echo() {
 	}
 	for _, id := range n.schedule.Leaders() {
 		if p, runs := n.roster.byID[id]; runs && n.tally.latest[p] != nil {
-			for _, x := range n.tally.latest[p].Nominate.values() {
+			for _, x := range n.tally.latest[p].named {
 				if n.vote(x) {
 					n.note("echoed", n.nameOf(x))
 				}
@@ -73,13 +73,17 @@ func (n *nomination) ready(x string, step Preimage) bool {
 	return n.holds(n.index, x) || len(x) == hashSize && step < n.options.Preimage
 }
 
-// advance takes every step that the messages so far allow.
-func (n *nomination) advance() {
+// advance takes every step on these values that the messages so far allow, and
+// reports whether it confirmed any.
+func (n *nomination) advance(values []string) (confirmed bool) {
 	if n.ended {
-		return
+		return false
 	}
 	n.echo()
-	for _, x := range n.mentioned() {
+	for _, x := range values {
+		if has(n.confirmed, x) {
+			continue
+		}
 		accepts := func(p *pledges) bool { return p.Nominate.accepts(x) }
 		votesOrAccepts := func(p *pledges) bool { return p.Nominate.votesOrAccepts(x) }
 		if !has(n.accepted, x) && n.ready(x, BeforeAccept) && (n.tally.quorum(votesOrAccepts) || n.tally.blocking(accepts)) {
@@ -89,25 +93,12 @@ func (n *nomination) advance() {
 			n.note("accepted as nominated", n.nameOf(x))
 		}
 		if n.tally.quorum(accepts) && n.ready(x, BeforeConfirm) {
-			n.confirmed = with(n.confirmed, x)
+			n.confirmed, confirmed = with(n.confirmed, x), true
 			n.note("confirmed as nominated", n.nameOf(x))
 		}
 	}
 	n.send(n.tally, &n.sent)
-}
-
-// mentioned lists the values that trusted nodes name and that are not confirmed.
-func (n *nomination) mentioned() (values []string) {
-	for _, s := range n.tally.heard {
-		for _, list := range [...][]string{s.Nominate.Voted, s.Nominate.Accepted} {
-			for _, x := range list {
-				if !has(values, x) && !has(n.confirmed, x) {
-					values = with(values, x)
-				}
-			}
-		}
-	}
-	return values
+	return confirmed
 }
 
 func (n *nomination) issue() {

@@ -39,13 +39,14 @@ func (s *slot) start() {
 
 func (s *slot) receive(m *statement) {
 	if m.Type == typeNominate {
-		if s.nomination.tally.receive(m) && !s.nomination.ended {
-			s.advance()
+		// A quorum for any other value does not pass through the sender.
+		if s.nomination.tally.receive(m) && s.running && s.nomination.advance(m.named) {
+			s.ballot()
 		}
 		return
 	}
 	invalid := func(x string) bool { return !s.options.Valid(s.index, x) }
-	if !slices.ContainsFunc(m.ballotValues(), invalid) && s.balloting.tally.receive(m) {
+	if !slices.ContainsFunc(m.named, invalid) && s.balloting.tally.receive(m) {
 		s.ballot()
 	}
 }
@@ -66,7 +67,7 @@ func (s *slot) timeout(t sim.Timer) {
 
 func (s *slot) advance() {
 	if s.running {
-		s.nomination.advance()
+		s.nomination.advance(s.nomination.tally.values)
 		s.ballot()
 	}
 }
@@ -86,7 +87,7 @@ func (s *slot) endNomination() {
 	}
 }
 
-func (s *slot) statement(p pledges) *statement { return &statement{p, s.place, s.index, s.slices} }
+func (s *slot) statement(p pledges) *statement { return newStatement(p, s.place, s.index, s.slices) }
 
 // send broadcasts the node's own statement in a tally, if it says more than the
 // last one sent.

@@ -101,23 +101,18 @@ func (m *nominate) validate() error {
 	case !slices.IsSorted(m.Voted) || !slices.IsSorted(m.Accepted):
 		return errors.New("NOMINATE lists values out of order")
 	}
-	all := m.values()
+	all := slices.Concat(m.Voted, m.Accepted)
 	if slices.Sort(all); len(slices.Compact(all)) < len(m.Voted)+len(m.Accepted) {
 		return errors.New("NOMINATE lists a value twice")
 	}
 	return nil
 }
 
-func (m *nominate) values() []string { return slices.Concat(m.Voted, m.Accepted) }
-
 func (m *nominate) accepts(x string) bool { return has(m.Accepted, x) }
 
 func (m *nominate) votesOrAccepts(x string) bool { return has(m.Voted, x) || has(m.Accepted, x) }
 
-func has(sorted []string, x string) bool {
-	_, found := slices.BinarySearch(sorted, x)
-	return found
-}
+func has(values []string, x string) bool { return slices.Contains(values, x) }
 
 // supersedes reports whether an honest node could have sent p after old. Both
 // are nominations, or neither is.

@@ -13,6 +13,7 @@ type tally struct {
 	latest  []*statement
 	trusted []bool
 	heard   []*statement // the latest of each trusted node
+	values  []string     // all that those nodes have named
 	opened  map[*sliceSet]bool
 	in      []bool // scratch: who has issued the message in question
 }
@@ -37,7 +38,7 @@ func (t *tally) trust(set *sliceSet) {
 			t.trusted[p] = true
 			if s := t.latest[p]; s != nil {
 				t.heard = append(t.heard, s)
-				t.trust(s.slices)
+				t.learn(s)
 			}
 		}
 	}
@@ -63,6 +64,15 @@ func (t *tally) put(s *statement) {
 		t.heard = append(t.heard, s)
 	} else {
 		t.heard[slices.Index(t.heard, old)] = s
+	}
+	t.learn(s)
+}
+
+func (t *tally) learn(s *statement) {
+	for _, x := range s.named {
+		if !has(t.values, x) {
+			t.values = with(t.values, x)
+		}
 	}
 	t.trust(s.slices)
 }
