@@ -2,21 +2,122 @@ package cli
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/quorum"
 )
 
 // findingFlags say which witness a replay stages.
-type findingFlags struct{ by string }
+type findingFlags struct {
+	finding, by, scope, node string
+	timeout                  time.Duration
+}
 
-func (f *findingFlags) register(*cobra.Command) {}
+func (f *findingFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.finding, "finding", "", "stage a smallest witness of `KIND`, split or halt, and run its control")
+	flags.StringVar(&f.by, "by", "", "with --finding, let groups fail as one: `ATTRIBUTE` is node, org, country, isp or a field")
+	flags.StringVar(&f.scope, "scope", "all", "with --finding split, fork `WHICH` nodes: all or core")
+	flags.StringVar(&f.node, "node", "", "with --finding, fork or halt `NODE`")
+	flags.DurationVar(&f.timeout, "timeout", 0, "with --finding, stage the best witness found in `TIME`")
+}
 
-func (f *findingFlags) player(_ *cobra.Command, in *input, _ *render.Assumptions) (player, error) {
+// player finds the witness, if one is asked for, and returns what plays it.
+func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Assumptions) (player, error) {
+	if f.finding == "" {
+		for _, name := range []string{"by", "scope", "node", "timeout"} {
+			if cmd.Flags().Changed(name) {
+				return nil, fmt.Errorf("--%s needs --finding", name)
+			}
+		}
+		return plainPlayer(in.net, ""), nil
+	}
+	kind, known := map[string]analyze.Kind{"split": analyze.SplittingSets, "halt": analyze.BlockingSets}[strings.ToLower(f.finding)]
+	if !known {
+		return nil, fmt.Errorf("--finding %q: choose split or halt", f.finding)
+	}
+	opts, err := f.options(in, assumed)
+	if err != nil {
+		return nil, err
+	}
+	ctx := cmd.Context()
+	if f.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, f.timeout)
+		defer cancel()
+	}
+	found, err := analyze.Smallest(ctx, in.net, kind, opts)
+	switch {
+	case err != nil:
+		return nil, err
+	case !found.Found && !found.Optimal:
+		return nil, context.DeadlineExceeded
+	case !found.Optimal:
+		warn(cmd, "the search was cut short, so a smaller witness may exist")
+	case !found.Found:
+		return plainPlayer(in.net, "There is no "+strings.ToLower(f.finding)+" to stage, however many nodes fail. This is a run without one."), nil
+	}
+	return witnessPlayer(in.net, kind, opts, found), nil
+}
+
+func (f *findingFlags) options(in *input, assumed *render.Assumptions) (opts analyze.Options, err error) {
+	assumed.CoreOnly = strings.EqualFold(f.scope, "core")
+	opts = analyze.Options{Down: assumed.Down, Faulty: assumed.Faulty, CoreOnly: assumed.CoreOnly}
+	if !opts.CoreOnly && !strings.EqualFold(f.scope, "all") {
+		return opts, fmt.Errorf("--scope %q: choose all or core", f.scope)
+	}
+	if f.timeout < 0 {
+		return opts, errors.New("--timeout cannot be negative")
+	}
+	if f.by != "" {
+		if opts.Groups, err = in.net.GroupBy(f.by); err != nil {
+			return opts, fmt.Errorf("--by: %w", err)
+		}
+	}
+	if f.node != "" {
+		v, err := in.node("--node", f.node)
+		if err != nil {
+			return opts, err
+		}
+		opts.Node = in.net.Node(v).ID
+	}
+	return opts, nil
+}
+
+func plainPlayer(net *quorum.Network, note string) player {
 	return func(ctx context.Context, s replay.Scenario) (*render.Replay, error) {
-		r, err := replay.Run(ctx, in.net, s)
-		return &render.Replay{Result: r}, err
-	}, nil
+		r, err := replay.Run(ctx, net, s)
+		return &render.Replay{Result: r, Note: note}, err
+	}
+}
+
+// witnessPlayer hands the runner the witness's nodes, and nothing of the verdict.
+func witnessPlayer(net *quorum.Network, kind analyze.Kind, opts analyze.Options, found analyze.Result) player {
+	return func(ctx context.Context, s replay.Scenario) (*render.Replay, error) {
+		var r render.Replay
+		var err error
+		if kind == analyze.SplittingSets {
+			r.Split = &replay.Split{Faulty: found.Nodes, A: found.Sides[0], B: found.Sides[1], By: opts.Groups}
+			r.Staging, err = replay.StageSplit(ctx, net, *r.Split, s)
+		} else {
+			r.Halt = &replay.Halt{Down: found.Nodes, By: opts.Groups}
+			if v, ok := net.Index(opts.Node); ok {
+				r.Halt.Target.Add(v)
+			}
+			r.Staging, err = replay.StageHalt(ctx, net, *r.Halt, s)
+		}
+		if err != nil {
+			return nil, err
+		}
+		r.Result, r.Note = r.Staging.Result, r.Staging.Note
+		return &r, nil
+	}
 }

@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/quorate/quorate/analyze/replay"
-	"github.com/quorate/quorate/quorum"
 )
 
 // A Replay is one run to show.
@@ -126,43 +124,6 @@ func (p *Printer) staged(r *Replay) {
 	p.line("")
 }
 
-// timeline writes the first moments and the last, which is where the story is.
-func (p *Printer) timeline(r *replay.Result) {
-	const head, tail = 26, 10
-	moments := r.Timeline
-	for i, m := range moments {
-		if left := len(moments) - head - tail; left > 1 && i >= head && i < head+left {
-			if i == head {
-				p.line("%s", faint(fmt.Sprintf("%14s  (%d more steps; --json and --trace have them all)", "", left)))
-			}
-			continue
-		}
-		when := strings.TrimSuffix(virtual(m.First), "s")
-		if last := virtual(m.Last); last != when+"s" {
-			when += "-" + last
-		} else {
-			when = last
-		}
-		who := p.who(m.Nodes)
-		if m.Lying {
-			who += " (lying)"
-		}
-		p.line("%s  %s", faint(fmt.Sprintf("%14s", when)), strings.TrimSpace(who+" "+Text(m.Action)+" "+Text(m.Value)))
-	}
-	if len(moments) > 0 {
-		p.line("")
-	}
-}
-
-func (p *Printer) who(s quorum.NodeSet) string {
-	if s.Len() > 4 {
-		return Count(s.Len(), "node")
-	}
-	return p.names(s, 4)
-}
-
-func virtual(d time.Duration) string { return fmt.Sprintf("%.2fs", d.Seconds()) }
-
 func (p *Printer) outcome(r *replay.Result) {
 	slot, decisions := r.Decided()
 	switch r.Outcome {
@@ -176,7 +137,7 @@ func (p *Printer) outcome(r *replay.Result) {
 	default:
 		p.line("%s %s.", good("Agreed:"), p.ending(r))
 		if left := r.Honest.Minus(decisions[0].Nodes); !left.Empty() {
-			p.line("Left behind, in no quorum of running honest nodes: %s", p.names(left, 4))
+			p.line("Left behind, having crashed or having no quorum of honest nodes: %s", p.names(left, 4))
 		}
 	}
 }
