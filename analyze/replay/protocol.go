@@ -24,6 +24,8 @@ type adapter struct {
 func adapters() []adapter {
 	return []adapter{
 		scpAdapter(),
+		hotStuffAdapter(),
+		sailfishAdapter(),
 	}
 }
 

@@ -47,6 +47,9 @@ type Scenario struct {
 	PreimageDelay time.Duration
 	Withhold      quorum.NodeSet
 
+	// Commit is Sailfish's commit rule; OnQuorum when empty.
+	Commit CommitRule
+
 	// Trace receives every event as JSON Lines, unless it is nil.
 	Trace io.Writer
 

@@ -117,8 +117,8 @@ func splits(net *quorum.Network, faulty quorum.NodeSet) bool {
 
 func TestModelsForkOnEverySplitNetwork(t *testing.T) {
 	var split, whole int
-	for seed := range uint64(120) {
-		net := testnet.Random(seed, 4)
+	for seed := range uint64(200) {
+		net := testnet.Random(seed, 3+int(seed%16/15))
 		if net.Core().Len() < 2 {
 			continue
 		}
@@ -132,7 +132,7 @@ func TestModelsForkOnEverySplitNetwork(t *testing.T) {
 		for model, opts := range map[explore.Model]explore.Options{
 			explore.Balloting: {Rounds: 1, Property: "agreement"},
 			explore.HotStuff:  {Rounds: 3},
-			explore.Sailfish:  {Rounds: 4, Property: "agreement"},
+			explore.Sailfish:  {Rounds: 4, Property: "agreement", Commit: []string{"quorum", "blocking"}[seed%2]},
 		} {
 			if r := run(t, net, model, opts); r.Verdict != want {
 				t.Errorf("seed %d: %s: got %s, want %s; %+v", seed, model, r.Verdict, want, r.Counterexample)

@@ -37,8 +37,8 @@ type Model struct {
 	next    search.State
 }
 
-// New returns the model that commits a leader on a quorum of votes, or else on
-// a blocking set of them.
+// New returns the model that commits a leader on a quorum of votes, and with
+// onBlocking on a blocking set of them too.
 func New(sys *system.System, rounds int, onBlocking bool, broken string) (*Model, error) {
 	if rounds > maxRound {
 		return nil, fmt.Errorf("rounds must be at most %d", maxRound)
@@ -46,7 +46,8 @@ func New(sys *system.System, rounds int, onBlocking bool, broken string) (*Model
 	n := sys.All().Len()
 	m := &Model{sys, n, round(rounds), sys.IsQuorum, broken, make(search.State, n+2)}
 	if onBlocking {
-		m.commits = sys.IsBlocking
+		// Where two quorums are disjoint, neither is a blocking set.
+		m.commits = func(votes system.Set) bool { return sys.IsBlocking(votes) || sys.IsQuorum(votes) }
 	}
 	return m, nil
 }
