@@ -2,39 +2,121 @@ package format
 
 import (
 	"bytes"
+	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"strings"
+	"unicode/utf8"
 	"unsafe"
 
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
-// maxBytes limits one input, after decompression.
-const maxBytes = 128 << 20
-
-// readText reads a whole input and decodes what its byte-order mark declares.
-func readText(r io.Reader) (string, error) {
-	var buf bytes.Buffer
+// readAll reads a whole input and undoes gzip.
+func readAll(r io.Reader) ([]byte, error) {
+	size := int64(0)
 	if f, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
-		if info, err := f.Stat(); err == nil && info.Size() <= maxBytes {
-			buf = *bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+		if info, err := f.Stat(); err == nil && info.IsDir() {
+			return nil, errors.New("this is a folder, not a file")
+		} else if err == nil {
+			size = min(info.Size(), maxBytes)
 		}
 	}
-	if _, err := buf.ReadFrom(io.LimitReader(r, maxBytes+1)); err != nil {
-		return "", err
+	data, err := readLimited(r, size)
+	// A server may compress a .gz file once more.
+	for layer := 0; err == nil && layer < 2 && bytes.HasPrefix(data, []byte("\x1f\x8b")); layer++ {
+		var z *gzip.Reader
+		if z, err = gzip.NewReader(bytes.NewReader(data)); err == nil {
+			data, err = readLimited(z, int64(min(4*len(data), maxBytes)))
+		}
+		if errors.Is(err, io.ErrUnexpectedEOF) {
+			err = errors.New("the gzip data ends early; is it truncated?")
+		}
 	}
-	data := buf.Bytes()
-	if len(data) > maxBytes {
-		return "", fmt.Errorf("the input is over the limit of %d MiB", maxBytes>>20)
+	return data, err
+}
+
+func readLimited(r io.Reader, expected int64) ([]byte, error) {
+	data := make([]byte, 0, max(expected+1, 32<<10))
+	for {
+		n, err := r.Read(data[len(data):cap(data)])
+		switch data = data[:len(data)+n]; {
+		case len(data) > maxBytes:
+			return nil, fmt.Errorf("the input is over the limit of %d MiB", maxBytes>>20)
+		case errors.Is(err, io.EOF):
+			return data, nil
+		case err != nil:
+			return nil, err
+		case len(data) == cap(data):
+			// Few large steps: fresh memory is what a refusal's time goes on.
+			next := 4 * len(data)
+			if next > maxBytes/4 {
+				next = maxBytes + 1
+			}
+			data = append(make([]byte, 0, next), data...)
+		}
 	}
-	if len(data) > 0 && data[0] >= 0xEF {
+}
+
+// utf16Order reports whether data is UTF-16, with or without a mark.
+func utf16Order(data []byte) (unicode.Endianness, bool) {
+	if len(data) < 4 {
+		return unicode.BigEndian, len(data) == 2 && data[0] >= 0xFE && data[1] >= 0xFE
+	}
+	ascii := func(c byte) bool { return c >= '\t' && c < 0x7F }
+	switch {
+	case data[0] == 0xFF && data[1] == 0xFE, ascii(data[0]) && data[1] == 0 && ascii(data[2]) && data[3] == 0:
+		return unicode.LittleEndian, true
+	case data[0] == 0xFE && data[1] == 0xFF, data[0] == 0 && ascii(data[1]) && data[2] == 0 && ascii(data[3]):
+		return unicode.BigEndian, true
+	}
+	return unicode.BigEndian, false
+}
+
+// decode sets the source's text, as UTF-8 without a byte-order mark.
+func (s *source) decode(data []byte) *Error {
+	if order, ok := utf16Order(data); ok {
 		var err error
-		if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
-			return "", err
+		if data, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err != nil {
+			return s.errorf("the UTF-16 text is damaged")
 		}
+		s.marked = true
 	}
 	// Nothing else holds data, and a copy would cost as much as parsing it.
-	return unsafe.String(unsafe.SliceData(data), len(data)), nil
+	text := unsafe.String(unsafe.SliceData(data), len(data))
+	s.text = strings.TrimLeft(text, "\uFEFF")
+	s.marked = s.marked || len(s.text) < len(text)
+	s.text = strings.TrimRight(s.text, "\x00\x1a") // padding, and DOS's end of file
+	if strings.IndexByte(s.text, 0) >= 0 {
+		return s.errorf("the input is neither text in UTF-8 or UTF-16, nor XDR, nor gzip")
+	}
+	if strings.IndexByte(s.text, '\r') >= 0 {
+		s.text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(s.text)
+	}
+	if !utf8.ValidString(s.text) {
+		s.readLatin1()
+	}
+	if strings.TrimSpace(s.text) == "" {
+		return s.errorf("the input is empty")
+	}
+	return nil
+}
+
+// readLatin1 takes each byte that is not UTF-8 as Latin-1. A wrong guess
+// misspells a name, but never makes two names one.
+func (s *source) readLatin1() {
+	var b strings.Builder
+	first := -1
+	for i, r := range s.text {
+		if r == utf8.RuneError && !strings.HasPrefix(s.text[i:], "\uFFFD") {
+			if r = rune(s.text[i]); first < 0 {
+				first = i
+			}
+		}
+		b.WriteRune(r)
+	}
+	s.warnf("line %d is not UTF-8, and was read as Latin-1; save the file as UTF-8", s.errorAt(first, "").Line)
+	s.text = b.String()
 }

@@ -1,29 +1,33 @@
-// Package format reads the files in which quorum configurations are kept, and
-// lays them over each other to make one network.
+// Package format reads and writes the files in which quorum configurations are
+// kept, and lays them over each other to make one network.
+//
+// [Read] tells a file's format from its content and returns a [Document].
+// [Merge] makes a network of documents, and [Write] writes one out.
 package format
 
 import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/keytext"
 	"github.com/quorate/quorate/quorum"
-)
-
-// A Format is a kind of file. Its value is its name on the command line.
-type Format string
-
-// The formats.
-const (
-	Auto        Format = ""
-	Stellarbeat Format = "stellarbeat"
 )
 
 // Options change how a file is read.
 type Options struct {
 	Format Format   // Auto detects it from the content
 	Fields []string // further attributes to keep in [quorum.Node.Fields]
+
+	// Lenient reads on in a stellar-core.cfg whose quorum set cannot be told,
+	// so that all its faults can be listed. [Merge] refuses such a document.
+	Lenient bool
 }
+
+// Unnamed is the identity of a file's own node when the file does not give it.
+const Unnamed = corecfg.Unnamed
 
 // A Document is the content of one file.
 type Document struct {
@@ -31,6 +35,18 @@ type Document struct {
 	Format        Format
 	Nodes         []quorum.Node
 	Organizations []Organization
+
+	Self      string   // the node whose own file this is, if it is one's; may be Unnamed
+	Generated bool     // Self's set was generated from qualities
+	Warnings  []string // what was assumed or passed over in reading
+
+	// Config is a stellar-core.cfg as written, for lint. Its type is internal,
+	// and its fields may change.
+	Config *corecfg.Config
+
+	selves      []string // set when several nodes run the file
+	owner       string   // the organisation of nodes that have no home domain
+	abbreviated bool     // identities may be names or key prefixes
 }
 
 // An Organization names the owner of some validators.
@@ -54,27 +70,51 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Cause)
 }
 
-// Read reads one file. The name is used in errors.
+// Read reads one file, which may be compressed with gzip. The name is used in
+// errors. Neither the document nor an error holds a secret seed.
 func Read(name string, r io.Reader, opts Options) (*Document, error) {
-	text, err := readText(r)
+	var err error
+	if opts.Format, err = Parse(string(opts.Format)); err != nil {
+		return nil, err
+	}
+	data, err := readAll(r)
 	if err != nil {
 		return nil, &Error{File: name, Cause: err.Error()}
 	}
-	src := source{name, text}
-	if strings.TrimSpace(text) == "" {
-		return nil, &Error{File: name, Cause: "the input is empty"}
+	src := &source{name: name, Options: opts}
+	doc, failure := src.read(data)
+	if failure != nil {
+		failure.Cause = keytext.Hide(failure.Cause)
+		return nil, failure
 	}
-	if opts.Format != Auto && opts.Format != Stellarbeat {
-		return nil, fmt.Errorf("unknown format %q", opts.Format)
-	}
-	return readStellarbeat(src, opts)
+	doc.Name, doc.Warnings = name, append(src.warnings, doc.Warnings...)
+	return doc, nil
 }
 
-// A source is the decoded text of a file.
-type source struct{ name, text string }
+// A source is a file being read.
+type source struct {
+	Options
+	name     string
+	text     string
+	marked   bool // it has a byte-order mark or is in UTF-16
+	warnings []string
 
-func (s source) errorAt(offset int, cause string) *Error {
+	ids     map[string]string // each identity as typed, and as checked
+	entries int
+}
+
+func (s *source) errorf(format string, args ...any) *Error {
+	return &Error{File: s.name, Cause: fmt.Sprintf(format, args...)}
+}
+
+func (s *source) errorAt(offset int, cause string) *Error {
 	before := s.text[:offset]
 	line := before[strings.LastIndexByte(before, '\n')+1:]
-	return &Error{File: s.name, Line: strings.Count(before, "\n") + 1, Column: len([]rune(line)) + 1, Cause: cause}
+	return &Error{File: s.name, Line: strings.Count(before, "\n") + 1, Column: utf8.RuneCountInString(line) + 1, Cause: cause}
+}
+
+func (s *source) warnf(format string, args ...any) {
+	if len(s.warnings) < 10 {
+		s.warnings = append(s.warnings, keytext.Hide(fmt.Sprintf(format, args...)))
+	}
 }

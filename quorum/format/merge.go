@@ -10,8 +10,17 @@ import (
 // Merge lays later documents over earlier ones. What a later document says of
 // a node wins, and what it leaves out stays.
 func Merge(docs ...*Document) (*quorum.Network, error) {
-	if len(docs) == 1 && len(docs[0].Organizations) == 0 {
+	for _, doc := range docs {
+		if err := doc.unreadable(); err != nil {
+			return nil, err
+		}
+	}
+	if len(docs) == 1 && len(docs[0].Organizations) == 0 && docs[0].owner == "" {
 		return quorum.New(docs[0].Nodes)
+	}
+	docs, err := Align(docs...)
+	if err != nil {
+		return nil, err
 	}
 	var nodes []quorum.Node
 	index := map[string]int{}
@@ -26,6 +35,10 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 	names := map[string]string{}
 	for _, doc := range docs {
 		for _, node := range doc.Nodes {
+			if i, ok := index[node.ID]; ok && doc.Format == StellarTOML {
+				// Its domain is a guess, and a config's own spelling decides weights.
+				node.HomeDomain = cmp.Or(nodes[i].HomeDomain, node.HomeDomain)
+			}
 			lay(node)
 		}
 		for _, org := range doc.Organizations {
@@ -35,6 +48,7 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 			}
 		}
 	}
+	joinOrganizations(nodes, index, docs)
 	for i := range nodes {
 		nodes[i].OrganizationName = cmp.Or(names[nodes[i].OrganizationID], nodes[i].OrganizationName)
 	}
@@ -45,9 +59,14 @@ func overlay(base, top *quorum.Node) {
 	if top.QuorumSet != nil {
 		base.QuorumSet, base.AdvertisedHash = top.QuorumSet, top.AdvertisedHash
 	}
-	base.Name = cmp.Or(top.Name, base.Name)
 	base.Alias = cmp.Or(top.Alias, base.Alias)
+	if top.Name != "" && top.Name != base.Name && (top.Name != Unnamed || base.Name == "") {
+		base.Name, base.Alias = top.Name, cmp.Or(base.Alias, base.Name) // the old name still finds it
+	}
 	base.HomeDomain = cmp.Or(top.HomeDomain, base.HomeDomain)
+	if top.OrganizationID != "" && base.OrganizationID != "" && top.OrganizationID != base.OrganizationID {
+		base.OrganizationName = ""
+	}
 	base.OrganizationID = cmp.Or(top.OrganizationID, base.OrganizationID)
 	base.OrganizationName = cmp.Or(top.OrganizationName, base.OrganizationName)
 	base.Country = cmp.Or(top.Country, base.Country)

@@ -50,6 +50,14 @@ func (s *Scanner) Since(offset int) string { return s.text[offset:s.pos] }
 // Advance passes over n bytes that the caller knows to be one valid value.
 func (s *Scanner) Advance(n int) { s.pos += n }
 
+// Rewind leaves the object or list that the scanner is in, back to its start.
+func (s *Scanner) Rewind(start int) {
+	if s.err == nil {
+		s.pos = start
+		s.depth--
+	}
+}
+
 // Fail records an error at an offset, unless there is one already.
 func (s *Scanner) Fail(offset int, cause string) {
 	if s.err == nil {

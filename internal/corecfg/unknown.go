@@ -1,0 +1,91 @@
+package corecfg
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/tomltree"
+)
+
+// quorumOptions are the top-level options on which the quorum set depends.
+func quorumOptions() []string {
+	return []string{"QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN", "NODE_SEED", "NODE_NAMES"}
+}
+
+// unknownOption lets forks and new versions through, but not a slip that would
+// leave part of the quorum set unread.
+func (p *parser) unknownOption(v *value) {
+	upper := strings.ToUpper(v.Key)
+	near := Closest(v.Key, append(quorumOptions(), "FAILURE_SAFETY", "UNSAFE_QUORUM"))
+	switch {
+	case v.Key == "":
+		p.templateLine(v)
+	case IsOption(upper):
+		p.fault(v, "unknown-field", fatalIf(slices.Contains(quorumOptions(), upper)), v.Key+" is not in upper case", "write "+upper)
+	case holdsQuorum(v, 0):
+		fix := "put it below [QUORUM_SET], [[VALIDATORS]] or [[HOME_DOMAINS]]"
+		if near != "" {
+			fix = "write " + near
+		}
+		p.fault(v, "unknown-field", Fatal, v.Key+" looks like part of the quorum set, but is no top-level option", fix)
+	case near != "":
+		p.fault(v, "unknown-option", Doubt, v.Key+" is not a known option, so it was ignored", "did you mean "+near+"?")
+	case !isTestOption(v.Key):
+		p.fault(v, "unknown-option", Remark, v.Key+" is not a known option; stellar-core refuses one that it does not have",
+			"check it against the version that you run")
+	}
+}
+
+func (p *parser) templateLine(v *value) {
+	p.fault(v, "placeholder", Doubt, "this line is a template placeholder, and was taken to add nothing to the quorum set", "fill it in first if it does")
+}
+
+func holdsQuorum(v *value, depth int) bool {
+	switch strings.ToUpper(v.Key) {
+	case "THRESHOLD_PERCENT", "VALIDATORS", "PUBLIC_KEY", "QUALITY":
+		return true
+	}
+	return depth < 32 && slices.ContainsFunc(v.Items, func(item *value) bool { return holdsQuorum(item, depth+1) })
+}
+
+func (p *parser) onlyFields(table *value, where string, fields ...string) {
+	for _, v := range table.Items {
+		if v.Key == "" && v.Kind == tomltree.Placeholder {
+			p.templateLine(v)
+		} else if !slices.Contains(fields, v.Key) {
+			p.unknownField(v, where, fatalIf(slices.Contains(quorumOptions(), v.Key) || holdsQuorum(v, 0)), fields)
+		}
+	}
+}
+
+func (p *parser) unknownField(v *value, where string, weight Weight, fields []string) {
+	message, fix := fmt.Sprintf("%s has no field %s", where, v.Key), "use only "+strings.Join(fields, ", ")
+	if near := Closest(v.Key, fields); near != "" {
+		fix = "write " + near
+	} else if IsOption(v.Key) {
+		message = fmt.Sprintf("%s follows a table header, so it lands inside %s", v.Key, where)
+		fix = "move it above the first table"
+	}
+	p.fault(v, "unknown-field", weight, message, fix)
+}
+
+// Closest returns the choice that differs from word in letter case or by one
+// short stretch of characters, or "".
+func Closest(word string, choices []string) string {
+	word = strings.ToUpper(word)
+	best, bestGap := "", 3
+	for _, choice := range choices {
+		a, b := word, strings.ToUpper(choice)
+		for a != "" && b != "" && a[0] == b[0] {
+			a, b = a[1:], b[1:]
+		}
+		for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
+			a, b = a[:len(a)-1], b[:len(b)-1]
+		}
+		if gap := max(len(a), len(b)); gap < min(bestGap, len(choice)/2) {
+			best, bestGap = choice, gap
+		}
+	}
+	return best
+}

@@ -1,0 +1,130 @@
+// Package keytext judges keys as people type and paste them, and keeps secret
+// seeds out of everything that is read.
+package keytext
+
+import (
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/stellar/go-stellar-sdk/strkey"
+)
+
+// Hidden stands in for a secret seed.
+const Hidden = "[secret seed]"
+
+const keyLength = 56
+
+// ErrSeed reports a secret seed where a public key belongs.
+var ErrSeed = errors.New("this is a secret seed, not a public key; use the key that starts with G, and replace the seed if the file was shared")
+
+// IsKey reports whether s is a public key exactly as stellar-core takes it.
+func IsKey(s string) bool {
+	if len(s) != keyLength || s[0] != 'G' {
+		return false
+	}
+	_, err := strkey.Decode(strkey.VersionByteAccountID, s)
+	return err == nil
+}
+
+// Key returns a public key in upper case. Its errors never quote s, which may
+// be a damaged seed.
+func Key(s string) (string, error) {
+	upper := strings.ToUpper(s)
+	switch {
+	case IsKey(upper):
+		return upper, nil
+	case strings.Contains(Hide(s), Hidden):
+		return "", ErrSeed
+	case !strings.HasPrefix(upper, "G"):
+		return "", errors.New("this is not a public key, which starts with G and has 56 characters, ending in a checksum")
+	case len(s) != keyLength:
+		return "", fmt.Errorf("this key has %d characters, not 56, so its checksum fails", len([]rune(s)))
+	}
+	return "", errors.New("this key fails its checksum, so a character is mistyped")
+}
+
+// Identity returns the identity that s stands for in a format that allows any
+// string. What is meant as a key must be one: a mistyped key would otherwise
+// be read as another node.
+func Identity(s string) (string, error) {
+	switch s = strings.TrimSpace(s); {
+	case s == "":
+		return "", errors.New("a key is empty")
+	case IsKey(s):
+		return s, nil
+	case meantAsKey(s), strings.Contains(Hide(s), Hidden):
+		return Key(s)
+	}
+	return s, nil
+}
+
+func meantAsKey(s string) bool {
+	if len(s) < 40 || len(s) > 62 {
+		return false
+	}
+	var upper, lower, digits int
+	for i := range len(s) {
+		switch c := s[i]; {
+		case c-'A' < 26:
+			upper++
+		case c-'a' < 26:
+			lower++
+		case c-'0' < 10:
+			digits++
+		}
+	}
+	if s[0]|0x20 == 'g' && s[1]|0x20-'a' < 4 && upper+lower+digits == len(s) {
+		return upper == 0 || lower == 0 || len(s) == keyLength
+	}
+	return upper >= 30 && upper+digits >= 52
+}
+
+// PublicKey returns the public key of a secret seed.
+func PublicKey(seed string) (string, bool) {
+	raw, err := strkey.Decode(strkey.VersionByteSeed, seed)
+	if err != nil || len(raw) != ed25519.SeedSize {
+		return "", false
+	}
+	return strkey.MustEncode(strkey.VersionByteAccountID, ed25519.NewKeyFromSeed(raw)[ed25519.SeedSize:]), true
+}
+
+// Hide replaces each word that is or holds a secret seed, mistyped or not.
+func Hide(s string) string {
+	const shortest = 36
+	if len(s) < shortest {
+		return s
+	}
+	var out strings.Builder
+	done := 0
+	for start := 0; start < len(s); start++ {
+		end := start
+		for end < len(s) && (s[end]|0x20-'a' < 26 || s[end]-'0' < 10) {
+			end++
+		}
+		if end-start >= shortest && holdsSeed(s[start:end]) {
+			out.WriteString(s[done:start] + Hidden)
+			done = end
+		}
+		start = end
+	}
+	if done == 0 {
+		return s
+	}
+	return out.String() + s[done:]
+}
+
+func holdsSeed(word string) bool {
+	opens := func(s string) bool { return s[0]|0x20 == 's' && s[1]|0x20-'a' < 4 }
+	if opens(word) && (len(word) >= keyLength-2 || word == strings.ToUpper(word) || word == strings.ToLower(word)) {
+		return true
+	}
+	// Other text may run into a seed. No honest name is as long as this.
+	for i := 1; i+keyLength <= len(word); i++ {
+		if opens(word[i:]) && !IsKey(word[:keyLength]) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,157 @@
+package tomltree
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+const (
+	maxNesting = 100     // far above what 16 levels of quorum set need
+	maxValues  = 2 << 20 // keeps the tree to a few hundred MiB
+
+	// placeholder is what a template variable becomes; no file holds a NUL.
+	placeholder = `"\u0000"`
+)
+
+// prepare rewrites the text into strict TOML, line for line: it quotes template
+// variables and the table names that only stellar-core allows bare. It also
+// refuses input that is too deep or too large before the parser builds it.
+func prepare(text string) ([]byte, *Error) {
+	out := make([]byte, 0, len(text)+64)
+	depth, values, lineStart := 0, 0, true
+	for i := 0; i < len(text); {
+		rest, n, replacement := text[i:], 1, ""
+		switch c := text[i]; {
+		case c == '#':
+			n, replacement = len(firstLine(rest)), "#" // drops control bytes too
+		case c == '"' || c == '\'':
+			n = stringLength(rest)
+		case c == '[' && lineStart && depth == 0:
+			n, replacement = header(firstLine(rest))
+			values += 1 + strings.Count(rest[:n], ".")
+		case c == '[' || c == '{' && !strings.HasPrefix(rest, "{{"):
+			depth++
+			values++
+		case c == ']' || c == '}':
+			depth--
+		case c == ',' || c == '=' || c == '.':
+			values++
+		case c > ' ':
+			n = wordLength(rest)
+			values += strings.Count(rest[:n], ".")
+			if IsTemplate(rest[:n]) {
+				replacement = replaceTemplate(rest[n:], lineStart && depth == 0)
+				values++
+			}
+		}
+		if depth > maxNesting || values > maxValues {
+			cause := fmt.Sprintf("the TOML is nested more than %d levels deep", maxNesting)
+			if values > maxValues {
+				cause = fmt.Sprintf("the TOML has more than the limit of %d values", maxValues)
+			}
+			return nil, &Error{1 + strings.Count(text[:i], "\n"), i - strings.LastIndexByte(text[:i], '\n'), cause}
+		}
+		if replacement == "" {
+			replacement = rest[:n]
+		}
+		out = append(out, replacement...)
+		lineStart = text[i] == '\n' || lineStart && text[i] <= ' '
+		i += n
+	}
+	return out, nil
+}
+
+// IsTemplate reports whether s holds a variable: __X__, ${X}, $X or {{ x }}.
+func IsTemplate(s string) bool {
+	return strings.HasPrefix(s, "$") || strings.Contains(s, "${") || strings.Contains(s, "{{") || strings.Count(s, "__") >= 2
+}
+
+func replaceTemplate(after string, opensLine bool) string {
+	after = strings.TrimLeft(after, " \t")
+	switch {
+	case strings.HasPrefix(after, "="): // a key
+		return ""
+	case opensLine:
+		return placeholder + "=" + placeholder
+	}
+	return placeholder
+}
+
+func firstLine(s string) string {
+	if i := strings.IndexAny(s, "\r\n"); i >= 0 {
+		return s[:i]
+	}
+	return s
+}
+
+// wordLength measures bare text, taking ${...} and {{...}} whole.
+func wordLength(s string) int {
+	open := 0
+	for i := range len(s) {
+		switch c := s[i]; {
+		case c == '\n' || c == '\r':
+			return i
+		case c == '{' && (open > 0 || i > 0 && s[i-1] == '$' || strings.HasPrefix(s[i:], "{{")):
+			open++
+		case c == '}' && open > 0:
+			open--
+		case open == 0 && (c <= ' ' || strings.IndexByte(`#"'[]{},=`, c) >= 0):
+			return max(i, 1)
+		}
+	}
+	return len(s)
+}
+
+// stringLength measures the string that opens s, or what there is of it.
+func stringLength(s string) int {
+	quote := s[:1]
+	if len(s) >= 3 && s[1] == s[0] && s[2] == s[0] {
+		quote = s[:3]
+	}
+	for i := len(quote); i < len(s); i++ {
+		switch {
+		case s[i] == '\\' && s[0] == '"':
+			i++
+		case s[i] == '\n' && len(quote) == 1:
+			return i
+		case s[i] == s[0] && strings.HasPrefix(s[i:], quote):
+			end := i + len(quote)
+			for len(quote) == 3 && end < min(len(s), i+5) && s[end] == s[0] {
+				end++
+			}
+			return end
+		}
+	}
+	return len(s)
+}
+
+// header measures the table header that opens a line, and quotes its odd names.
+func header(line string) (length int, quoted string) {
+	var b strings.Builder
+	i := 0
+	for i < len(line) && line[i] != '#' && (i == 0 || line[i-1] != ']' || line[i] == ']') {
+		n := strings.IndexAny(line[i:], "[]. \t\"'#")
+		switch {
+		case line[i] == '"' || line[i] == '\'':
+			n = stringLength(line[i:])
+		case n < 0:
+			n = len(line) - i
+		case n > 0 && !IsBareKey(line[i:i+n]):
+			b.WriteString(strconv.Quote(line[i : i+n]))
+			i += n
+			continue
+		}
+		n = max(n, 1)
+		b.WriteString(line[i : i+n])
+		i += n
+	}
+	return i, b.String()
+}
+
+// IsBareKey reports whether TOML takes s as a key without quotes.
+func IsBareKey(s string) bool {
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool {
+		return r > 'z' || byte(r)|0x20-'a' >= 26 && byte(r)-'0' >= 10 && r != '_' && r != '-'
+	})
+}

@@ -1,0 +1,91 @@
+// Package tomltree turns go-toml's syntax into a tree that knows where each
+// value is. It also takes what stellar-core's older parser and config
+// templates allow beyond TOML. No string in a tree shows a secret seed.
+package tomltree
+
+import "strings"
+
+// A Kind is the type of a value.
+type Kind uint8
+
+// The kinds.
+const (
+	Table Kind = iota
+	Array
+	String
+	Integer
+	Float
+	Bool
+	Date
+	Placeholder // an unquoted template variable
+)
+
+func (k Kind) String() string {
+	return [...]string{"a table", "a list", "a string", "a whole number", "a decimal number", "true or false", "a date", "a template placeholder"}[k]
+}
+
+// A Value is a table, a list or a scalar.
+type Value struct {
+	Key          string // its name in a table; "" for a placeholder alone on a line
+	Kind         Kind
+	Line, Column int
+	Text         string   // of a String
+	Int          int64    // of an Integer; 1 or 0 for a Bool
+	Items        []*Value // the fields of a Table or elements of an Array, in file order
+	Header       bool     // written as [name] or [[name]]
+
+	// SeedKey is the public key of the valid secret seed with which Text began.
+	SeedKey string
+
+	index map[string]*Value
+}
+
+// Get returns the field with exactly this name, or nil. v may be nil.
+func (v *Value) Get(key string) *Value {
+	if v == nil || v.Kind != Table {
+		return nil
+	}
+	if v.index != nil {
+		return v.index[key]
+	}
+	for _, field := range v.Items {
+		if field.Key == key {
+			return field
+		}
+	}
+	return nil
+}
+
+// Find is Get in any letter case.
+func (v *Value) Find(key string) *Value {
+	if v == nil || v.Kind != Table {
+		return nil
+	}
+	for _, field := range v.Items {
+		if strings.EqualFold(field.Key, key) {
+			return field
+		}
+	}
+	return nil
+}
+
+// Add appends a field to a table.
+func (v *Value) Add(field *Value) {
+	v.Items = append(v.Items, field)
+	if v.index != nil {
+		v.index[field.Key] = field
+	} else if len(v.Items) > 16 {
+		v.index = map[string]*Value{}
+		for _, f := range v.Items {
+			v.index[f.Key] = f
+		}
+	}
+}
+
+// An Error is a fault in the syntax. It never quotes a value.
+type Error struct {
+	Line, Column int
+	Cause        string
+}
+
+func (e *Error) Error() string { return e.Cause }

@@ -1,0 +1,125 @@
+package format
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/quorum"
+)
+
+// GenerateSet returns the normalized quorum set that stellar-core generates
+// from these validators' HomeDomain and Quality.
+func GenerateSet(validators []quorum.Node) *quorum.Set { return corecfg.Generate(validators) }
+
+func (s *source) readConfig(root *value) (*Document, *Error) {
+	cfg := corecfg.Parse(root)
+	if s.marked {
+		cfg.Faults = slices.Insert(cfg.Faults, 0, corecfg.Fault{
+			Rule: "encoding", Weight: corecfg.Refusal, Line: 1, Column: 1,
+			Message: "the file has a byte-order mark or is in UTF-16, which stellar-core cannot read", Fix: "save it as plain UTF-8",
+		})
+	}
+	doc := &Document{Name: s.name, Format: CoreConfig, Config: cfg, Generated: cfg.Manual == nil}
+	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})
+	if err := doc.unreadable(); err != nil && !s.Lenient {
+		return nil, err
+	}
+	for _, f := range cfg.Faults {
+		if (f.Weight == corecfg.Doubt || f.Weight == corecfg.Refusal) && f.Message != corecfg.ImpliedSelf {
+			s.warnf("line %d: %s; %s", f.Line, f.Message, f.Fix)
+		}
+	}
+	if _, ok := cfg.Domains[cfg.HomeDomain]; doc.Generated && cfg.AddsSelf() && !ok {
+		s.warnf("NODE_HOME_DOMAIN is unset or not in [[HOME_DOMAINS]], so the node was left out of its own quorum set")
+	}
+	return doc, nil
+}
+
+// unreadable returns the first fault that hides a config's quorum set.
+func (d *Document) unreadable() *Error {
+	if d.Config == nil {
+		return nil
+	}
+	for _, f := range d.Config.Faults {
+		if f.Weight == corecfg.Fatal {
+			return &Error{d.Name, f.Line, f.Column, fmt.Sprintf("%s; %s", f.Message, f.Fix)}
+		}
+	}
+	if d.Nodes[0].QuorumSet.Size() == 0 {
+		return &Error{File: d.Name, Cause: "the config has no quorum set: neither [[VALIDATORS]] nor [QUORUM_SET] lists a key"}
+	}
+	return nil
+}
+
+// adoptConfig lists the nodes that run the config, then the others in its set.
+func (d *Document) adoptConfig(selves []string) {
+	cfg := d.Config
+	set, known := cfg.QuorumSet(selves), map[string]quorum.Node{}
+	for _, v := range cfg.Entries(selves) {
+		known[v.ID] = v.Node
+	}
+	d.Self, d.selves, d.Nodes = selves[0], selves, nil
+	listed := map[string]bool{}
+	for i, id := range slices.AppendSeq(slices.Clone(selves), set.Members()) {
+		if listed[id] {
+			continue
+		}
+		listed[id] = true
+		node := known[id]
+		node.ID, node.Name = id, cmp.Or(node.Name, cfg.Names[id])
+		if i < len(selves) {
+			node.QuorumSet, node.HomeDomain = set, cmp.Or(node.HomeDomain, cfg.HomeDomain)
+		}
+		if i == 0 {
+			node.HistoryURL = cmp.Or(node.HistoryURL, cfg.OwnArchive)
+		}
+		d.Nodes = append(d.Nodes, node)
+	}
+}
+
+// Selves returns the nodes whose own file this is. Self is the first.
+func (d *Document) Selves() []string {
+	if d.selves == nil && d.Self != "" {
+		return []string{d.Self}
+	}
+	return slices.Clone(d.selves)
+}
+
+// WithSelf returns one node's file as it reads when the given nodes all adopt
+// it. In a generated set they join the validators that are listed. Any other
+// document is returned as it is.
+func (d *Document) WithSelf(ids ...string) *Document {
+	if d.Self == "" || len(ids) == 0 {
+		return d
+	}
+	out := *d
+	selves := slices.Compact(slices.Sorted(slices.Values(ids)))
+	// The file is written from the view of the one that it does not list.
+	own := slices.Index(selves, d.Self)
+	if own < 0 && d.Config != nil {
+		own = slices.IndexFunc(selves, func(id string) bool { return !d.Config.Listed(id) })
+	}
+	if own > 0 {
+		selves[0], selves[own] = selves[own], selves[0]
+	}
+	if d.Config != nil {
+		out.adoptConfig(selves)
+		return &out
+	}
+	set := d.Nodes[slices.IndexFunc(d.Nodes, func(n quorum.Node) bool { return n.ID == d.Self })].QuorumSet
+	if set != nil {
+		set = renameSet(set, map[string]string{d.Self: selves[0]})
+	}
+	out.Self, out.selves = selves[0], selves
+	out.Nodes = slices.DeleteFunc(slices.Clone(d.Nodes), func(n quorum.Node) bool { return n.ID == d.Self && !slices.Contains(selves, n.ID) })
+	for _, id := range selves {
+		i := slices.IndexFunc(out.Nodes, func(n quorum.Node) bool { return n.ID == id })
+		if i < 0 {
+			i, out.Nodes = len(out.Nodes), append(out.Nodes, quorum.Node{ID: id})
+		}
+		out.Nodes[i].QuorumSet = set
+	}
+	return &out
+}

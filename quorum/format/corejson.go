@@ -1,0 +1,235 @@
+package format
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/quorate/quorate/quorum"
+)
+
+const useFullKeys = "ask stellar-core again with fullkeys=true"
+
+// findCoreJSON returns where the next of stellar-core's objects starts among
+// log lines, or -1.
+func findCoreJSON(text string, from int) int {
+	for i := from; ; i++ {
+		n := strings.IndexByte(text[i:], '{')
+		if n < 0 {
+			return -1
+		}
+		i += n
+		rest, opens := strings.CutPrefix(strings.TrimLeft(text[i+1:], " \t\n"), `"`)
+		if !opens {
+			continue
+		}
+		key, rest, _ := strings.Cut(rest[:min(len(rest), 40)], `"`)
+		switch key {
+		case "t", "v", "node", "nodes", "qset", "info", "transitive", "maybe_dead_nodes", "critical", "intersection":
+			if strings.HasPrefix(strings.TrimSpace(rest), ":") {
+				return i
+			}
+		}
+	}
+}
+
+// readCoreJSON reads the output of /quorum, the input of the intersection
+// checker, or the set in a start-up log.
+func (s *source) readCoreJSON() (*Document, *Error) {
+	start := len(s.text) - len(strings.TrimLeft(s.text, " \t\n"))
+	if !s.isJSON() {
+		if start = findCoreJSON(s.text, 0); start < 0 {
+			return nil, s.errorf("the input holds no JSON from stellar-core")
+		}
+	}
+	r := s.json(start)
+	if r.Peek() == '[' {
+		r.coreNodes()
+	} else {
+		r.coreReport()
+	}
+	if first := r.Since(start); r.Err() == nil {
+		r.refuseSecond(first)
+	}
+	if len(r.doc.Nodes) > 0 && !slices.ContainsFunc(r.doc.Nodes, func(n quorum.Node) bool { return n.QuorumSet != nil }) {
+		r.Fail(start, "this output holds no quorum set; ask stellar-core for /quorum without compact=true")
+	}
+	r.doc.abbreviated = true
+	return r.finish(CoreJSON)
+}
+
+// refuseSecond passes over the log lines that follow, but not another answer.
+func (r *jsonReader) refuseSecond(first string) {
+	text := r.src.text
+	if c := r.Peek(); c == ',' || c == '}' || c == ']' || c == '"' {
+		r.End()
+	}
+	for at := findCoreJSON(text, r.Offset()); at >= 0; at = findCoreJSON(text, at) {
+		other := r.src.json(at)
+		other.Skip()
+		if other.Err() != nil || other.Since(at) != first && !strings.HasSuffix(text[:at], "Differs from generated: ") {
+			r.Fail(at, "a second, different output starts here; keep only one")
+			return
+		}
+		at = other.Offset()
+	}
+}
+
+func (r *jsonReader) coreReport() {
+	start, own := r.Offset(), quorum.Node{ID: Unnamed}
+	var missing []string
+	for key := range r.Object() {
+		switch key {
+		case "nodes":
+			if !r.Null() {
+				r.coreNodes()
+			}
+		case "node":
+			own.ID = r.identity()
+		case "qset", "slots":
+			r.coreBlock(&own, &missing)
+		case "info", "quorum":
+			r.coreReport()
+		case "t", "v":
+			r.Rewind(start)
+			own.QuorumSet = r.sharedSet(r.coreSet).set
+			r.addOwn(start, &own, nil)
+			return
+		default:
+			r.Skip()
+		}
+	}
+	if len(r.doc.Nodes) == 0 && (own.ID != Unnamed || own.QuorumSet != nil) {
+		r.addOwn(start, &own, missing)
+	}
+}
+
+func (r *jsonReader) addOwn(start int, own *quorum.Node, missing []string) {
+	r.doc.Self = own.ID
+	r.add(start, own)
+	for _, id := range missing {
+		if !r.listed[id] {
+			r.add(start, &quorum.Node{ID: id, Status: quorum.NotValidating})
+		}
+	}
+}
+
+// coreBlock reads what /quorum says of one slot. Old versions key such blocks
+// by ledger number, and then the newest counts.
+func (r *jsonReader) coreBlock(own *quorum.Node, missing *[]string) {
+	if r.Null() {
+		return
+	}
+	start, newest := r.Offset(), uint64(0)
+	for key := range r.Object() {
+		switch ledger, err := strconv.ParseUint(key, 10, 64); {
+		case key == "t" || key == "v":
+			r.Rewind(start)
+			own.QuorumSet = r.sharedSet(r.coreSet).set
+			return
+		case key == "value" && r.Peek() == '{':
+			own.QuorumSet = r.sharedSet(r.coreSet).set
+		case key == "missing" && r.Peek() == '[':
+			*missing = r.identities()
+		case err == nil && ledger > newest:
+			newest, *missing = ledger, nil
+			r.coreBlock(own, missing)
+		default:
+			r.Skip()
+		}
+	}
+}
+
+func (r *jsonReader) coreNodes() {
+	for range r.Array() {
+		start, node := r.Offset(), quorum.Node{}
+		var hasID, hasSet, isRoot bool
+		for key := range r.Object() {
+			switch string(r.fold(key)) {
+			case "node":
+				if r.once(key, &hasID) {
+					node.ID = r.identity()
+				}
+			case "qset":
+				if r.once(key, &hasSet) {
+					node.QuorumSet = r.sharedSet(r.coreSet).set
+				}
+			case "distance":
+				isRoot = r.Scalar() == "0"
+			case "status":
+				switch r.Scalar() {
+				case "missing":
+					node.Status = quorum.NotValidating
+				case "tracking", "behind", "ahead":
+					node.Status = quorum.Validating
+				}
+			default:
+				if key != "" && key[0]|0x20 == 'q' && r.Peek() == '{' {
+					r.Fail(r.Offset(), fmt.Sprintf(`unknown field %q; did you mean "qset"?`, key))
+				}
+				r.Skip()
+			}
+		}
+		switch {
+		case !hasID:
+			r.Fail(start, `this entry has no "node"`)
+		case r.listed[node.ID] && isPrefix(node.ID):
+			r.Fail(start, fmt.Sprintf("two nodes share the key prefix %s; %s", node.ID, useFullKeys))
+		case isRoot:
+			r.doc.Self = node.ID
+		}
+		r.add(start, &node)
+	}
+}
+
+// isPrefix reports whether id looks like a key as stellar-core shortens it.
+func isPrefix(id string) bool {
+	return len(id) >= 5 && len(id) <= 6 && id[0] == 'G' && id[1]-'A' < 4 && id == strings.ToUpper(id)
+}
+
+// checkPrefixes refuses a prefix that stands twice in one set. stellar-core
+// allows no key twice, so it stands for two keys.
+func (r *jsonReader) checkPrefixes(offset int, set *quorum.Set) {
+	seen := map[string]bool{}
+	for id := range set.Members() {
+		if seen[id] {
+			r.Fail(offset, fmt.Sprintf("two nodes share the key prefix %s; %s", id, useFullKeys))
+		} else if isPrefix(id) {
+			seen[id] = true
+		}
+	}
+}
+
+func (r *jsonReader) coreSet(level int, _ *string) (set quorum.Set) {
+	start := r.enter(level)
+	var hasThreshold, hasMembers bool
+	for key := range r.Object() {
+		switch string(r.fold(key)) {
+		case "t":
+			if r.once(key, &hasThreshold) {
+				set.Threshold = r.Count()
+			}
+		case "v":
+			if !r.once(key, &hasMembers) {
+				continue
+			}
+			for range r.Array() {
+				if r.Peek() == '{' {
+					set.InnerSets = append(set.InnerSets, r.coreSet(level+1, nil))
+				} else {
+					set.Validators = append(set.Validators, r.identity())
+				}
+			}
+		default:
+			r.skipInSet(key, `"v"`)
+		}
+	}
+	if !hasThreshold && (set.Size() > 0 || level > 1) {
+		r.Fail(start, `this quorum set has no threshold "t"`)
+	}
+	if level == 1 {
+		r.checkPrefixes(start, &set)
+	}
+	return set
+}

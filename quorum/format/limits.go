@@ -1,0 +1,44 @@
+package format
+
+import (
+	"fmt"
+
+	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/quorum"
+)
+
+const (
+	maxBytes      = 128 << 20           // of one input, after decompression
+	maxEntries    = 4 << 20             // keys and inner sets in all its quorum sets
+	maxSetEntries = 2 * quorum.MaxNodes // in one named set, written out
+)
+
+func errTooDeep() error {
+	return fmt.Errorf("the quorum set is nested more than %d levels deep", quorum.MaxDepth)
+}
+
+// count adds entries of a quorum set to the file's total.
+func (s *source) count(entries int) error {
+	if s.entries += entries; s.entries > maxEntries {
+		return fmt.Errorf("the quorum sets have more entries than the limit of %d", maxEntries)
+	}
+	return nil
+}
+
+// identity checks a node's identity, once however often the file repeats it.
+func (s *source) identity(typed string) (string, error) {
+	if id, ok := s.ids[typed]; ok {
+		return id, s.count(1)
+	}
+	id, err := keytext.Identity(typed)
+	if err != nil {
+		return "", err
+	}
+	if s.ids == nil {
+		s.ids = map[string]string{}
+	}
+	if s.ids[typed] = id; len(s.ids) > quorum.MaxNodes {
+		return "", fmt.Errorf("the input has more nodes than the limit of %d", quorum.MaxNodes)
+	}
+	return id, s.count(1)
+}
