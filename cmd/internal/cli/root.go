@@ -79,6 +79,7 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		}
 	}
 	group("Review a configuration",
+		newLint(),
 		newShow(),
 	)
 	group("Ask one question")
@@ -86,7 +87,9 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		newReplay(),
 		newExplore(),
 	)
-	group("Convert and generate")
+	group("Convert and generate",
+		newConvert(),
+	)
 	return root
 }
 

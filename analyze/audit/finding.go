@@ -1,0 +1,35 @@
+// Package audit reviews a quorum configuration and reports what it finds.
+// [Lint] judges files by themselves, as stellar-core does at start-up.
+package audit
+
+// A Finding is one thing to know or to change.
+type Finding struct {
+	Rule     string // a stable name, such as "zero-slack"
+	Severity Severity
+	Message  string
+	Fix      string // what to change, if anything
+	File     string // "" when it is about no one file
+	Line     int    // from 1; 0 when it has no one place
+}
+
+// A Severity says how much a finding matters.
+type Severity uint8
+
+// The severities, in ascending order.
+const (
+	Note Severity = iota
+	Warning
+	Error
+)
+
+// String is "note", "warning" or "error".
+func (s Severity) String() string {
+	switch s {
+	case Error:
+		return "error"
+	case Warning:
+		return "warning"
+	default:
+		return "note"
+	}
+}

@@ -1,0 +1,144 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// config applies stellar-core's start-up rules.
+func (l *linter) config() {
+	cfg, selves := l.cfg, l.doc.Selves()
+	for _, f := range cfg.Faults {
+		// With --self, the seed's line was left out on purpose.
+		if f.Message != corecfg.ImpliedSelf || l.doc.Self == format.Unnamed || cfg.Lines["NODE_SEED"] > 0 {
+			l.add(f.Rule, []Severity{Note, Warning, Error, Error}[f.Weight], f.Line, f.Message, f.Fix)
+		}
+	}
+	entries := cfg.Entries(selves)
+	l.validators()
+	l.ownDomain()
+	l.domains(entries)
+
+	set := cfg.QuorumSet(selves)
+	top := place{name: "the generated quorum set", line: cmp.Or(cfg.Lines["VALIDATORS"], cfg.Lines["HOME_DOMAINS"]), lines: map[string]int{}}
+	for _, v := range entries {
+		top.lines[v.ID] = v.Line
+	}
+	if cfg.Manual != nil {
+		top = tablePlace(cfg.Manual)
+	}
+	if set.Size() == 0 {
+		l.add("no-validators", Error, top.line, "the quorum set has no keys", "add [[VALIDATORS]] entries, or list VALIDATORS under [QUORUM_SET]")
+		return
+	}
+	least, why := corecfg.Byzantine(set.Size()), "n - (n-1)/3"
+	if cfg.Manual != nil {
+		l.override(set, entries)
+	} else {
+		l.archives(set, entries, top)
+		l.weights(entries)
+		if len(set.InnerSets) == 0 && !slices.ContainsFunc(entries, func(v corecfg.Validator) bool { return v.HomeDomain != entries[0].HomeDomain }) {
+			least, why = corecfg.Majority(set.Size()), "n/2 + 1"
+		}
+	}
+	l.failureSafety(set, least, top)
+	if set.Threshold < least {
+		l.waivable("threshold-low", top.thresholdLine(),
+			fmt.Sprintf("%s, and the top level must need at least %s = %d", top.needs(set), why, least), top.change(least, set.Size()))
+	}
+	l.set(set, top)
+}
+
+// override compares a manual set with the one that the validators give.
+// stellar-core compares them as printed, and visits tables in no fixed order.
+func (l *linter) override(manual *quorum.Set, entries []corecfg.Validator) {
+	if len(entries) == 0 {
+		return
+	}
+	generated := l.cfg.GeneratedSet(l.doc.Selves())
+	message := fmt.Sprintf("[QUORUM_SET] (%d of %d) differs from the set that [[VALIDATORS]] give (%d of %d), and overrides it",
+		manual.Threshold, manual.Size(), generated.Threshold, generated.Size())
+	const rule, fix = "manual-overrides-generated", "remove [QUORUM_SET], or else [[VALIDATORS]]"
+	switch {
+	case manual.Normalize().Hash() != generated.Hash():
+		l.waivable(rule, l.cfg.Manual.Line, message, fix)
+	case anyTableOrder(manual) != anyTableOrder(generated):
+		l.waivable(rule, l.cfg.Manual.Line, "[QUORUM_SET] means the same as [[VALIDATORS]], but is not in the sorted form with which stellar-core compares it", fix)
+	case hasSiblings(manual):
+		l.add(rule, Warning, l.cfg.Manual.Line, "[QUORUM_SET] matches [[VALIDATORS]] only if stellar-core happens to read its tables in sorted order", fix)
+	}
+}
+
+func anyTableOrder(s *quorum.Set) string {
+	inner := make([]string, len(s.InnerSets))
+	for i := range inner {
+		inner[i] = anyTableOrder(&s.InnerSets[i])
+	}
+	slices.Sort(inner)
+	return fmt.Sprint(s.Threshold, s.Validators, inner)
+}
+
+func hasSiblings(s *quorum.Set) bool {
+	return len(s.InnerSets) > 1 || len(s.InnerSets) == 1 && hasSiblings(&s.InnerSets[0])
+}
+
+// archives asks that every slice hold a validator with an archive.
+func (l *linter) archives(set *quorum.Set, entries []corecfg.Validator, top place) {
+	has := map[string]bool{}
+	for _, v := range entries {
+		if v.HistoryURL != "" {
+			has[v.ID] = true
+		}
+	}
+	if !set.BlockedBy(func(id string) bool { return has[id] }) {
+		l.waivable("history-not-blocking", top.line,
+			fmt.Sprintf("the %d of %d validators without HISTORY satisfy the quorum set alone, so a quorum may have no archive", len(entries)-len(has), len(entries)),
+			"add HISTORY to more validators, or rate those without it lower")
+	}
+}
+
+func (l *linter) failureSafety(set *quorum.Set, least int, top place) {
+	if l.cfg.Templated["FAILURE_SAFETY"] {
+		return
+	}
+	n, safety, line := set.Size(), int(l.cfg.FailureSafety), l.cfg.Lines["FAILURE_SAFETY"]
+	is := fmt.Sprintf("FAILURE_SAFETY is %d", safety)
+	if safety < 0 {
+		safety, line = n-least, cmp.Or(line, top.line)
+		is = fmt.Sprintf("FAILURE_SAFETY defaults to %d - %d = %d (top-level entries, less the least safe threshold)", n, least, safety)
+	}
+	blocking := directBlocking(set)
+	if safety >= blocking {
+		fix := fmt.Sprintf("set FAILURE_SAFETY=%d, or add slack to the quorum set", blocking-1)
+		if blocking <= 1 {
+			fix = "lower the thresholds or add validators, so that no one node blocks the set"
+		}
+		l.add("failure-safety", Error, line, fmt.Sprintf("%s, but the loss of %s blocks the quorum set", is, count(blocking, "node", "nodes")), fix)
+	}
+	if safety == 0 {
+		fix := "add validators until one can fail: at the top, that takes 4 entries"
+		if blocking > 1 {
+			fix = fmt.Sprintf("set FAILURE_SAFETY=%d, since it takes %d nodes to block this set", blocking-1, blocking)
+		}
+		l.waivable("failure-safety-zero", line, is+", which allows no node to fail", fix)
+	}
+}
+
+// directBlocking is the fewest nodes whose loss leaves a set unsatisfiable, as
+// stellar-core counts them: the n-t+1 cheapest entries, a key costing 1.
+func directBlocking(s *quorum.Set) (total int) {
+	costs := slices.Repeat([]int{1}, len(s.Validators))
+	for i := range s.InnerSets {
+		costs = append(costs, directBlocking(&s.InnerSets[i]))
+	}
+	slices.Sort(costs)
+	for _, cost := range costs[:min(max(len(costs)-s.Threshold+1, 0), len(costs))] {
+		total += cost
+	}
+	return total
+}

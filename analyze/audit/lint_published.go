@@ -1,0 +1,87 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// published compares a config's keys with those that a stellar.toml claims.
+func (l *linter) published(toml *format.Document) {
+	entries := l.namedEntries()
+	byKey, byName, byHost, domains := map[string]bool{}, map[string]*quorum.Node{}, map[string]*quorum.Node{}, map[string]bool{}
+	for i := range toml.Nodes {
+		n := &toml.Nodes[i]
+		byKey[n.ID], domains[bareDomain(n.HomeDomain)] = true, true
+		byName[strings.ToLower(n.Name)], byName[strings.ToLower(n.Alias)], byHost[bareHost(n.Fields["host"])] = n, n, n
+	}
+	var firstShared *corecfg.Validator
+	for i, v := range entries {
+		if !byKey[v.ID] || v.HomeDomain == "" {
+			continue
+		}
+		domains[bareDomain(v.HomeDomain)] = true
+		if firstShared = cmp.Or(firstShared, &entries[i]); firstShared.HomeDomain != v.HomeDomain {
+			l.add("domain-mismatch", Warning, v.Line,
+				fmt.Sprintf("%s claims both %s and %s, but their home domains here are %q and %q", toml.Name, firstShared.Label(), v.Label(), firstShared.HomeDomain, v.HomeDomain),
+				"use one HOME_DOMAIN, or the organisation counts twice")
+		}
+	}
+	delete(byName, "")
+	delete(byHost, "")
+	delete(domains, "")
+	related := false
+	for _, v := range entries {
+		same := byHost[bareHost(v.Address)]
+		if same == nil && (v.HomeDomain == "" || domains[bareDomain(v.HomeDomain)] || len(domains) == 0) {
+			same = byName[strings.ToLower(v.Name)] // names such as core-1 repeat between organisations
+		}
+		switch {
+		case v.ID == format.Unnamed:
+			continue
+		case same != nil && same.ID != v.ID:
+			l.add("key-mismatch", Warning, v.Line, fmt.Sprintf("%s has the key %s here, but %s in %s", v.Label(), v.ID, same.ID, toml.Name),
+				"ask its owner which key is current")
+		case !byKey[v.ID] && domains[bareDomain(v.HomeDomain)]:
+			l.add("key-mismatch", Warning, v.Line, fmt.Sprintf("%s is listed under %s, but %s does not have its key", v.Label(), v.HomeDomain, toml.Name),
+				"ask its owner whether the key is still in use")
+		case !byKey[v.ID]:
+			continue
+		}
+		related = true
+	}
+	if !related {
+		l.add("unrelated-toml", Note, 0, toml.Name+" shares no key, name, address or domain with this config, so nothing was compared", "")
+	}
+}
+
+// namedEntries returns the validators, and the members of a manual set.
+func (l *linter) namedEntries() []corecfg.Validator {
+	entries := l.cfg.Entries(l.doc.Selves())
+	listed := len(entries)
+	var walk func(level *corecfg.Level)
+	walk = func(level *corecfg.Level) {
+		for _, m := range level.Members {
+			if !slices.ContainsFunc(entries[:listed], func(v corecfg.Validator) bool { return v.ID == m.ID }) {
+				entries = append(entries, corecfg.Validator{Node: quorum.Node{ID: m.ID, Name: l.cfg.Names[m.ID]}, Line: m.Line})
+			}
+		}
+		for _, inner := range level.Inner {
+			walk(inner)
+		}
+	}
+	if l.cfg.Manual != nil {
+		walk(l.cfg.Manual)
+	}
+	return entries
+}
+
+func bareDomain(domain string) string { return strings.TrimPrefix(strings.ToLower(domain), "www.") }
+
+// bareHost drops the default peer port.
+func bareHost(address string) string { return strings.TrimSuffix(strings.ToLower(address), ":11625") }

@@ -1,0 +1,138 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/wire"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// A place is where one level of a quorum set comes from.
+type place struct {
+	name  string
+	line  int
+	table *corecfg.Level // of a manual set
+	whole string         // the name of the top level, below it
+	lines map[string]int // of the validators of a generated set
+}
+
+func tablePlace(table *corecfg.Level) place {
+	return place{name: "[" + table.Path + "]", line: table.Line, table: table}
+}
+
+// thresholdLine is the line to change for another threshold.
+func (p place) thresholdLine() int {
+	if p.table != nil {
+		return cmp.Or(p.table.PercentLine, p.line)
+	}
+	return p.line
+}
+
+// needs states a level's threshold and where it comes from.
+func (p place) needs(s *quorum.Set) string {
+	text := fmt.Sprintf("%s needs %d of %d", p.name, s.Threshold, s.Size())
+	switch {
+	case p.table == nil:
+		return text
+	case p.table.PercentLine == 0:
+		return fmt.Sprintf("%s (the default %d%%, rounded up)", text, p.table.Percent)
+	}
+	return fmt.Sprintf("%s (%d%%, rounded up)", text, p.table.Percent)
+}
+
+// change says how to make a level need t of n.
+func (p place) change(t, n int) string {
+	if percent, ok := corecfg.Percent(t, n); ok && p.table != nil {
+		return fmt.Sprintf("set THRESHOLD_PERCENT=%d, which gives %d of %d", percent, t, n)
+	}
+	return fmt.Sprintf("make it %d of %d", t, n)
+}
+
+func (l *linter) innerPlace(p place, s *quorum.Set, i int) place {
+	if p.table != nil {
+		return tablePlace(p.table.Inner[i])
+	}
+	inner := place{whole: cmp.Or(p.whole, p.name), lines: p.lines, line: p.line}
+	var some []string
+	for id := range s.InnerSets[i].Members() {
+		if len(some) == 0 {
+			inner.line = cmp.Or(p.lines[id], p.line)
+		} else if len(some) == 3 {
+			some = append(some, "...")
+			break
+		}
+		some = append(some, l.label(id))
+	}
+	inner.name = "{" + strings.Join(some, ", ") + "} in " + inner.whole
+	return inner
+}
+
+// set applies the rules that hold for any quorum set.
+func (l *linter) set(s *quorum.Set, top place) {
+	first := map[string]int{} // the line of each key
+	var walk func(s *quorum.Set, p place, depth int)
+	walk = func(s *quorum.Set, p place, depth int) {
+		l.level(s, p, depth)
+		for i, id := range s.Validators {
+			line := p.lines[id]
+			if p.table != nil {
+				line = p.table.Members[i].Line
+			}
+			earlier, twice := first[id]
+			switch {
+			case !twice:
+				first[id] = line
+			case earlier != line:
+				l.add("duplicate-key", Error, line, fmt.Sprintf("%s is in the quorum set twice, first on line %d", l.label(id), earlier), "list each key once")
+			default:
+				l.add("duplicate-key", Error, line, fmt.Sprintf("%s is in %s twice", l.label(id), top.name), "list each key once")
+			}
+		}
+		for i := range s.InnerSets {
+			walk(&s.InnerSets[i], l.innerPlace(p, s, i), depth+1)
+		}
+	}
+	walk(s, top, 0)
+	if len(first) > corecfg.MaxKeys {
+		l.add("too-many-keys", Error, top.line, fmt.Sprintf("%s has %d keys, and stellar-core takes %d", top.name, len(first), corecfg.MaxKeys), "trust fewer validators")
+	}
+	if depth := s.Depth(); depth > wire.DraftDepth && depth <= corecfg.MaxDepth {
+		l.add("draft-depth", Warning, top.line,
+			fmt.Sprintf("%s has %d levels below the top; the SCP draft allows %d, as stellar-core did until mid-2020", top.name, depth, wire.DraftDepth),
+			"flatten it if software that follows the draft must read it")
+	}
+}
+
+func (l *linter) level(s *quorum.Set, p place, depth int) {
+	t, n, line := s.Threshold, s.Size(), p.thresholdLine()
+	if depth == corecfg.MaxDepth+1 {
+		l.add("too-deep", Error, p.line, fmt.Sprintf("%s is %d levels below the top, and stellar-core takes %d", p.name, depth, corecfg.MaxDepth), "move its entries up a level")
+	}
+	// These formats leave the node itself out of its set.
+	implied := depth == 0 && (l.doc.Format == format.MobileCoin || l.doc.Format == format.Bobg)
+	switch {
+	case n == 0 && p.table != nil: // reported in reading
+	case t > n, t < 1 && !implied:
+		l.add("threshold-range", Error, line, p.needs(s), fmt.Sprintf("give a threshold from 1 to the number of entries, %d", n))
+	case 2*t <= n && !implied || 2*t < n:
+		l.waivable("no-majority", line, p.needs(s)+", which is no majority, so two of its slices can be disjoint", p.change(corecfg.Majority(n), n))
+	case t == n && n > 1:
+		l.add("zero-slack", Warning, line, p.needs(s)+", so the loss of any one entry blocks it", l.slackFix(p, n, depth))
+	}
+}
+
+func (l *linter) slackFix(p place, n, depth int) string {
+	switch {
+	case p.lines != nil:
+		return "a home domain can lose one of 3 validators, a quality one of 4 entries, and CRITICAL none; add to it or rate it lower"
+	case n == 2:
+		return "add entries: a majority of 2 is both"
+	case n == 3 && depth == 0 && l.cfg != nil:
+		return "add a fourth entry: at the top, 2 of 3 needs UNSAFE_QUORUM=true"
+	}
+	return p.change(min(corecfg.Byzantine(n), n-1), n)
+}

@@ -1,0 +1,96 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/quorum"
+)
+
+// redundancy is the fewest validators of a HIGH or CRITICAL home domain.
+const redundancy = 3
+
+// highQuality adds a refusal that test builds can be told to skip.
+func (l *linter) highQuality(rule string, line int, message, fix string) {
+	if l.cfg.SkipChecks {
+		l.add(rule, Warning, line, message+" (waived in test builds only)", fix)
+	} else {
+		l.add(rule, Error, line, message, fix)
+	}
+}
+
+func (l *linter) validators() {
+	for _, v := range l.cfg.Validators {
+		name := cmp.Or(v.Name, "this validator")
+		if v.Quality >= quorum.High && v.HistoryURL == "" {
+			l.highQuality("missing-history", v.Line, fmt.Sprintf("%s is %s but has no HISTORY", name, v.Quality),
+				"add the command that fetches its archive, or rate its home domain MEDIUM")
+		}
+		if line := l.cfg.Archives[v.Name]; line > 0 && v.HistoryURL != "" {
+			l.add("archive-name-clash", Error, line,
+				fmt.Sprintf("[HISTORY.%s] has the name of the validator on line %d, whose HISTORY makes an archive of that name too", v.Name, v.Line),
+				"remove or rename this table")
+		}
+	}
+}
+
+func (l *linter) ownDomain() {
+	cfg := l.cfg
+	_, listed := cfg.Domains[cfg.HomeDomain]
+	switch {
+	case listed || !cfg.AddsSelf() || cfg.Templated["NODE_HOME_DOMAIN"]:
+	case cfg.HomeDomain == "":
+		l.add("self-domain", Error, cfg.Lines["NODE_IS_VALIDATOR"], "the node is a validator, but NODE_HOME_DOMAIN is not set",
+			"set NODE_HOME_DOMAIN above the first table, and list it in [[HOME_DOMAINS]]")
+	default:
+		l.add("self-domain", Error, cfg.Lines["NODE_HOME_DOMAIN"], fmt.Sprintf("NODE_HOME_DOMAIN %q is not in [[HOME_DOMAINS]]", cfg.HomeDomain),
+			"add an entry for it, spelt exactly the same")
+	}
+}
+
+// domains checks each group of one home domain and quality, in the order in
+// which stellar-core sorts them.
+func (l *linter) domains(entries []corecfg.Validator) {
+	order := func(a, b corecfg.Validator) int { return corecfg.Order(&a.Node, &b.Node) }
+	sorted := slices.DeleteFunc(slices.Clone(entries), func(v corecfg.Validator) bool { return v.Quality == quorum.Unrated || v.HomeDomain == "" })
+	slices.SortStableFunc(sorted, order)
+	higher := map[string]quorum.Quality{}
+	for start, end := 0, 0; start < len(sorted); start = end {
+		v := sorted[start]
+		for end < len(sorted) && order(v, sorted[end]) == 0 {
+			end++
+		}
+		if k := end - start; v.Quality >= quorum.High && k < redundancy {
+			l.highQuality("small-domain", cmp.Or(l.cfg.Domains[v.HomeDomain].Line, v.Line),
+				fmt.Sprintf("%s is %s but has %s, and needs %d", v.HomeDomain, v.Quality, count(k, "validator", "validators"), redundancy),
+				fmt.Sprintf("add %d more, or rate it MEDIUM", redundancy-k))
+		}
+		if other, mixed := higher[v.HomeDomain]; mixed {
+			// stellar-core notices only when the two groups are neighbours.
+			severity, message := Error, fmt.Sprintf("%s has both %s and %s validators", v.HomeDomain, other, v.Quality)
+			if sorted[start-1].HomeDomain != v.HomeDomain {
+				severity, message = Warning, message+", so it counts as two organisations"
+			}
+			l.add("mixed-quality", severity, v.Line, message, "give the domain one QUALITY in [[HOME_DOMAINS]]")
+		}
+		higher[v.HomeDomain] = v.Quality
+	}
+}
+
+// weights checks what a validator needs to weigh leaders by quality.
+func (l *linter) weights(entries []corecfg.Validator) {
+	if !l.cfg.IsValidator {
+		return
+	}
+	if !slices.ContainsFunc(entries, func(v corecfg.Validator) bool { return v.Quality != quorum.Low }) {
+		l.add("all-low-quality", Error, entries[0].Line, "every validator is LOW, so none could be a leader", "rate at least one home domain MEDIUM or higher")
+	}
+	// Self is listed only if all the nodes that adopt the file are.
+	for _, v := range l.cfg.Validators {
+		if v.ID == l.doc.Self {
+			l.add("self-listed", Error, v.Line, cmp.Or(v.Name, "this validator")+" is the node itself, which stellar-core adds on its own", "remove this entry")
+		}
+	}
+}

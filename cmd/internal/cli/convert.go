@@ -1,0 +1,139 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+type convertFlags struct {
+	files                      inputFlags
+	to, node, encoding, output string
+	normalize, hash            bool
+}
+
+func newConvert() *cobra.Command {
+	var f convertFlags
+	cmd := &cobra.Command{
+		Use:   "convert --to FORMAT [FILE...]",
+		Short: "Write the input in another format",
+		Long: `Convert writes a network, or one node's quorum set, in another format. A
+quorum set that the format cannot express is an error.
+
+Networks:   native, stellarbeat, python-fbas, core-json
+One set:    core-cfg (a [QUORUM_SET] stanza), slices-json, draft-xdr, live-xdr
+
+Unknown quorum sets stay unknown unless --unknown mirror is given.`,
+		Example: `  quorate convert nodes.json --to native -o network.toml
+  quorate convert nodes.json stellar-core.cfg --self alder-1 --to core-json
+  quorate convert --example tier1 --node alder-1 --to draft-xdr --encoding hex`,
+		RunE: f.run,
+	}
+	f.files.register(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.to, "to", "", "write `FORMAT`")
+	flags.StringVar(&f.node, "node", "", "write the set of `NODE`, for a format that holds one")
+	flags.StringVar(&f.encoding, "encoding", "", "write XDR or its hash `AS` base64 (the default), hex or binary")
+	flags.BoolVar(&f.hash, "hash", false, "write the SHA-256 of the XDR instead")
+	flags.BoolVar(&f.normalize, "normalize", false, "sort and fold each set as stellar-core does before it advertises one")
+	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE` instead of standard output")
+	flags.StringSliceVar(&f.files.fields, "keep", nil, "also keep these `FIELDS` of a snapshot's nodes")
+	return cmd
+}
+
+func (f *convertFlags) target() (format.Format, error) {
+	to, err := format.Parse(f.to)
+	switch f.encoding = strings.ToLower(f.encoding); {
+	case err != nil:
+		return to, fmt.Errorf("--to: %w", err)
+	case !slices.Contains(format.Writable(), to):
+		return to, fmt.Errorf("--to needs one of the formats that can be written: %v", format.Writable())
+	case !isXDR(to) && (f.hash || f.encoding != ""):
+		return to, errors.New("--encoding and --hash go with draft-xdr and live-xdr")
+	case !slices.Contains([]string{"", "base64", "hex", "binary"}, f.encoding):
+		return to, fmt.Errorf("--encoding %q: choose base64, hex or binary", f.encoding)
+	case f.node != "" && !to.OneSet():
+		return to, fmt.Errorf("%s holds a whole network, so --node does not apply; --from keeps what one node trusts", to)
+	}
+	return to, nil
+}
+
+func isXDR(f format.Format) bool { return f == format.DraftXDR || f == format.LiveXDR }
+
+func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
+	to, err := f.target()
+	if err != nil {
+		return err
+	}
+	// An assumption written to a file would later be read as a fact.
+	f.files.unknown = cmp.Or(f.files.unknown, "offline")
+	in, err := f.files.load(cmd, args)
+	if err != nil {
+		return err
+	}
+	opts := format.WriteOptions{Format: to, Warn: func(message string) { warn(cmd, message) }}
+	if f.node != "" || !in.self.Empty() {
+		v, err := in.subject(f.node)
+		if err != nil {
+			return err
+		}
+		opts.Node = in.net.Node(v).ID
+	}
+	if !to.OneSet() && in.unknown == quorum.Offline && in.onlyOwnSet() {
+		warn(cmd, "only one node's quorum set is known; --unknown mirror writes it for the others too")
+	}
+	if f.normalize {
+		if in.net, err = normalized(in.net); err != nil {
+			return err
+		}
+	}
+	var buf bytes.Buffer
+	if err := format.Write(&buf, in.net, opts); err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		_, err := w.Write(f.encode(to, buf.Bytes()))
+		return err
+	}
+	if f.output == "" || f.output == "-" {
+		return write(cmd.OutOrStdout())
+	}
+	return writeFile(f.output, write)
+}
+
+func (f *convertFlags) encode(to format.Format, data []byte) []byte {
+	if f.hash {
+		sum := sha256.Sum256(data)
+		data = sum[:]
+	}
+	switch {
+	case !isXDR(to) || f.encoding == "binary":
+		return data
+	case f.encoding == "hex":
+		return append(hex.AppendEncode(nil, data), '\n')
+	}
+	return append(base64.StdEncoding.AppendEncode(nil, data), '\n')
+}
+
+func normalized(net *quorum.Network) (*quorum.Network, error) {
+	nodes, done := net.Nodes(), map[*quorum.Set]*quorum.Set{}
+	for i, n := range nodes {
+		if n.QuorumSet != nil && done[n.QuorumSet] == nil {
+			done[n.QuorumSet] = n.QuorumSet.Normalize()
+		}
+		nodes[i].QuorumSet = done[n.QuorumSet]
+	}
+	return quorum.New(nodes)
+}
