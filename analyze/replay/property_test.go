@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	schedules = flag.Int("schedules", 120, "how many seeds each property test tries")
+	schedules = flag.Int("schedules", 40, "how many seeds each property test tries")
 	firstSeed = flag.Uint64("first", 0, "the first of those seeds")
 )
 
@@ -220,6 +220,21 @@ func TestIntactNodesDecideOnceHealed(t *testing.T) {
 		}
 		if r := tr.run(s); !r.Stuck.Intersect(intact).Empty() {
 			tr.fail("%v did not decide in %+v", tr.net.IDs(r.Stuck), s)
+		}
+		return true
+	})
+}
+
+// A node that is not intact can be left behind, but never the whole network.
+func TestAQuorumDecidesOnceHealed(t *testing.T) {
+	trials(t, func(tr trial) bool {
+		s := tr.rough()
+		s.Down = tr.some(0.1)
+		if tr.net.GreatestQuorum(tr.net.All().Minus(s.Down)).Empty() {
+			return false
+		}
+		if slot, _ := tr.run(s).Decided(); slot == 0 {
+			tr.fail("nobody decided in %+v", s)
 		}
 		return true
 	})

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/quorate/quorate/analyze/replay/internal/sim"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -41,10 +40,10 @@ type nodeRecord struct {
 	externalized bool
 }
 
-func newMonitor(w *sim.World) *monitor {
+func newMonitor(net *quorum.Network, running, honest quorum.NodeSet, violation func(string)) *monitor {
 	return &monitor{
-		net: w.Net, honest: w.Honest, liars: w.Running.Minus(w.Honest), violation: w.Violation,
-		guarantee: newGuarantee(w.Net, w.Running, w.Honest), slots: map[uint64]*slotRecord{},
+		net: net, honest: honest, liars: running.Minus(honest), violation: violation,
+		guarantee: newGuarantee(net, running, honest), slots: map[uint64]*slotRecord{},
 	}
 }
 

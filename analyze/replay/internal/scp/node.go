@@ -44,7 +44,8 @@ func (o Options) withDefaults() Options {
 // Protocol returns SCP for the simulator, with every run monitored.
 func Protocol(o Options) sim.Protocol {
 	return func(w *sim.World) func(*sim.Env) (sim.Machine, error) {
-		run, watcher := newRun(newRoster(w.Net, w.Running, w.Keys.Verify), w.Slots, o), newMonitor(w)
+		run := newRun(newRoster(w.Net, w.Running, w.Keys.Verify), w.Slots, o)
+		watcher := newMonitor(w.Net, w.Running, w.Honest, w.Violation)
 		return func(e *sim.Env) (sim.Machine, error) {
 			return run.newNode(e, e.Self, e.Set, func(s *statement) { watcher.see(e.Self, s) })
 		}
