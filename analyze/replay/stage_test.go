@@ -53,13 +53,19 @@ func TestTheAnalysisIsConfirmed(t *testing.T) {
 			opts.Node, opts.Direct = tr.net.Node(v).ID, tr.IntN(2) == 0
 			target.Add(v)
 		}
-		halt, err := analyze.SmallestBlocking(t.Context(), tr.net, opts)
-		if err == nil && halt.Found {
+		smallest := func(kind analyze.Kind) analyze.Result {
+			found, err := analyze.Smallest(t.Context(), tr.net, kind, opts)
+			if err != nil {
+				t.Fatalf("seed %d: %v", tr.seed, err)
+			}
+			return found
+		}
+		if halt := smallest(analyze.BlockingSets); halt.Found {
 			tr.confirmed(replay.StageHalt(t.Context(), tr.net, replay.Halt{Down: halt.Nodes, Target: target, By: opts.Groups}, s))
 		}
 		opts.Direct = false
-		split, err := analyze.SmallestSplitting(t.Context(), tr.net, opts)
-		if err != nil || !split.Found {
+		split := smallest(analyze.SplittingSets)
+		if !split.Found {
 			return false
 		}
 		tr.confirmed(replay.StageSplit(t.Context(), tr.net, replay.Split{Faulty: split.Nodes, A: split.Sides[0], B: split.Sides[1], By: opts.Groups}, s))
