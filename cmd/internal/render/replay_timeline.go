@@ -2,7 +2,6 @@ package render
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -48,27 +47,33 @@ func decisionOf(r *replay.Result, m replay.Moment) (replay.Decision, bool) {
 }
 
 // essentials keeps one slot in full and the decisions of those before and after
-// it. Of liars it keeps how far they went with each value.
+// it. Of liars it keeps which values they brought up and how far they took them.
 func essentials(r *replay.Result) (kept []replay.Moment) {
 	story, _ := r.Decided()
 	if r.Outcome == replay.Agreed {
 		story = 1
 	}
-	seen := map[string]bool{}
-	for _, m := range slices.Backward(r.Timeline) {
+	first, lastLie := map[string]int{}, map[string]int{}
+	for i, m := range r.Timeline {
+		if _, seen := first[m.Value]; !seen {
+			first[m.Value] = i
+		}
+		if m.Lying {
+			lastLie[m.Value] = i
+		}
+	}
+	for i, m := range r.Timeline {
 		d, decided := decisionOf(r, m)
 		switch slot := int(m.Slot); {
 		case slot == 0 || slot == story || slot > story && r.Outcome == replay.Halted:
-			if m.Lying && (m.Value == "" || seen[m.Value]) {
+			if m.Lying && (m.Value == "" || i != first[m.Value] && i != lastLie[m.Value]) {
 				continue
 			}
-			seen[m.Value] = seen[m.Value] || m.Lying
 		case m.Lying || !decided || m.First != d.First || m.Last != d.Last:
 			continue
 		}
 		kept = append(kept, m)
 	}
-	slices.Reverse(kept)
 	return kept
 }
 

@@ -121,8 +121,8 @@ func Run(ctx context.Context, c Config, protocol Protocol) (*Result, error) {
 		}
 		w.queue.push(event{kind: start, to: e})
 	}
-	for steps := 0; !w.queue.empty(); steps++ {
-		if steps%64 == 0 && ctx.Err() != nil {
+	for !w.queue.empty() {
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		ev := w.queue.pop()
