@@ -199,3 +199,13 @@ func (c *Circuit) Reach(from []bool) []bool {
 	}
 	return nodes
 }
+
+// EachNode visits every mention of a node under a gate.
+func (c *Circuit) EachNode(gate int32, visit func(int32)) {
+	for _, v := range c.Gates[gate].Nodes {
+		visit(v)
+	}
+	for _, in := range c.Gates[gate].Inner {
+		c.EachNode(in, visit)
+	}
+}

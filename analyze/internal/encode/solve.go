@@ -47,3 +47,20 @@ func (f *Formula) witness(model sat.Model) *problem.Witness {
 	}
 	return f.p.Witness(holding(f.chosen), holding(f.sides[0]), holding(f.sides[1]))
 }
+
+// SplitTest returns a function that tells whether exactly the given nodes of p,
+// which are whole groups, are a splitting set.
+func SplitTest(m *meter.Meter, p *problem.Problem, solver sat.Solver) func(faulty problem.Bits, groups int) bool {
+	f := Splitting(m, p)
+	_, members := p.Groups()
+	return func(faulty problem.Bits, _ int) bool {
+		cnf := f.cnf.Clone()
+		for i, lit := range f.groups {
+			if !faulty.Has(members[i][0]) {
+				lit = -lit
+			}
+			cnf.Add(lit)
+		}
+		return f.solve(solver, cnf) != nil
+	}
+}

@@ -7,7 +7,7 @@ type Bits []uint64
 
 // NewBits returns the set of the given nodes, with room for all of p's.
 func (p *Problem) NewBits(nodes ...int32) Bits {
-	b := make(Bits, (p.Len()+63)/64)
+	b := make(Bits, max(1, (p.Len()+63)/64))
 	for _, v := range nodes {
 		b.Add(v)
 	}

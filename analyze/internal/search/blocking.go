@@ -108,7 +108,7 @@ func newBlocker(m *meter.Meter, p *problem.Problem) *blocker {
 			continue
 		}
 		var units []int32
-		eachNode(p, id, func(v int32) {
+		p.EachNode(id, func(v int32) {
 			if b.unitOf[v] != problem.None {
 				units = append(units, b.unitOf[v])
 			}

@@ -99,22 +99,12 @@ func newPricer(p *problem.Problem) *pricer {
 		}
 		for _, in := range g.Inner {
 			counter.nextMember()
-			eachNode(p, in, node)
+			p.EachNode(in, node)
 		}
 		pr.overlap[id] = counter.most
 		pr.cost += 10 + 4*int(g.Size())
 	}
 	return pr
-}
-
-// eachNode visits every mention of a node under a gate.
-func eachNode(p *problem.Problem, gate int32, visit func(int32)) {
-	for _, v := range p.Gates[gate].Nodes {
-		visit(v)
-	}
-	for _, in := range p.Gates[gate].Inner {
-		eachNode(p, in, visit)
-	}
 }
 
 // run prices every gate from the nodes' prices, each 0, 1 or never.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -27,13 +28,21 @@ const (
 	exitNoQuorum  exitCode = 4
 )
 
+const stoppedMessage = "stopped before there was an answer"
+
 func (c exitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
 
 // Main runs the command that the process was given and returns its exit code.
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// After one signal asks for the bounds reached, a second one kills.
-	context.AfterFunc(ctx, stop)
+	// A signal asks for the bounds reached. A command that cannot answer, such as
+	// one that waits for standard input, ends all the same.
+	context.AfterFunc(ctx, func() {
+		stop()
+		time.Sleep(900 * time.Millisecond)
+		fmt.Fprintln(os.Stderr, "quorate:", stoppedMessage)
+		os.Exit(int(exitUndecided))
+	})
 
 	out := bufio.NewWriterSize(os.Stdout, 32<<10)
 	root := newRoot()
@@ -48,8 +57,8 @@ func Main() int {
 		return 0
 	case errors.As(err, &code):
 		return int(code)
-	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-		fmt.Fprintln(os.Stderr, "quorate: stopped before there was an answer")
+	case stopped(err):
+		fmt.Fprintln(os.Stderr, "quorate:", stoppedMessage)
 		return int(exitUndecided)
 	}
 	fmt.Fprintln(os.Stderr, "quorate:", render.Lines(err.Error()))
@@ -82,7 +91,10 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		newLint(),
 		newShow(),
 	)
-	group("Ask one question")
+	group("Ask one question",
+		newCheck(), newQuorums(), newBlocking(), newSplitting(), newIs(),
+		newTopTier(), newCritical(), newHistory(), newVerify(),
+	)
 	group("Run the protocol",
 		newReplay(),
 		newExplore(),

@@ -48,7 +48,13 @@ func (p *Printer) Assumptions(a Assumptions) {
 		}[a.Unknown]+" (--unknown "+a.Unknown.String()+")")
 	}
 	if !a.Down.Empty() {
-		notes = append(notes, Count(a.Down.Len(), "node")+" down: "+p.names(a.Down, 4))
+		// Watchers never validate, so naming them would hide the real losses.
+		named := a.Down.Intersect(p.net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil }))
+		if !a.Live || named.Empty() {
+			notes = append(notes, Count(a.Down.Len(), "node")+" down: "+p.names(a.Down, 4))
+		} else {
+			notes = append(notes, Count(named.Len(), "validator")+" down: "+p.names(named, 4))
+		}
 	} else if a.Live {
 		notes = append(notes, "no node down, since the input reports none (--live)")
 	}

@@ -68,7 +68,7 @@ func (p *Printer) grouped(s quorum.NodeSet, by *quorum.Grouping) {
 			alone.Add(g.Nodes[0])
 			continue
 		}
-		rows = append(rows, row{Text(g.Name), p.names(quorum.NewNodeSet(g.Nodes...).Intersect(s), quorum.MaxNodes)})
+		rows = append(rows, row{Text(g.Name), p.coreFirst(quorum.NewNodeSet(g.Nodes...).Intersect(s), by != p.orgs())})
 		width = max(width, utf8.RuneCountInString(Text(g.Name)))
 	}
 	slices.SortFunc(rows, func(a, b row) int {
@@ -80,4 +80,18 @@ func (p *Printer) grouped(s quorum.NodeSet, by *quorum.Grouping) {
 	if !alone.Empty() {
 		p.line("  %s", p.names(alone, quorum.MaxNodes))
 	}
+}
+
+// coreFirst lists a group's nodes. Where the whole group is meant, a long list
+// is cut down to the core's share, since a country has many bystanders.
+func (p *Printer) coreFirst(s quorum.NodeSet, whole bool) string {
+	const few = 6
+	if !whole || s.Len() <= few {
+		return p.names(s, quorum.MaxNodes)
+	}
+	core := s.Intersect(p.net.Core())
+	if core.Empty() || core.Equal(s) {
+		return p.names(s, few)
+	}
+	return fmt.Sprintf("%s, and %d outside the core", p.names(core, 2*few), s.Len()-core.Len())
 }

@@ -1,0 +1,98 @@
+package analyze
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/quorate/quorate/quorum"
+)
+
+// ErrNotIntersecting is returned by a question that presumes quorum
+// intersection, when the network is split or has no quorum.
+var ErrNotIntersecting = errors.New("the network does not have quorum intersection")
+
+// Critical returns stellar-core's intersection-critical groups: the nodes that
+// could split the network by a bad configuration alone, without lying.
+//
+// The candidates are each listed key, and the keys of each innermost set below
+// the top. A candidate's members are given the most fickle set that stellar-core
+// considers: all of the group, and any one outsider that lists one of them.
+func Critical(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.NodeSet, error) {
+	opts.CoreOnly = false // a change of sets changes the core
+	splits := func(net *quorum.Network, otherwise Verdict) (bool, error) {
+		r, err := Check(ctx, net, opts)
+		if err == nil && (r.Verdict == Undecided || ctx.Err() != nil) {
+			err = ctx.Err()
+		}
+		return r.Verdict == Split || r.Verdict == otherwise, err
+	}
+	if broken, err := splits(net, NoQuorum); err != nil {
+		return nil, err
+	} else if broken {
+		return nil, ErrNotIntersecting
+	}
+	candidates, listers := criticalCandidates(net)
+	var groups []quorum.NodeSet
+	for _, members := range candidates {
+		group := quorum.NewNodeSet(members...)
+		var dependents quorum.NodeSet
+		for _, v := range members {
+			dependents = dependents.Union(quorum.NewNodeSet(listers[v]...))
+		}
+		fickle := &quorum.Set{Threshold: 2, InnerSets: []quorum.Set{
+			{Threshold: len(members), Validators: net.IDs(group)},
+			{Threshold: 1, Validators: net.IDs(dependents.Minus(group))},
+		}}
+		nodes := net.Nodes()
+		for _, v := range members {
+			nodes[v].QuorumSet, nodes[v].Assumed = fickle, quorum.Offline
+		}
+		changed, err := quorum.New(nodes)
+		if err != nil {
+			return nil, err
+		}
+		// stellar-core's SAT checker counts "no quorum" as a failed check too.
+		if critical, err := splits(changed, NoQuorum); err != nil {
+			return nil, err
+		} else if critical {
+			groups = append(groups, group)
+		}
+	}
+	return groups, nil
+}
+
+// criticalCandidates returns the candidates, sorted, and who lists each node.
+func criticalCandidates(net *quorum.Network) (candidates, listers [][]int) {
+	listers = make([][]int, net.Len())
+	index := func(id string) int { v, _ := net.Index(id); return v }
+	var leaves func(s *quorum.Set)
+	leaves = func(s *quorum.Set) {
+		for i := range s.InnerSets {
+			inner := &s.InnerSets[i]
+			if leaves(inner); len(inner.InnerSets) == 0 && len(inner.Validators) > 0 {
+				var members []int
+				for _, id := range inner.Validators {
+					members = append(members, index(id))
+				}
+				slices.Sort(members)
+				candidates = append(candidates, slices.Compact(members))
+			}
+		}
+	}
+	for v := range net.Len() {
+		if node := net.Node(v); node.QuorumSet != nil && node.Assumed != quorum.Agreeable {
+			leaves(node.QuorumSet)
+			for id := range node.QuorumSet.Members() {
+				listers[index(id)] = append(listers[index(id)], v)
+			}
+		}
+	}
+	for v, by := range listers {
+		if len(by) > 0 {
+			candidates = append(candidates, []int{v})
+		}
+	}
+	slices.SortFunc(candidates, slices.Compare)
+	return slices.CompactFunc(candidates, slices.Equal), listers
+}

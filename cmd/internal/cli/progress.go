@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/mattn/go-isatty"
+	"github.com/spf13/cobra"
+)
+
+// A progress line shows on a terminal once work has taken a while.
+type progress struct {
+	mu      sync.Mutex
+	timer   *time.Timer // nil when there is no terminal, or no more work
+	known   string
+	visible bool
+}
+
+const eraseLine = "\r\x1b[K"
+
+func startProgress(cmd *cobra.Command) *progress {
+	p := &progress{}
+	// A listing that streams to the terminal is its own sign of life.
+	streams := cmd.Flags().Changed("all") || cmd.Flags().Changed("dimacs")
+	if streams || !isatty.IsTerminal(os.Stderr.Fd()) || os.Getenv("TERM") == "dumb" {
+		return p
+	}
+	start := time.Now()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.timer = time.AfterFunc(time.Second, func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		if p.timer != nil {
+			fmt.Fprintf(os.Stderr, "%s%s: %s%s (Ctrl-C stops)", eraseLine, cmd.Name(), time.Since(start).Truncate(time.Second), p.known)
+			p.visible = true
+			p.timer.Reset(250 * time.Millisecond)
+		}
+	})
+	return p
+}
+
+func (p *progress) bounds(atLeast, atMost int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.known = fmt.Sprintf(", at least %d", atLeast); atMost >= 0 {
+		p.known += fmt.Sprintf(", at most %d", atMost)
+	}
+}
+
+func (p *progress) stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.timer != nil {
+		p.timer.Stop()
+	}
+	if p.visible {
+		fmt.Fprint(os.Stderr, eraseLine)
+	}
+	p.timer, p.visible = nil, false
+}

@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+// setFlags belong to the three commands that find sets of one kind.
+type setFlags struct {
+	questionFlags
+	kind               analyze.Kind
+	all, count, dimacs bool
+	limit, maxSize     int
+}
+
+func newQuorums() *cobra.Command {
+	return (&setFlags{kind: analyze.Quorums}).command("find quorums that have `NODE` in them", &cobra.Command{
+		Use:   "quorums [FILE...]",
+		Short: "How few nodes can reach consensus by themselves?",
+		Long: `Quorums finds a smallest quorum: a set of nodes that satisfies the quorum set of
+each member. With --all or --count it lists or counts the minimal ones.`,
+		Example: `  quorate quorums nodes.json
+  quorate quorums nodes.json --all --by org
+  quorate quorums nodes.json --count --json | jq -r .count`,
+	})
+}
+
+func newBlocking() *cobra.Command {
+	f := &setFlags{kind: analyze.BlockingSets}
+	cmd := f.command("find the other nodes whose loss leaves `NODE` in no quorum", &cobra.Command{
+		Use:   "blocking [FILE...]",
+		Short: "How few nodes can halt the network?",
+		Long: `Blocking finds a smallest set of nodes whose loss leaves no quorum, counting the
+nodes that they take down with them. With --all or --count it lists or counts
+the minimal ones.`,
+		Example: `  quorate blocking nodes.json --by org
+  quorate blocking nodes.json --live
+  quorate blocking nodes.json --node "SDF 1" --direct`,
+	})
+	cmd.Flags().BoolVar(&f.direct, "direct", false, "with --node, look at that node's own quorum set alone")
+	return cmd
+}
+
+func newSplitting() *cobra.Command {
+	return (&setFlags{kind: analyze.SplittingSets}).command("find sets that fork `NODE` from other honest nodes", &cobra.Command{
+		Use:   "splitting [FILE...]",
+		Short: "How few nodes can fork the network?",
+		Long: `Splitting finds a smallest set of nodes that, by lying, can make two groups of
+honest nodes decide differently, and shows the two. With --all or --count it
+lists or counts the minimal ones.`,
+		Example: `  quorate splitting nodes.json
+  quorate splitting nodes.json --scope core --by country
+  quorate splitting nodes.json --all --max-size 3 --json`,
+	})
+}
+
+func (f *setFlags) command(nodeUsage string, cmd *cobra.Command) *cobra.Command {
+	f.register(cmd, nodeUsage)
+	f.registerEach(cmd)
+	flags := cmd.Flags()
+	flags.BoolVar(&f.all, "all", false, "list every minimal set: folded into families, or with --json one to a line")
+	flags.BoolVar(&f.count, "count", false, "count the minimal sets of each size")
+	flags.IntVar(&f.limit, "limit", 0, "with --all, stop after `N` sets or families")
+	flags.IntVar(&f.maxSize, "max-size", 0, "with --all, --count or --dimacs, leave out sets larger than `N`")
+	flags.BoolVar(&f.dimacs, "dimacs", false, "print the question \"is there one within --max-size?\" for a SAT solver")
+	cmd.MarkFlagsMutuallyExclusive("all", "count", "dimacs")
+	cmd.MarkFlagsMutuallyExclusive("all", "each", "dimacs")
+	cmd.MarkFlagsMutuallyExclusive("json", "dimacs")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		switch bounded := flags.Changed("max-size"); {
+		case flags.Changed("limit") && (!f.all || f.limit < 1):
+			return errors.New("--limit takes a number from 1 up and goes with --all")
+		case bounded && (f.maxSize < 0 || !f.all && !f.count && !f.dimacs):
+			return errors.New("--max-size takes a number from 0 up and goes with --all, --count or --dimacs")
+		case !bounded && f.dimacs:
+			return errors.New("--dimacs needs --max-size N, the size to ask about")
+		case !bounded:
+			f.maxSize = analyze.AnySize
+		}
+		switch {
+		case f.dimacs:
+			return f.run(cmd, args, f.export)
+		case f.all:
+			return f.run(cmd, args, f.list)
+		case f.count:
+			return f.runEach(cmd, args, f.tally, "count", "optimal", "by_size")
+		}
+		return f.runEach(cmd, args, f.smallest, "size", "optimal", "lower_bound", "nodes", "groups")
+	}
+	return cmd
+}
+
+func (f *setFlags) smallest(ctx context.Context, q *question) (answer, error) {
+	r, err := analyze.Smallest(ctx, q.net, f.kind, q.opts)
+	if err != nil {
+		return answer{}, err
+	}
+	a := answer{json: render.SmallestJSON(q.net, q.subject, f.kind, r), exit: undecidedUnless(r.Optimal)}
+	a.text = func(p *render.Printer) { p.Smallest(q.subject, f.kind, r) }
+	return a, nil
+}
+
+func (f *setFlags) tally(ctx context.Context, q *question) (answer, error) {
+	bySize, err := analyze.Count(ctx, q.net, f.kind, f.maxSize, q.opts)
+	if err != nil && !stopped(err) {
+		return answer{}, err
+	}
+	t := render.Tally{Kind: f.kind, BySize: bySize, MaxSize: f.maxSize, Complete: err == nil}
+	return answer{t.JSON(), func(p *render.Printer) { p.Tally(q.subject, t) }, undecidedUnless(t.Complete)}, nil
+}
+
+func (f *setFlags) list(ctx context.Context, q *question) (answer, error) {
+	families := analyze.Minimal(ctx, q.net, f.kind, f.maxSize, q.opts)
+	var a answer
+	var err error
+	if f.json {
+		err = render.SetLines(ctx, q.cmd.OutOrStdout(), q.net, q.subject, families, f.limit)
+	} else {
+		var t render.Tally
+		t, err = render.NewPrinter(q.cmd.OutOrStdout(), q.net).Families(q.subject, families, f.limit, func() error {
+			return errors.Join(flush(q.cmd), ctx.Err())
+		})
+		t.Kind, t.MaxSize = f.kind, f.maxSize
+		a.text = func(p *render.Printer) { p.Total(q.subject, t) }
+	}
+	if stopped(err) {
+		warn(q.cmd, "stopped early; the list is not complete")
+		a.exit, err = exitUndecided, nil
+	}
+	return a, err
+}
+
+func (f *setFlags) export(ctx context.Context, q *question) (answer, error) {
+	return answer{}, analyze.WriteDIMACS(ctx, q.cmd.OutOrStdout(), q.net, f.kind, f.maxSize, q.opts)
+}
+
+func undecidedUnless(decided bool) exitCode {
+	if decided {
+		return 0
+	}
+	return exitUndecided
+}
