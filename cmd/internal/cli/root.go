@@ -101,6 +101,7 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 	)
 	group("Convert and generate",
 		newConvert(),
+		newGenerate(),
 	)
 	return root
 }
