@@ -66,7 +66,8 @@ func (h *hasher) reset(rule Rule, slot uint64, previous []byte) {
 		b = append(binary.BigEndian.AppendUint32(b, uint32(len(previous))), previous...)
 		padding = -len(previous) & 3
 	}
-	h.input, h.width = append(b, make([]byte, padding+varying)...), rule.width()
+	b = append(b, make([]byte, padding+varying)...)
+	h.input, h.width = b, rule.width()
 }
 
 func (h *hasher) sum(tag, round uint32, c *candidate) digest {

@@ -96,6 +96,7 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		newTopTier(), newCritical(), newHistory(), newVerify(),
 	)
 	group("Run the protocol",
+		newLeaders(),
 		newReplay(),
 		newExplore(),
 	)

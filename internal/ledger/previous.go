@@ -1,0 +1,110 @@
+package ledger
+
+import (
+	"cmp"
+	"encoding/base64"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// ParsePrevious reads the value of the slot before, as people have it: the value
+// or a whole header in hex or base64, or a ledger in Horizon's or RPC's JSON.
+// The header is nil when only a value is given.
+func ParsePrevious(text string) ([]byte, *Header, error) {
+	text, inJSON := strings.TrimSpace(text), false
+	if inJSON = strings.HasPrefix(text, "{"); inJSON {
+		var err error
+		if text, err = headerField(text); err != nil {
+			return nil, nil, err
+		}
+	}
+	b, err := decode(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	if h, ok := anyHeader(b); ok {
+		return h.Value.XDR, &h, nil
+	}
+	if inJSON {
+		return nil, nil, errors.New("the header in the JSON is not the XDR of a ledger header")
+	}
+	if startsLikeHeader(b) {
+		return nil, nil, errors.New("it starts like a ledger header but is cut short or damaged")
+	}
+	return b, nil, nil
+}
+
+func anyHeader(b []byte) (Header, bool) {
+	h, err := ParseEntry(b)
+	if err != nil {
+		h, err = ParseHeader(b)
+	}
+	return h, err == nil
+}
+
+func startsLikeHeader(b []byte) bool {
+	c := cursor{rest: b}
+	protocol := c.upTo(maxProtocol)
+	c.take(32)
+	v := c.value()
+	return !c.bad && protocol > 0 && v.Signer != ""
+}
+
+// headerField finds the header in a ledger, or the newest in a page of ledgers.
+func headerField(text string) (string, error) {
+	type ledger struct {
+		Sequence uint32 `json:"sequence"`
+		Horizon  string `json:"header_xdr"`
+		RPC      string `json:"headerXdr"`
+	}
+	var doc struct {
+		ledger
+		Result   ledger `json:"result"`
+		Embedded struct {
+			Records []ledger `json:"records"`
+		} `json:"_embedded"`
+	}
+	if err := json.Unmarshal([]byte(text), &doc); err != nil {
+		return "", fmt.Errorf("it is not a ledger in JSON: %w", err)
+	}
+	for _, record := range doc.Embedded.Records {
+		if record.Sequence >= doc.Sequence {
+			doc.ledger = record
+		}
+	}
+	if header := cmp.Or(doc.Horizon, doc.RPC, doc.Result.RPC); header != "" {
+		return header, nil
+	}
+	return "", errors.New("the JSON has no header_xdr field")
+}
+
+// decode takes hex where the text could be either. It ignores line breaks and
+// the quotes that jq leaves.
+func decode(text string) ([]byte, error) {
+	text = strings.Join(strings.Fields(strings.Trim(text, `"`)), "")
+	digits := strings.TrimPrefix(strings.ToLower(text), "0x")
+	if digits == "" {
+		return nil, errors.New("it is empty")
+	}
+	if strings.Trim(digits, "0123456789abcdef") == "" {
+		if len(digits)%2 != 0 {
+			return nil, fmt.Errorf("it has an odd number of hex digits (%d)", len(digits))
+		}
+		return hex.DecodeString(digits)
+	}
+	standard := strings.NewReplacer("-", "+", "_", "/").Replace(text)
+	// Almost any word is base64 without padding or with the URL alphabet, so
+	// those must prove themselves.
+	if b, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(standard, "=")); err == nil {
+		if _, ok := anyHeader(b); ok || IsValue(b) {
+			return b, nil
+		}
+	}
+	if b, err := base64.StdEncoding.DecodeString(text); err == nil && len(digits) == len(text) {
+		return b, nil
+	}
+	return nil, errors.New("it is not hex, base64 or a ledger header")
+}
