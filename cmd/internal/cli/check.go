@@ -14,6 +14,7 @@ type checkFlags struct {
 	questionFlags
 	proof  string
 	dimacs bool
+	replay replayFlag
 }
 
 func newCheck() *cobra.Command {
@@ -37,6 +38,7 @@ Exit codes: 0 they intersect, 1 split, 3 undecided, 4 there is no quorum.`,
 	cmd.Flags().BoolVar(&f.dimacs, "dimacs", false, "print the question for a SAT solver instead of answering it")
 	cmd.MarkFlagsMutuallyExclusive("each", "proof", "dimacs")
 	cmd.MarkFlagsMutuallyExclusive("json", "dimacs")
+	f.replay.register(cmd, "each", "dimacs")
 	return cmd
 }
 
@@ -66,7 +68,7 @@ func (f *checkFlags) ask(ctx context.Context, q *question) (answer, error) {
 		}
 	}
 	a.text = func(p *render.Printer) { p.Check(q.subject, r, proof) }
-	return a, nil
+	return f.replay.afterCheck(q, a, r), nil
 }
 
 func verdictCode(v analyze.Verdict) exitCode {

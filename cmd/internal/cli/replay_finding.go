@@ -2,10 +2,8 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +16,7 @@ import (
 // findingFlags say which witness a replay stages.
 type findingFlags struct {
 	finding, by, scope, node string
-	timeout                  time.Duration
+	engine                   engineFlags
 }
 
 func (f *findingFlags) register(cmd *cobra.Command) {
@@ -27,13 +25,15 @@ func (f *findingFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.by, "by", "", "with --finding, let groups fail as one: `ATTRIBUTE` is node, org, country, isp or a field")
 	flags.StringVar(&f.scope, "scope", "all", "with --finding split, fork `WHICH` nodes: all or core")
 	flags.StringVar(&f.node, "node", "", "with --finding, fork or halt `NODE`")
-	flags.DurationVar(&f.timeout, "timeout", 0, "with --finding, stage the best witness found in `TIME`")
+	f.engine.register(cmd)
+	flags.Lookup("timeout").Usage = "with --finding, stage the best witness found in this long, such as 30s"
+	complete(cmd, "finding", "split", "halt")
 }
 
 // player finds the witness, if one is asked for, and returns what plays it.
 func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Assumptions) (player, error) {
 	if f.finding == "" {
-		for _, name := range []string{"by", "scope", "node", "timeout"} {
+		for _, name := range []string{"by", "scope", "node", "timeout", "engine", "solver"} {
 			if cmd.Flags().Changed(name) {
 				return nil, fmt.Errorf("--%s needs --finding", name)
 			}
@@ -48,12 +48,14 @@ func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Ass
 	if err != nil {
 		return nil, err
 	}
-	ctx := cmd.Context()
-	if f.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, f.timeout)
-		defer cancel()
+	if opts.Groups != nil {
+		warnUngrouped(cmd, opts.Groups)
 	}
+	ctx, cancel, err := f.engine.deadline(cmd.Context())
+	if err != nil {
+		return nil, err
+	}
+	defer cancel()
 	found, err := analyze.Smallest(ctx, in.net, kind, opts)
 	switch {
 	case err != nil:
@@ -70,12 +72,12 @@ func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Ass
 
 func (f *findingFlags) options(in *input, assumed *render.Assumptions) (opts analyze.Options, err error) {
 	assumed.CoreOnly = strings.EqualFold(f.scope, "core")
-	opts = analyze.Options{Down: assumed.Down, Faulty: assumed.Faulty, CoreOnly: assumed.CoreOnly}
+	if opts, err = f.engine.options(); err != nil {
+		return opts, err
+	}
+	opts.Down, opts.Faulty, opts.CoreOnly = assumed.Down, assumed.Faulty, assumed.CoreOnly
 	if !opts.CoreOnly && !strings.EqualFold(f.scope, "all") {
 		return opts, fmt.Errorf("--scope %q: choose all or core", f.scope)
-	}
-	if f.timeout < 0 {
-		return opts, errors.New("--timeout cannot be negative")
 	}
 	if f.by != "" {
 		if opts.Groups, err = in.net.GroupBy(f.by); err != nil {

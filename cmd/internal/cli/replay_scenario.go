@@ -14,6 +14,8 @@ import (
 	"github.com/quorate/quorate/quorum/leader"
 )
 
+const defaultSeed = 1
+
 // scenarioFlags say what a replay runs and what goes wrong in it.
 type scenarioFlags struct {
 	replay.Scenario // the fields that need no translation
@@ -31,7 +33,7 @@ func (f *scenarioFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.protocol, "protocol", string(replay.SCP), "run the protocol `NAME`: "+strings.Join(protocols, ", "))
 	flags.IntVar(&f.Slots, "slots", 1, "decide `N` consecutive slots")
-	flags.Uint64Var(&f.Seed, "seed", 1, "draw delays and losses from the seed `N`")
+	flags.Uint64Var(&f.Seed, "seed", defaultSeed, "draw delays and losses from the seed `N`")
 	flags.StringArrayVar(&f.partition, "partition", nil, "cut `NODES` off from the rest; repeat it, or write a,b/c,d, for more sides")
 	flags.DurationVar(&f.partitionAt, "partition-at", 0, "begin the partition at the virtual `TIME`")
 	flags.DurationVar(&f.heal, "heal", 0, "end the partition at the virtual `TIME` (default never)")
@@ -45,6 +47,9 @@ func (f *scenarioFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.preimage, "preimage", "", "nominate hashes, and need the value before `STEP`: vote, accept or confirm")
 	flags.DurationVar(&f.PreimageDelay, "preimage-delay", 0, "the `TIME` that fetching a pre-image takes")
 	flags.StringArrayVar(&f.withhold, "withhold", nil, "keep the pre-images of first-round proposals from `NODES`")
+	complete(cmd, "protocol", protocols...)
+	complete(cmd, "rule", "draft", "qset", "quality")
+	complete(cmd, "preimage", "vote", "accept", "confirm")
 }
 
 func (f *scenarioFlags) resolve(cmd *cobra.Command, in *input, assumed render.Assumptions) (s replay.Scenario, err error) {

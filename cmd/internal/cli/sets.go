@@ -16,6 +16,7 @@ type setFlags struct {
 	kind               analyze.Kind
 	all, count, dimacs bool
 	limit, maxSize     int
+	replay             replayFlag
 }
 
 func newQuorums() *cobra.Command {
@@ -71,6 +72,9 @@ func (f *setFlags) command(nodeUsage string, cmd *cobra.Command) *cobra.Command 
 	cmd.MarkFlagsMutuallyExclusive("all", "count", "dimacs")
 	cmd.MarkFlagsMutuallyExclusive("all", "each", "dimacs")
 	cmd.MarkFlagsMutuallyExclusive("json", "dimacs")
+	if f.kind != analyze.Quorums {
+		f.replay.register(cmd, "all", "count", "each", "dimacs")
+	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch bounded := flags.Changed("max-size"); {
 		case flags.Changed("limit") && (!f.all || f.limit < 1):
@@ -102,7 +106,7 @@ func (f *setFlags) smallest(ctx context.Context, q *question) (answer, error) {
 	}
 	a := answer{json: render.SmallestJSON(q.net, q.subject, f.kind, r), exit: undecidedUnless(r.Optimal)}
 	a.text = func(p *render.Printer) { p.Smallest(q.subject, f.kind, r) }
-	return a, nil
+	return f.replay.after(q, a, f.kind, r), nil
 }
 
 func (f *setFlags) tally(ctx context.Context, q *question) (answer, error) {

@@ -82,6 +82,19 @@ func (p *Printer) Replay(r *Replay) {
 	}
 }
 
+// ReplayOfAnswer follows an answer with the replay of its witness, if there is one.
+func (p *Printer) ReplayOfAnswer(r *Replay, witness bool) {
+	p.line("")
+	switch {
+	case r != nil:
+		p.Replay(r)
+	case witness:
+		p.line("%s", bad("THE WITNESS WAS NOT REPLAYED."))
+	default:
+		p.line("There is no witness to replay.")
+	}
+}
+
 func (p *Printer) runs(r *Replay) {
 	if len(r.Runs) == 0 {
 		return
