@@ -85,6 +85,7 @@ func TestParsePrevious(t *testing.T) {
 		fmt.Sprintf(" 0x%X\r\n", value):                             false,
 		b64(value):                                                  false,
 		base64.RawURLEncoding.EncodeToString(value):                 false,
+		strings.Join(strings.Split(b64(b), ""), "\x00"):             true,
 		hex.EncodeToString(b):                                       true,
 		`"` + b64(b) + "\"\n":                                       true,
 		b64(b)[:76] + "\n" + b64(b)[76:]:                            true,

@@ -14,8 +14,10 @@ import (
 // or a whole header in hex or base64, or a ledger in Horizon's or RPC's JSON.
 // The header is nil when only a value is given.
 func ParsePrevious(text string) ([]byte, *Header, error) {
-	text, inJSON := strings.TrimSpace(text), false
-	if inJSON = strings.HasPrefix(text, "{"); inJSON {
+	// All that matters here is ASCII, which UTF-16 only spaces out with zeros.
+	text = strings.TrimSpace(strings.ReplaceAll(text, "\x00", ""))
+	inJSON := strings.HasPrefix(text, "{")
+	if inJSON {
 		var err error
 		if text, err = headerField(text); err != nil {
 			return nil, nil, err
