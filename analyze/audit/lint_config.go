@@ -132,6 +132,9 @@ func (l *linter) failureSafety(set *quorum.Set, least int, top place) {
 // directBlocking is the fewest nodes whose loss leaves a set unsatisfiable, as
 // stellar-core counts them: the n-t+1 cheapest entries, a key costing 1.
 func directBlocking(s *quorum.Set) (total int) {
+	if s.Size() == 0 {
+		return 1 // a table yet to be filled has a finding of its own
+	}
 	costs := slices.Repeat([]int{1}, len(s.Validators))
 	for i := range s.InnerSets {
 		costs = append(costs, directBlocking(&s.InnerSets[i]))

@@ -95,6 +95,9 @@ func (p *parser) option(v *value) {
 	if kind == readElsewhere || !p.is(v, kind, Refusal) {
 		return
 	}
+	if v.Miscased {
+		p.fault(v, "wrong-type", Refusal, v.Key+" has capitals in its value", "write true or false")
+	}
 	switch v.Key {
 	case "NODE_IS_VALIDATOR":
 		p.IsValidator = v.Int == 1

@@ -122,7 +122,7 @@ func holdsSeed(word string) bool {
 	}
 	// Other text may run into a seed. No honest name is as long as this.
 	for i := 1; i+keyLength <= len(word); i++ {
-		if opens(word[i:]) && !IsKey(word[:keyLength]) {
+		if opens(word[i:]) {
 			return true
 		}
 	}

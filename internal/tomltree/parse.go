@@ -15,17 +15,18 @@ import (
 
 type builder struct {
 	unstable.Parser
-	lines []uint32 // where each starts
-	err   *Error
+	lines    []uint32     // where each starts
+	miscased map[int]bool // lines with a boolean in capitals
+	err      *Error
 }
 
 // Parse returns the top-level table.
 func Parse(text string) (*Value, *Error) {
-	data, err := prepare(text)
+	b := &builder{lines: []uint32{0}, miscased: map[int]bool{}}
+	data, err := b.prepare(text)
 	if err != nil {
 		return nil, err
 	}
-	b := &builder{lines: []uint32{0}}
 	for i, c := range data {
 		if c == '\n' {
 			b.lines = append(b.lines, uint32(i+1))
@@ -78,8 +79,14 @@ func (b *builder) syntaxError(e *unstable.ParserError) *Error {
 			cause += fmt.Sprintf(", before line %d", next)
 		}
 		at = b.at(uint32(end))
-	case offset < len(data) && bytes.HasPrefix(data[offset:], []byte("\xe2\x80")):
+	case bytes.HasPrefix(data[offset:], []byte("\xe2\x80")):
 		cause = "a typographic quote or dash stands here; retype it"
+	case bytes.HasPrefix(data[offset:], []byte("\u00a0")):
+		cause = "a no-break space stands here; retype it"
+	case bytes.HasPrefix(data[offset:], []byte("```")):
+		cause = "a Markdown code fence stands here; remove it"
+	case bytes.HasPrefix(data[offset:], []byte("//")), bytes.HasPrefix(data[offset:], []byte("/*")):
+		cause = "a comment stands here; JSON has none, and in TOML it starts with #"
 	case strings.HasPrefix(cause, "unexpected character"), strings.HasPrefix(cause, "expected keyword"):
 		cause = "expected a value: a string in quotes, a number, true, false or a list"
 	case strings.Contains(cause, "new lines"):
@@ -149,7 +156,7 @@ func isScalar(v *Value) bool { return v.Kind != Table && v.Kind != Array }
 
 func (b *builder) keyValue(table *Value, e *unstable.Node) {
 	parent, field := b.descend(table, e.Key())
-	if field.Key == "\x00" {
+	if bytes.HasPrefix(b.Raw(e.Raw), []byte(placeholder)) {
 		field.Key = ""
 	} else if old := parent.Get(field.Key); old != nil {
 		b.twice(field, old)
@@ -161,13 +168,13 @@ func (b *builder) keyValue(table *Value, e *unstable.Node) {
 func (b *builder) fill(v *Value, n *unstable.Node) {
 	switch n.Kind {
 	case unstable.String:
-		if text := string(n.Data); text == "\x00" {
+		if text := string(n.Data); string(b.Raw(n.Raw)) == placeholder {
 			v.Kind = Placeholder
 		} else if v.Kind, v.Text = String, keytext.Hide(text); v.Text != text {
 			v.SeedKey, _ = keytext.PublicKey(strings.Fields(text)[0])
 		}
 	case unstable.Bool:
-		if v.Kind = Bool; n.Data[0] == 't' {
+		if v.Kind, v.Miscased = Bool, b.miscased[v.Line]; n.Data[0] == 't' {
 			v.Int = 1
 		}
 	case unstable.Integer:

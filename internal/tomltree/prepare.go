@@ -10,15 +10,15 @@ const (
 	maxNesting = 100     // far above what 16 levels of quorum set need
 	maxValues  = 2 << 20 // keeps the tree to a few hundred MiB
 
-	// placeholder is what a template variable becomes; no file holds a NUL.
-	placeholder = `"\u0000"`
+	// placeholder is what a template variable becomes: a NUL, as no one writes it.
+	placeholder = `"\U00000000"`
 )
 
 // prepare rewrites the text into strict TOML, line for line: it quotes template
 // variables and the table names that only stellar-core allows bare. It also
 // refuses input that is too deep or too large before the parser builds it.
-func prepare(text string) ([]byte, *Error) {
-	out := make([]byte, 0, len(text)+64)
+func (b *builder) prepare(text string) ([]byte, *Error) {
+	out, line := make([]byte, 0, len(text)+64), 1
 	depth, values, lineStart := 0, 0, true
 	for i := 0; i < len(text); {
 		rest, n, replacement := text[i:], 1, ""
@@ -43,6 +43,8 @@ func prepare(text string) ([]byte, *Error) {
 			if IsTemplate(rest[:n]) {
 				replacement = replaceTemplate(rest[n:], lineStart && depth == 0)
 				values++
+			} else if word := rest[:n]; isMiscasedBool(word) && strings.HasSuffix(strings.TrimRight(text[:i], " \t"), "=") {
+				replacement, b.miscased[line] = strings.ToLower(word), true
 			}
 		}
 		if depth > maxNesting || values > maxValues {
@@ -50,17 +52,20 @@ func prepare(text string) ([]byte, *Error) {
 			if values > maxValues {
 				cause = fmt.Sprintf("the TOML has more than the limit of %d values", maxValues)
 			}
-			return nil, &Error{1 + strings.Count(text[:i], "\n"), i - strings.LastIndexByte(text[:i], '\n'), cause}
+			return nil, &Error{line, i - strings.LastIndexByte(text[:i], '\n'), cause}
 		}
 		if replacement == "" {
 			replacement = rest[:n]
 		}
 		out = append(out, replacement...)
 		lineStart = text[i] == '\n' || lineStart && text[i] <= ' '
+		line += strings.Count(rest[:n], "\n")
 		i += n
 	}
 	return out, nil
 }
+
+func isMiscasedBool(s string) bool { return s == "True" || s == "TRUE" || s == "False" || s == "FALSE" }
 
 // IsTemplate reports whether s holds a variable: __X__, ${X}, $X or {{ x }}.
 func IsTemplate(s string) bool {

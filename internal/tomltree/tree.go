@@ -32,6 +32,7 @@ type Value struct {
 	Text         string   // of a String
 	Int          int64    // of an Integer; 1 or 0 for a Bool
 	Items        []*Value // the fields of a Table or elements of an Array, in file order
+	Miscased     bool     // a Bool written with capitals, which TOML does not allow
 	Header       bool     // written as [name] or [[name]]
 
 	// SeedKey is the public key of the valid secret seed with which Text began.

@@ -118,5 +118,5 @@ func (s *source) readLatin1() {
 		b.WriteRune(r)
 	}
 	s.warnf("line %d is not UTF-8, and was read as Latin-1; save the file as UTF-8", s.errorAt(first, "").Line)
-	s.text = b.String()
+	s.text, s.latin1 = b.String(), true
 }

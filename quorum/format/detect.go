@@ -127,7 +127,7 @@ func (s *source) readTree(f Format) (*Document, *Error) {
 	case strings.HasPrefix(strings.TrimSpace(s.text), "<"):
 		return nil, s.errorf("this is a web page or XML, not a quorum configuration")
 	default:
-		if f == Auto && !strings.Contains(s.text, "=") {
+		if f == Auto && !strings.Contains(s.text, "=") && !strings.Contains(syntax.Cause, "stands here") {
 			syntax.Cause = "the input is not JSON, TOML or XDR (as TOML: " + syntax.Cause + ")"
 		}
 		return nil, &Error{s.name, syntax.Line, syntax.Column, syntax.Cause}

@@ -84,7 +84,9 @@ func Read(name string, r io.Reader, opts Options) (*Document, error) {
 	src := &source{name: name, Options: opts}
 	doc, failure := src.read(data)
 	if failure != nil {
-		failure.Cause = keytext.Hide(failure.Cause)
+		if failure.Cause = keytext.Hide(failure.Cause); src.latin1 {
+			failure.Cause += " (the file is not UTF-8, which may be the cause)"
+		}
 		return nil, failure
 	}
 	doc.Name, doc.Warnings = name, append(src.warnings, doc.Warnings...)
@@ -97,6 +99,7 @@ type source struct {
 	name     string
 	text     string
 	marked   bool // it has a byte-order mark or is in UTF-16
+	latin1   bool // it is not valid UTF-8
 	warnings []string
 
 	ids     map[string]string // each identity as typed, and as checked

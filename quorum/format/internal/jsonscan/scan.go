@@ -140,6 +140,10 @@ func (s *Scanner) open(opener, closer byte, what string) bool {
 // more reports whether another member follows.
 func (s *Scanner) more(closer byte) bool {
 	if s.take(',') {
+		if comma := s.pos - 1; s.Peek() == closer {
+			s.Fail(comma, "JSON allows no comma after the last entry")
+			return false
+		}
 		return true
 	}
 	if !s.take(closer) {
