@@ -132,6 +132,9 @@ func TestBFTDecidesOnceHealed(t *testing.T) {
 		if !ok || tr.net.GreatestQuorum(tr.net.Core().Minus(s.Faulty).Minus(s.Down)).Empty() {
 			return false
 		}
+		if tr.IntN(3) == 0 { // they stop in mid-run instead, with messages half sent
+			s.Crashes, s.Faulty = []replay.Crash{{Nodes: s.Faulty, At: time.Duration(tr.IntN(3000)) * time.Millisecond}}, quorum.NodeSet{}
+		}
 		if r := tr.run(s); r.Outcome != replay.Agreed {
 			tr.fail("%s, with %v stuck, in %+v", r.Outcome, tr.net.IDs(r.Stuck), s)
 		}

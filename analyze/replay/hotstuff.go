@@ -10,8 +10,8 @@ import (
 // that contains a quorum of the network as a quorum.
 const HotStuff Protocol = "hotstuff"
 
-const commonKnowledge = "This protocol runs on the core alone and takes the configuration as common knowledge, " +
-	"so a fault that needs a node to lie about its slices, or that strikes only some nodes' own slices, may not reproduce."
+const commonKnowledge = "HotStuff and Sailfish run on the core and take its configuration as common knowledge. " +
+	"A fault that needs a node to lie about its slices, or that cuts off only some nodes, may not reproduce."
 
 func hotStuffAdapter() adapter {
 	return adapter{

@@ -31,7 +31,8 @@ func newReplay() *cobra.Command {
 		Short: "Run consensus on the network and watch it agree, fork or halt",
 		Long: `Replay runs the Stellar Consensus Protocol on every node of the network, in a
 simulator with virtual time, and prints who did what and when. The same seed
-gives the same run.
+gives the same run. With --protocol it runs HotStuff or Sailfish on the core
+instead, or compares all three.
 
 With --finding it works out a smallest splitting or blocking set, stages the
 attack, and runs a control that must not show the fault.
@@ -41,7 +42,8 @@ Exit codes: 0 agreed, 1 forked or halted, 2 bad usage or input,
 		Example: `  quorate replay --example tier1 --finding split
   quorate replay nodes.json --down lobstr.co --loss 0.2 --slots 3 --runs 20
   quorate replay --example four --partition a,b --heal 30s --trace run.jsonl
-  quorate replay --example four --preimage confirm --withhold c,d`,
+  quorate replay --example four --preimage confirm --withhold c,d
+  quorate replay --example tier1 --protocol all --down Alder --slots 10`,
 		RunE: c.run,
 	}
 	c.files.register(cmd)
@@ -77,9 +79,15 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.fitProtocol(cmd, s.Protocol); err != nil {
+		return err
+	}
 	play, err := c.finding.player(cmd, in, &assumed)
 	if err != nil {
 		return err
+	}
+	if s.Protocol == allProtocols {
+		return c.compare(cmd, in, play, s, assumed)
 	}
 	shown, err := c.sweep(cmd.Context(), play, s)
 	if err != nil {

@@ -31,7 +31,8 @@ func (f *scenarioFlags) register(cmd *cobra.Command) {
 		protocols = append(protocols, string(p))
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.protocol, "protocol", string(replay.SCP), "run the protocol `NAME`: "+strings.Join(protocols, ", "))
+	flags.StringVar(&f.protocol, "protocol", string(replay.SCP), "run the protocol `NAME`: "+strings.Join(protocols, ", ")+", or all for a table")
+	flags.StringVar((*string)(&f.Commit), "commit", string(replay.OnQuorum), "commit a Sailfish leader on the votes of a `SET`: quorum or blocking")
 	flags.IntVar(&f.Slots, "slots", 1, "decide `N` consecutive slots")
 	flags.Uint64Var(&f.Seed, "seed", defaultSeed, "draw delays and losses from the seed `N`")
 	flags.StringArrayVar(&f.partition, "partition", nil, "cut `NODES` off from the rest; repeat it, or write a,b/c,d, for more sides")
@@ -56,6 +57,7 @@ func (f *scenarioFlags) resolve(cmd *cobra.Command, in *input, assumed render.As
 	s = f.Scenario
 	s.Down, s.Faulty = assumed.Down, assumed.Faulty
 	s.Protocol, s.Preimage = replay.Protocol(strings.ToLower(f.protocol)), replay.Preimage(strings.ToLower(f.preimage))
+	s.Commit = replay.CommitRule(strings.ToLower(string(s.Commit)))
 	given := cmd.Flags().Changed
 	switch {
 	case s.Slots < 1:

@@ -1,0 +1,72 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+// allProtocols is the value of --protocol that compares them.
+const allProtocols replay.Protocol = "all"
+
+// fitProtocol refuses the flags of other protocols, and looks for a split within
+// the core when only the core will run.
+func (c *replayCommand) fitProtocol(cmd *cobra.Command, protocol replay.Protocol) error {
+	given := cmd.Flags().Changed
+	for _, own := range []struct {
+		flag     string
+		protocol replay.Protocol
+	}{{"rule", replay.SCP}, {"preimage", replay.SCP}, {"commit", replay.Sailfish}} {
+		if given(own.flag) && protocol != own.protocol && protocol != allProtocols {
+			return fmt.Errorf("--%s needs --protocol %s", own.flag, own.protocol)
+		}
+	}
+	if protocol == allProtocols && c.trace != "" {
+		return errors.New("--trace needs one protocol, not all")
+	}
+	if protocol != replay.SCP && strings.EqualFold(c.finding.finding, "split") && !given("scope") && !given("node") {
+		c.finding.scope = "core"
+	}
+	return nil
+}
+
+// compare plays one scenario under every protocol.
+func (c *replayCommand) compare(cmd *cobra.Command, in *input, play player, s replay.Scenario, assumed render.Assumptions) error {
+	var rows []*render.Replay
+	for _, s.Protocol = range replay.Protocols() {
+		shown, err := c.sweep(cmd.Context(), play, s)
+		if err != nil {
+			return err
+		}
+		rows = append(rows, shown)
+	}
+	var code exitCode
+	for _, row := range rows {
+		if c.asJSON {
+			if err := render.JSON(cmd.OutOrStdout(), row.ComparedJSON(in.net, assumed)); err != nil {
+				return err
+			}
+		}
+		if row.Result.Outcome != replay.Agreed {
+			code = max(code, exitFinding)
+		}
+		for _, text := range row.Doubts() {
+			warn(cmd, string(row.Result.Protocol)+": "+text)
+			code = exitUndecided
+		}
+	}
+	if !c.asJSON {
+		p := render.NewPrinter(cmd.OutOrStdout(), in.net)
+		p.Comparison(rows)
+		p.Assumptions(assumed)
+	}
+	if code != 0 {
+		return code
+	}
+	return nil
+}
