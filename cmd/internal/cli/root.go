@@ -88,8 +88,11 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		}
 	}
 	group("Review a configuration",
+		newAudit(),
+		newDiff(),
 		newLint(),
 		newShow(),
+		newGraph(),
 	)
 	group("Ask one question",
 		newCheck(), newQuorums(), newBlocking(), newSplitting(), newIs(),

@@ -1,0 +1,173 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/sat"
+)
+
+// Options are the assumptions of an audit or a comparison, and the means to
+// answer it. The zero value assumes nothing.
+type Options struct {
+	Down, Faulty quorum.NodeSet // as in [analyze.Options]
+	// CoreOnly makes the verdict and MinSplitting count forks of the core alone.
+	CoreOnly bool
+	// Node is the identity of the operator's own node, if there is one. Questions
+	// about it take it to be up and honest.
+	Node string
+	// Documents are the files behind the network. [Run] lints them.
+	Documents []*format.Document
+
+	// MinBlocking and MinSplitting are the least margins that pass, for the network
+	// and for Node. They count the groups of By, an attribute as for
+	// [quorum.Network.GroupBy], or nodes when it is empty.
+	MinBlocking, MinSplitting int
+	By                        string
+
+	NoReplay bool // do not stage the witnesses
+	Engine   analyze.Engine
+	Solver   sat.Solver
+}
+
+// A Report is what [Run] found.
+type Report struct {
+	Standing
+	Diligence
+	Findings []Finding // the most severe first
+
+	TopTier   quorum.NodeSet
+	CommonSet *quorum.Set      // the set that most of the top tier uses, or nil
+	Critical  []quorum.NodeSet // see [analyze.Critical]
+	Dead      quorum.NodeSet   // trusted by Node or the core, yet absent or not validating
+	Outage    *Outage          // nil unless nodes that count are reported down
+	Repair    *Repair          // nil unless there is a split, and thresholds can mend it
+}
+
+// Run audits a network. When its context ends it returns what it has, and lists
+// the rest in Unfinished: a report with anything there is no pass.
+func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error) {
+	q, err := newInquiry(ctx, net, opts)
+	if err != nil {
+		return nil, err
+	}
+	groupings, err := q.groupings("country", "isp")
+	if err != nil {
+		return nil, err
+	}
+	a := &auditor{inquiry: q, Report: &Report{Standing: q.verdict()}}
+	// Side by side, so that one slow proof does not use up the others' time.
+	var tier, critical, dead, outage []Finding
+	together(
+		func() { q.measure(&a.Standing, groupings) },
+		func() { tier = a.topTier() },
+		func() { critical = a.critical() },
+		func() { dead = a.deadValidators() },
+		func() { outage = a.outage() },
+		func() { a.Repair = q.repair(a.Intersection) },
+	)
+	a.Findings = slices.Concat(a.verdictFindings(), a.ownQuorum(), outage, a.gates(), a.lint(), a.unnamed(),
+		a.thinMargins(), dead, critical, a.unknownNodes(), tier, a.stranded())
+	slices.SortStableFunc(a.Findings, func(x, y Finding) int { return cmp.Compare(y.Severity, x.Severity) })
+	if a.Diligence, err = q.close(); err != nil {
+		return nil, err
+	}
+	return a.Report, nil
+}
+
+// An auditor fills in a report.
+type auditor struct {
+	*inquiry
+	*Report
+}
+
+// finding returns one finding as a list, which is what every rule returns.
+func finding(rule string, severity Severity, message, fix string) []Finding {
+	return []Finding{{Rule: rule, Severity: severity, Message: message, Fix: fix}}
+}
+
+// ownDocument returns the file of the operator's node, or nil.
+func (a *auditor) ownDocument() *format.Document {
+	for _, doc := range slices.Backward(a.opts.Documents) {
+		if slices.Contains(doc.Selves(), a.opts.Node) {
+			return doc
+		}
+	}
+	return nil
+}
+
+// selves returns the operator's node and those that adopt its file with it.
+func (a *auditor) selves() (s quorum.NodeSet) {
+	if doc := a.ownDocument(); doc != nil {
+		s = indexes(a.net, slices.Values(doc.Selves()))
+	}
+	if a.self >= 0 {
+		s.Add(a.self)
+	}
+	return s
+}
+
+// lint holds the operator's own files to every rule. In a snapshot, the faults
+// of nodes outside the core are their own affair, and are only counted.
+func (a *auditor) lint() []Finding {
+	docs := slices.Clone(a.opts.Documents)
+	all := Lint(docs...)
+	if a.core.Empty() || slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" }) {
+		return all
+	}
+	for i, doc := range docs {
+		part := *doc
+		part.Nodes, docs[i] = slices.Clone(doc.Nodes), &part
+		for j, n := range part.Nodes {
+			if v, ok := a.net.Index(n.ID); !ok || !a.core.Has(v) && v != a.self {
+				part.Nodes[j].QuorumSet = nil
+			}
+		}
+	}
+	findings := Lint(docs...)
+	if rest := len(all) - len(findings); rest > 0 {
+		findings = append(findings, finding("lint-elsewhere", Note,
+			"quorum sets outside the core have "+count(rest, "lint finding", "lint findings"), "list them with 'quorate lint'")...)
+	}
+	return findings
+}
+
+// nameList joins sorted names, cut short after limit.
+func nameList(names []string, limit int) string {
+	slices.Sort(names)
+	if len(names) > limit+1 {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:limit], ", "), len(names)-limit)
+	}
+	return strings.Join(names, ", ")
+}
+
+func labels(net *quorum.Network, s quorum.NodeSet, limit int) string {
+	var names []string
+	for v := range s.All() {
+		names = append(names, net.Label(v))
+	}
+	return nameList(names, limit)
+}
+
+// brief is labels, with whole organisations under their names.
+func brief(net *quorum.Network, s quorum.NodeSet, limit int) string {
+	var names []string
+	orgs := net.Organizations()
+	for _, i := range orgs.Touched(s) {
+		g := orgs.Group(i)
+		if part := quorum.NewNodeSet(g.Nodes...).Intersect(s); part.Len() > 1 && part.Len() == len(g.Nodes) {
+			names = append(names, g.Name)
+		} else {
+			for v := range part.All() {
+				names = append(names, net.Label(v))
+			}
+		}
+	}
+	return nameList(names, limit)
+}

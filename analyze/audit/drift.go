@@ -1,0 +1,85 @@
+package audit
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/quorum"
+)
+
+// topTier finds the top tier, and who departs from the set that most of it uses.
+func (a *auditor) topTier() (findings []Finding) {
+	tier, err := analyze.TopTier(a.ctx, a.net, a.question(false))
+	if !a.enter("the top tier", true, err) {
+		return nil
+	}
+	a.TopTier = tier.Nodes
+	selves := a.selves()
+	peers := tier.Nodes.Intersect(a.net.Select(isKnown)).Minus(selves)
+	if peers.Empty() {
+		if a.self >= 0 {
+			a.CommonSet = a.net.Node(a.self).QuorumSet
+		}
+		return nil
+	}
+	var most quorum.NodeSet
+	for _, class := range setClasses(a.net, peers) {
+		if class.Len() > most.Len() {
+			most = class
+		}
+	}
+	a.CommonSet = a.net.Node(first(most)).QuorumSet
+	if a.self >= 0 && most.Len() > 1 {
+		findings = a.ownDrift(most, peers.Len())
+	}
+	// Without a majority there is no standard to lag behind.
+	if rest := peers.Minus(most); !rest.Empty() && most.Len() > rest.Len() && a.Verdict == analyze.Intersects {
+		findings = append(findings, finding("top-tier-drift", Note,
+			fmt.Sprintf("%d top-tier nodes share one quorum set, but not %s", most.Len(), brief(a.net, rest, 4)),
+			"if a change is being rolled out, finish it; 'quorate show --node' prints each set")...)
+	}
+	return findings
+}
+
+func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
+	own := a.net.Node(a.self).QuorumSet
+	if (meanings{}).same(own, a.CommonSet) {
+		return nil
+	}
+	c := compareSets(a.net, a.CommonSet, own)
+	severity, parts := Note, []string{}
+	if lacks := c.Dropped.Intersect(a.TopTier).Minus(a.selves()); !lacks.Empty() {
+		severity, parts = Warning, append(parts, "lacks "+brief(a.net, lacks, 3))
+	}
+	if !c.Trusted.Empty() {
+		parts = append(parts, "adds "+brief(a.net, c.Trusted, 3))
+	}
+	for _, t := range c.Thresholds {
+		if t.Level == "" || len(parts) == 0 {
+			parts = append(parts, fmt.Sprintf("needs %d of %d%s, not %d of %d", t.After, t.AfterOf, t.where(), t.Before, t.BeforeOf))
+		}
+	}
+	if len(parts) == 0 {
+		parts = append(parts, "arranges the validators differently")
+	}
+	whose := "the top tier's set"
+	if users.Len() < of {
+		whose = fmt.Sprintf("the set of %d of %d top-tier nodes", users.Len(), of)
+	}
+	return finding("drift", severity, fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
+		"unless that is meant, follow the set of "+a.net.Label(first(users)))
+}
+
+// setClasses divides nodes by the meaning of their sets, in order of first member.
+func setClasses(net *quorum.Network, nodes quorum.NodeSet) (classes []quorum.NodeSet) {
+	known, index := meanings{}, map[[32]byte]int{}
+	for v := range nodes.All() {
+		hash := known.of(net.Node(v).QuorumSet)
+		if _, ok := index[hash]; !ok {
+			index[hash], classes = len(classes), append(classes, quorum.NodeSet{})
+		}
+		classes[index[hash]].Add(v)
+	}
+	return classes
+}

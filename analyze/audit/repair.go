@@ -1,0 +1,170 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/quorum"
+)
+
+// A Repair is a few threshold changes after which all quorums intersect and one
+// is left.
+type Repair struct {
+	Changes  []Change
+	Network  *quorum.Network // with the changes made
+	Stranded quorum.NodeSet  // the nodes that they leave without a quorum
+	Blocking Witness         // of Network, by node
+}
+
+// repairBudget is how many networks one attempt may analyse.
+const repairBudget = 150
+
+// A raise gives one level of one class's set a higher threshold.
+type raise struct {
+	class     int
+	path      []int // through InnerSets
+	threshold int
+}
+
+type repairer struct {
+	*inquiry
+	classes []quorum.NodeSet // nodes with one set, which change together
+	keep    quorum.NodeSet   // nodes that must stay in a quorum
+	budget  int
+}
+
+// repair searches for the fewest levels to change. Any repair must break one
+// side of the split at hand, so only raises that do so are tried, each followed
+// by whatever split is left. Repairs that strand nobody come first.
+func (q *inquiry) repair(split analyze.Intersection) *Repair {
+	if split.Verdict != analyze.Split {
+		return nil
+	}
+	r := &repairer{inquiry: q, classes: setClasses(q.net, q.net.Select(hasSet))}
+	running := q.running(false)
+	for _, r.keep = range []quorum.NodeSet{running, {}} {
+		for _, most := range []int{1, 2, 3, quorum.MaxNodes} {
+			r.budget = repairBudget
+			if raises := r.search(nil, q.net, split.Quorums, most); raises != nil {
+				mended := q.on(r.apply(r.spare(raises)))
+				return &Repair{setChanges(q.net, mended.net), mended.net, running.Minus(mended.running(false)), mended.blocking(nil, false)}
+			}
+		}
+	}
+	return nil
+}
+
+func (r *repairer) search(done []raise, net *quorum.Network, sides [2]quorum.NodeSet, most int) []raise {
+	for _, next := range r.breaking(net, sides) {
+		raises := append(slices.DeleteFunc(slices.Clone(done), func(d raise) bool {
+			return d.class == next.class && slices.Equal(d.path, next.path)
+		}), next)
+		if len(raises) > most {
+			continue
+		}
+		if r.budget--; r.budget < 0 || !r.enter("the repair", r.ctx.Err() == nil, nil) {
+			return nil
+		}
+		changed, result := r.try(raises)
+		if result.Verdict == analyze.Intersects {
+			return raises
+		} else if result.Verdict == analyze.Split {
+			if found := r.search(raises, changed, result.Quorums, most); found != nil {
+				return found
+			}
+		}
+	}
+	return nil
+}
+
+// try analyses the network after some raises. One that strands a node that must
+// be kept counts as having no quorum.
+func (r *repairer) try(raises []raise) (*quorum.Network, analyze.Intersection) {
+	q := r.on(r.apply(raises))
+	if left := q.running(false); left.Empty() || !r.keep.SubsetOf(left) {
+		return q.net, analyze.Intersection{Verdict: analyze.NoQuorum}
+	}
+	return q.net, q.check("the repair")
+}
+
+// spare drops the raises that later ones made needless.
+func (r *repairer) spare(raises []raise) []raise {
+	for i := 0; i < len(raises) && len(raises) > 1; i++ {
+		fewer := slices.Delete(slices.Clone(raises), i, i+1)
+		if _, result := r.try(fewer); result.Verdict == analyze.Intersects {
+			raises, i = fewer, i-1
+		}
+	}
+	return raises
+}
+
+// breaking lists the least raises after which a side no longer satisfies one of
+// its members: first those that touch few nodes, and among them outer levels.
+func (r *repairer) breaking(net *quorum.Network, sides [2]quorum.NodeSet) (raises []raise) {
+	for _, side := range sides {
+		support := side.Union(r.opts.Faulty)
+		for class, nodes := range r.classes {
+			if nodes.Intersect(side).Empty() {
+				continue
+			}
+			set := net.Node(first(nodes)).QuorumSet.Clone()
+			var walk func(level *quorum.Set, path []int)
+			walk = func(level *quorum.Set, path []int) {
+				was := level.Threshold
+				level.Threshold = metEntries(net, level, support) + 1
+				if level.Threshold <= level.Size() && metEntries(net, set, support) < set.Threshold {
+					raises = append(raises, raise{class, slices.Clone(path), level.Threshold})
+				}
+				level.Threshold = was
+				for i := range level.InnerSets {
+					walk(&level.InnerSets[i], append(path, i))
+				}
+			}
+			walk(set, nil)
+		}
+	}
+	slices.SortStableFunc(raises, func(a, b raise) int {
+		return cmp.Or(cmp.Compare(r.classes[a.class].Len(), r.classes[b.class].Len()), cmp.Compare(len(a.path), len(b.path)))
+	})
+	return raises
+}
+
+func (r *repairer) apply(raises []raise) *quorum.Network {
+	var touched quorum.NodeSet
+	sets := map[int]*quorum.Set{} // by node
+	for _, raise := range raises {
+		nodes := r.classes[raise.class]
+		if sets[first(nodes)] == nil {
+			set := r.net.Node(first(nodes)).QuorumSet.Clone()
+			for v := range nodes.All() {
+				sets[v] = set
+			}
+		}
+		level := sets[first(nodes)]
+		for _, i := range raise.path {
+			level = &level.InnerSets[i]
+		}
+		level.Threshold, touched = raise.threshold, touched.Union(nodes)
+	}
+	return edited(r.net, touched, func(v int, n *quorum.Node) { n.QuorumSet = sets[v] })
+}
+
+func (r *Repair) describe(net *quorum.Network) string {
+	var steps []string
+	for _, c := range r.Changes {
+		for _, t := range c.Thresholds {
+			steps = append(steps, fmt.Sprintf("have %s need %d of %d%s, not %d", brief(net, c.Nodes, 3), t.After, t.AfterOf, t.where(), t.Before))
+		}
+	}
+	if most := 4; len(steps) > most+1 {
+		steps = append(steps[:most], fmt.Sprintf("make %d more changes, which --json lists", len(steps)-most))
+	}
+	text := strings.Join(steps, "; ") + ". Then all quorums intersect, and a halt takes " + r.Blocking.takes()
+	if !r.Stranded.Empty() {
+		text += ", but no quorum is left for " + brief(net, r.Stranded, 3)
+	}
+	return text
+}

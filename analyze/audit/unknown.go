@@ -1,0 +1,70 @@
+package audit
+
+import (
+	"fmt"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// unnamed warns of a validator's config that was added to a snapshot as a new
+// node. Nobody trusts that node, so the config's effect on others goes unseen.
+func (a *auditor) unnamed() []Finding {
+	doc := a.ownDocument()
+	if doc == nil || doc.Self != format.Unnamed || doc.Config == nil || !doc.Config.IsValidator || !a.hasSnapshot() {
+		return nil
+	}
+	return []Finding{{
+		Rule: "self-unnamed", Severity: Warning, File: doc.Name,
+		Message: "this validator's key is not given, so it counts as a new node and its effect on those who trust it is not seen",
+		Fix:     "name it with --self",
+	}}
+}
+
+// unknownNodes reports the answers that rest on an assumption about nodes whose
+// quorum sets are not known.
+func (a *auditor) unknownNodes() []Finding {
+	listed := listedBy(a.net, a.net.All())
+	if assumed := listed.Intersect(a.net.Select(func(n *quorum.Node) bool { return n.Assumed != quorum.Offline })); !assumed.Empty() {
+		return finding("assumed-peers", Note,
+			"every answer rests on quorum sets that were assumed for "+count(assumed.Len(), "validator", "validators"),
+			"lay the config over a snapshot of the network: quorate audit nodes.json CONFIG")
+	}
+	// A node that is reported as not validating is known to be in no quorum.
+	unknown := listed.Intersect(a.net.Select(func(n *quorum.Node) bool { return n.QuorumSet == nil && n.Status != quorum.NotValidating }))
+	if unknown = unknown.Minus(a.opts.Down).Minus(a.opts.Faulty); unknown.Empty() || a.Verdict == analyze.Split || a.Verdict == analyze.Undecided {
+		return nil
+	}
+	other := a.on(edited(a.net, unknown, func(_ int, n *quorum.Node) {
+		n.QuorumSet, n.Assumed = &quorum.Set{Threshold: 1, Validators: []string{n.ID}}, quorum.Agreeable
+	}))
+	hinge := func(severity Severity, what string, nodes quorum.NodeSet, then string) []Finding {
+		return finding("hinges-on-unknown", severity,
+			fmt.Sprintf("%s on %s, unknown and so taken to be offline; if running, %s", what, labels(a.net, nodes.Intersect(unknown), 3), then),
+			"add the missing quorum sets, or see the worst case with --unknown agreeable")
+	}
+	near := a.core.Clone()
+	if a.self >= 0 {
+		near.Add(a.self)
+	}
+	near = a.net.Trusted(near).Intersect(unknown)
+	switch r := other.check("unknown nodes"); {
+	case r.Verdict == analyze.Split:
+		other.stageFork(other.question(false), analyze.Result{Sides: r.Quorums})
+		return hinge(Warning, "the verdict hinges", r.Quorums[0].Union(r.Quorums[1]), "the network could be split")
+	case r.Verdict == analyze.Intersects && a.Verdict == analyze.NoQuorum:
+		return hinge(Warning, "the verdict hinges", unknown, "there could be a quorum")
+	case r.Verdict != analyze.Intersects || near.Empty():
+		return nil
+	case a.self >= 0 && !a.running(true).Has(a.self) && other.running(true).Has(a.self):
+		return hinge(Note, "the lack of a quorum hinges", near, a.net.Label(a.self)+" could have one")
+	}
+	if fork := other.fork(nil, false, true); fork.smallerThan(a.Margins[0].SplittingCore) && !fork.Sides[0].Union(fork.Sides[1]).Intersect(unknown).Empty() {
+		return hinge(Warning, "the fork margin hinges", fork.Sides[0].Union(fork.Sides[1]), count(fork.Size, "node", "nodes")+" could fork the core")
+	}
+	if _, halt := other.smallest(analyze.BlockingSets, nil, false, false); a.Margins[0].Blocking.smallerThan(Witness{Result: halt}) {
+		return hinge(Note, "the halt margin hinges", unknown, "a halt could take "+Witness{Result: halt}.takes())
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+type graphFlags struct {
+	questionFlags
+	to, finding string
+}
+
+func newGraph() *cobra.Command {
+	var f graphFlags
+	cmd := &cobra.Command{
+		Use:   "graph [FILE...]",
+		Short: "Draw who trusts whom, as DOT or Mermaid",
+		Long: `Graph draws an arrow from each node or group to those in its quorum set. With
+--finding it marks a smallest splitting or blocking set. The two sides of a
+network that is split are marked in any case. --scope core draws only the core.`,
+		Example: `  quorate graph nodes.json --by org --scope core | dot -Tsvg > core.svg
+  quorate graph --example tier1 --by org --finding split --to mermaid`,
+		RunE: f.run,
+	}
+	f.register(cmd, "with --finding, fork or halt `NODE`")
+	cmd.Flags().StringVar(&f.to, "to", "dot", "write `LANGUAGE`: dot or mermaid")
+	cmd.Flags().StringVar(&f.finding, "finding", "", "mark a smallest witness of `KIND`: split, halt or none")
+	cmd.MarkFlagsMutuallyExclusive("to", "json")
+	complete(cmd, "to", "dot", "mermaid")
+	complete(cmd, "finding", "split", "halt", "none")
+	return cmd
+}
+
+func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
+	mermaid := strings.EqualFold(f.to, "mermaid")
+	if !mermaid && !strings.EqualFold(f.to, "dot") {
+		return fmt.Errorf("--to %q: choose dot or mermaid", f.to)
+	}
+	ctx, cancel, err := f.engine.deadline(cmd.Context())
+	if err != nil {
+		return err
+	}
+	defer cancel()
+	q, err := f.load(cmd, args)
+	if err != nil {
+		return err
+	}
+	bar := startProgress(cmd)
+	kind, witness, err := f.witness(ctx, q)
+	if bar.stop(); err != nil {
+		return err
+	}
+	switch g := render.NewGraph(q.net, q.subject, kind, witness); {
+	case f.json:
+		err = render.JSON(cmd.OutOrStdout(), q.object(answer{json: g.JSON()}))
+	case mermaid:
+		g.Mermaid(cmd.OutOrStdout())
+	default:
+		err = g.DOT(cmd.OutOrStdout())
+	}
+	switch {
+	case err == nil && !witness.Optimal:
+		warn(cmd, "the search was cut short, so a witness, or a smaller one, may be left unmarked")
+		return exitUndecided
+	case !witness.Found && f.finding != "" && !strings.EqualFold(f.finding, "none"):
+		warn(cmd, "there is no "+strings.ToLower(f.finding)+" to mark, however many nodes fail")
+	}
+	return err
+}
+
+func (f *graphFlags) witness(ctx context.Context, q *question) (kind analyze.Kind, r analyze.Result, err error) {
+	switch kind = analyze.SplittingSets; strings.ToLower(f.finding) {
+	case "none":
+		r.Optimal = true
+	case "":
+		var c analyze.Intersection
+		c, err = analyze.Check(ctx, q.net, q.opts)
+		r = analyze.Result{Found: c.Verdict == analyze.Split, Optimal: c.Verdict != analyze.Undecided, Sides: c.Quorums}
+	case "halt":
+		kind = analyze.BlockingSets
+		fallthrough
+	case "split":
+		r, err = analyze.Smallest(ctx, q.net, kind, q.opts)
+	default:
+		err = fmt.Errorf("--finding %q: choose split, halt or none", f.finding)
+	}
+	return kind, r, err
+}

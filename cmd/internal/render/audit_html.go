@@ -1,0 +1,212 @@
+package render
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed" // the page's template
+	"fmt"
+	"html/template"
+	"io"
+	"net/url"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/leader"
+)
+
+//go:embed audit.html
+var auditTemplate string
+
+type auditPage struct {
+	Outcome          Outcome
+	Sources, Verdict string
+	Details, Doubts  []string
+	Margins          [][]string
+	Replayed         string
+	Totals           string
+	Findings         []FindingJSON
+	Stories          []story
+	ForkTitle        string
+	Sides            []pageSide
+	Runs             []pageRun
+	Matrix           trustMatrix
+	Shares           pageShares
+	Assumptions      []string
+}
+
+// A pageSide is the liars or one side of a fork, by organisation.
+type pageSide struct {
+	Class, Title string
+	Rows         [][2]string
+}
+
+type pageRun struct {
+	Title, Ending, Control string
+	Open                   bool
+	Steps                  []pageStep
+}
+
+type pageStep struct {
+	When, What, Class string
+	Left, Width       float64 // percentages of the run
+}
+
+type pageShares struct {
+	Basis string
+	Rows  []pageShare
+}
+
+type pageShare struct {
+	Name           string
+	Percent, Width float64
+}
+
+// AuditHTML writes a report as one page that runs no script and loads nothing.
+func AuditHTML(w io.Writer, net *quorum.Network, report *Audit, sources []string) error {
+	a := *report
+	a.Verbose = true
+	var notes bytes.Buffer
+	p := NewPrinter(&notes, net)
+	p.Assumptions(a.Assumptions)
+	page := auditPage{Outcome: a.Outcome, Sources: sourceNames(sources), Totals: findingTotals(&a), Matrix: p.trustMatrix(a.Self), Shares: p.pageShares(&a)}
+	// Colours are on when standard output is a terminal, and the page is none.
+	for line := range strings.Lines(regexp.MustCompile("\x1b\\[[0-9;]*m").ReplaceAllString(notes.String(), "")) {
+		if line = strings.TrimSpace(line); line != "" {
+			page.Assumptions = append(page.Assumptions, line)
+		}
+	}
+	page.Verdict, page.Details = p.headline(&a)
+	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
+	page.Replayed, page.Doubts = diligence(a.Diligence)
+	page.Stories = slices.DeleteFunc(p.stories(&a), func(s story) bool { return s.Title == "Fork:" })
+	for _, f := range NewFindingsJSON(a.Findings) {
+		if f.Message, f.Fix = Text(f.Message), Text(f.Fix); f.File != "" {
+			f.File = sourceNames([]string{f.File})
+		}
+		page.Findings = append(page.Findings, f)
+	}
+	if a.Verdict != analyze.NoQuorum {
+		page.Margins = p.marginTable(a.Review, &a.Standing)
+		p.pageFork(&page, shownFork(&a))
+	}
+	halt := a.Margins[0].Blocking
+	if a.Outage != nil {
+		halt = a.Outage.Margins[0].Blocking
+	}
+	if st := halt.Replay; st != nil {
+		page.Runs = append(page.Runs, p.pageRun("The halt", st, [2]quorum.NodeSet{}, len(page.Runs) == 0))
+	}
+	t, err := template.New("audit").Parse(auditTemplate)
+	if err != nil {
+		return err
+	}
+	return t.Execute(w, page)
+}
+
+// sourceNames keeps folders, and the secrets that a URL may hold, out of a page
+// that is meant to be passed on.
+func sourceNames(sources []string) string {
+	names := make([]string, len(sources))
+	for i, source := range sources {
+		if u, err := url.Parse(source); err == nil && u.Host != "" {
+			names[i] = u.Host + u.Path
+		} else {
+			names[i] = filepath.Base(source)
+		}
+	}
+	return Text(strings.Join(names, " + "))
+}
+
+func (p *Printer) pageFork(page *auditPage, w audit.Witness) {
+	if !w.Found {
+		return
+	}
+	page.ForkTitle = "The two sides of the split"
+	side := func(class, title string, nodes quorum.NodeSet) {
+		s := pageSide{Class: class, Title: title + ": " + p.spread(nodes)}
+		for _, i := range p.orgs().Touched(nodes) {
+			g := p.orgs().Group(i)
+			row := [2]string{Text(g.Name), ""}
+			if !g.Alone {
+				row[1] = p.names(quorum.NewNodeSet(g.Nodes...).Intersect(nodes), quorum.MaxNodes)
+			}
+			s.Rows = append(s.Rows, row)
+		}
+		slices.SortFunc(s.Rows, func(a, b [2]string) int { return cmp.Compare(strings.ToLower(a[0]), strings.ToLower(b[0])) })
+		page.Sides = append(page.Sides, s)
+	}
+	if side("a", "Side A", w.Sides[0]); w.Size > 0 {
+		page.ForkTitle = "The smallest fork"
+		side("lying", "Lying", w.Nodes)
+	}
+	if side("b", "Side B", w.Sides[1]); w.Replay != nil {
+		page.Runs = append(page.Runs, p.pageRun("The fork", w.Replay, w.Sides, true))
+	}
+}
+
+func (p *Printer) pageRun(title string, st *replay.Staging, sides [2]quorum.NodeSet, open bool) pageRun {
+	run := pageRun{Title: title, Open: open, Ending: string(st.Result.Outcome) + "; " + p.ending(st.Result)}
+	if c := st.Control; c != nil {
+		change := map[replay.Change]string{replay.BackUp: "back up", replay.Honest: "honest", replay.Stopped: "stopped"}[c.Change]
+		run.Control = fmt.Sprintf("Control: in the same run with %s %s, %s.", p.names(c.Nodes, 4), change, p.ending(c.Result))
+	}
+	moments, end := foldLosers(st.Result, essentials(st.Result)), 0.01
+	moments = moments[:min(len(moments), 60)]
+	for _, m := range moments {
+		end = max(end, m.Last.Seconds())
+	}
+	for _, m := range moments {
+		step := pageStep{When: virtual(m.First), Left: 99 * m.First.Seconds() / end, Width: 99 * (m.Last - m.First).Seconds() / end}
+		who := p.who(m.Nodes)
+		switch a, b := !m.Nodes.Intersect(sides[0]).Empty(), !m.Nodes.Intersect(sides[1]).Empty(); {
+		case m.Lying:
+			step.Class, who = "lying", who+" (lying)"
+		case a && !b:
+			step.Class = "a"
+		case b && !a:
+			step.Class = "b"
+		}
+		step.What = strings.TrimSpace(who + " " + Text(m.Action) + " " + Text(m.Value))
+		run.Steps = append(run.Steps, step)
+	}
+	return run
+}
+
+// pageShares takes an onlooker's view of the top tier's most common set.
+func (p *Printer) pageShares(a *Audit) (shares pageShares) {
+	if a.CommonSet == nil {
+		return shares
+	}
+	rule, basis := leader.QSet, "weights from the quorum set"
+	if ratings := leader.Rate(p.net, a.CommonSet); ratings.Fits {
+		if rule, basis = leader.Quality, "weights from qualities"; ratings.Assumed {
+			basis += ", which were inferred from the set's shape"
+		}
+	}
+	election, err := leader.ForOnlooker(p.net, a.CommonSet, rule)
+	if err != nil {
+		return shares // a set under which nobody leads has no shares to show
+	}
+	names, most := map[string]string{}, 0.0
+	for i := range p.orgs().Len() {
+		names[p.orgs().Group(i).ID] = Text(p.orgs().Group(i).Name)
+	}
+	groups := leader.GroupShares(p.net, p.orgs(), election.Shares())
+	for _, s := range groups {
+		most = max(most, s.Fraction)
+	}
+	for _, s := range groups {
+		if most > 0 {
+			shares.Rows = append(shares.Rows, pageShare{names[s.ID], float64(int(1000*s.Fraction+0.5)) / 10, 100 * s.Fraction / most})
+		}
+	}
+	slices.SortFunc(shares.Rows, func(a, b pageShare) int { return cmp.Or(cmp.Compare(b.Percent, a.Percent), cmp.Compare(a.Name, b.Name)) })
+	shares.Basis = basis
+	return shares
+}

@@ -1,0 +1,70 @@
+package render
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+)
+
+// Mermaid writes the graph as a flowchart.
+func (g *Graph) Mermaid(w io.Writer) {
+	p := NewPrinter(w, nil)
+	p.line("flowchart TB")
+	if g.caption != "" {
+		p.line("  caption[%s]\n  style caption fill:none,stroke:none", mermaidLabel(g.caption))
+	}
+	boxes, members := g.boxes()
+	for i, name := range boxes {
+		p.line("  subgraph org%d[%s]", i, mermaidLabel(name))
+		for _, v := range members[name] {
+			p.line("    %s(%s)", vertexName(v), mermaidLabel(g.vertices[v].lines()...))
+		}
+		p.line("  end")
+	}
+	for i, v := range g.vertices {
+		if v.box == "" {
+			p.line("  %s(%s)", vertexName(i), mermaidLabel(v.lines()...))
+		}
+	}
+	for _, l := range g.links() {
+		arrow := "-->"
+		if l.mutual {
+			arrow = "<-->"
+		}
+		p.line("  %s %s %s", vertexName(l.from), arrow, vertexName(l.to))
+	}
+	for i, v := range g.vertices {
+		var style []string
+		if len(v.roles) > 0 {
+			style = append(style, "fill:"+v.roles[0].fill, "color:#000")
+		}
+		if v.unknown {
+			style = append(style, "stroke-dasharray:4")
+		} else if v.core {
+			style = append(style, "stroke-width:2px")
+		}
+		if len(style) > 0 {
+			p.line("  style %s %s", vertexName(i), strings.Join(style, ","))
+		}
+	}
+}
+
+// mermaidLabel quotes lines of text. Mermaid reads HTML, Markdown and directives
+// even within quotes, so all but the plainest punctuation becomes an entity.
+func mermaidLabel(lines ...string) string {
+	var b strings.Builder
+	for i, line := range lines {
+		if i > 0 {
+			b.WriteString("<br>")
+		}
+		for j, r := range Text(line) {
+			if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" (,)", r) || j > 0 && strings.ContainsRune("-.", r) {
+				b.WriteRune(r)
+			} else {
+				fmt.Fprintf(&b, "#%d;", r)
+			}
+		}
+	}
+	return `"` + b.String() + `"`
+}
