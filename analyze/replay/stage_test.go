@@ -49,7 +49,8 @@ func TestTheAnalysisIsConfirmed(t *testing.T) {
 		if tr.IntN(2) == 0 {
 			opts.Groups = tr.net.Organizations()
 		}
-		if v := tr.IntN(3 * tr.net.Len()); v < tr.net.Len() && !s.Down.Has(v) && !s.Faulty.Has(v) {
+		known := tr.net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed != quorum.Agreeable })
+		if v := tr.IntN(3 * tr.net.Len()); known.Has(v) && !s.Down.Has(v) && !s.Faulty.Has(v) {
 			opts.Node, opts.Direct = tr.net.Node(v).ID, tr.IntN(2) == 0
 			target.Add(v)
 		}
