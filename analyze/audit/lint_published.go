@@ -3,7 +3,6 @@ package audit
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/internal/corecfg"
@@ -63,11 +62,14 @@ func (l *linter) published(toml *format.Document) {
 // namedEntries returns the validators, and the members of a manual set.
 func (l *linter) namedEntries() []corecfg.Validator {
 	entries := l.cfg.Entries(l.doc.Selves())
-	listed := len(entries)
+	listed := map[string]bool{}
+	for _, v := range entries {
+		listed[v.ID] = true
+	}
 	var walk func(level *corecfg.Level)
 	walk = func(level *corecfg.Level) {
 		for _, m := range level.Members {
-			if !slices.ContainsFunc(entries[:listed], func(v corecfg.Validator) bool { return v.ID == m.ID }) {
+			if !listed[m.ID] {
 				entries = append(entries, corecfg.Validator{Node: quorum.Node{ID: m.ID, Name: l.cfg.Names[m.ID]}, Line: m.Line})
 			}
 		}

@@ -7,7 +7,9 @@ import (
 )
 
 const (
-	maxNesting = 100     // far above what 16 levels of quorum set need
+	maxNesting = 100      // far above what 16 levels of quorum set need
+	maxHeader  = 64 << 10 // bytes of a table header that are looked at
+	maxLines   = 2 * maxValues
 	maxValues  = 2 << 20 // keeps the tree to a few hundred MiB
 
 	// placeholder is what a template variable becomes: a NUL, as no one writes it.
@@ -18,6 +20,9 @@ const (
 // variables and the table names that only stellar-core allows bare. It also
 // refuses input that is too deep or too large before the parser builds it.
 func (b *builder) prepare(text string) ([]byte, *Error) {
+	if strings.Count(text, "\n") > maxLines {
+		return nil, &Error{maxLines, 1, fmt.Sprintf("the TOML has more than the limit of %d lines", maxLines)}
+	}
 	out, line := make([]byte, 0, len(text)+64), 1
 	depth, values, lineStart := 0, 0, true
 	for i := 0; i < len(text); {
@@ -28,7 +33,7 @@ func (b *builder) prepare(text string) ([]byte, *Error) {
 		case c == '"' || c == '\'':
 			n = stringLength(rest)
 		case c == '[' && lineStart && depth == 0:
-			n, replacement = header(firstLine(rest))
+			n, replacement = header(firstLine(rest[:min(len(rest), maxHeader)]))
 			values += 1 + strings.Count(rest[:n], ".")
 		case c == '[' || c == '{' && !strings.HasPrefix(rest, "{{"):
 			depth++

@@ -204,8 +204,10 @@ func FuzzDecode(f *testing.F) {
 			}
 		}
 		size := 0
-		for record := range Records(bytes.NewReader(data)) {
-			size += len(record)
+		for record, err := range Records(bytes.NewReader(data)) {
+			if err == nil {
+				size += len(record)
+			}
 		}
 		if size > len(data) {
 			t.Fatal("the records are longer than the file")

@@ -14,6 +14,9 @@ import (
 func GenerateSet(validators []quorum.Node) *quorum.Set { return corecfg.Generate(validators) }
 
 func (s *source) readConfig(root *value) (*Document, *Error) {
+	if valuesIn(root) > maxConfigValues {
+		return nil, s.errorf("the config has more values than the limit of %d", maxConfigValues)
+	}
 	cfg := corecfg.Parse(root)
 	if s.marked {
 		cfg.Faults = slices.Insert(cfg.Faults, 0, corecfg.Fault{
@@ -35,6 +38,14 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 		s.warnf("NODE_HOME_DOMAIN is unset or not in [[HOME_DOMAINS]], so the node was left out of its own quorum set")
 	}
 	return doc, nil
+}
+
+func valuesIn(v *value) int {
+	n := 1
+	for _, item := range v.Items {
+		n += valuesIn(item)
+	}
+	return n
 }
 
 // unreadable returns the first fault that hides a config's quorum set.

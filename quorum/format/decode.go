@@ -93,7 +93,7 @@ func (s *source) decode(data []byte) *Error {
 		return s.errorf("the input is neither text in UTF-8 or UTF-16, nor XDR, nor gzip")
 	}
 	if strings.IndexByte(s.text, '\r') >= 0 {
-		s.text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(s.text)
+		s.text = unixLines(s.text)
 	}
 	if !utf8.ValidString(s.text) {
 		s.readLatin1()
@@ -104,10 +104,26 @@ func (s *source) decode(data []byte) *Error {
 	return nil
 }
 
+// unixLines turns CR, CRLF and the doubly converted CRCRLF into LF.
+func unixLines(text string) string {
+	var b strings.Builder
+	b.Grow(len(text))
+	for i := range len(text) {
+		switch rest := text[i+1:]; {
+		case text[i] != '\r':
+			b.WriteByte(text[i])
+		case !strings.HasPrefix(rest, "\n") && !strings.HasPrefix(rest, "\r\n"):
+			b.WriteByte('\n')
+		}
+	}
+	return b.String()
+}
+
 // readLatin1 takes each byte that is not UTF-8 as Latin-1. A wrong guess
 // misspells a name, but never makes two names one.
 func (s *source) readLatin1() {
 	var b strings.Builder
+	b.Grow(2 * len(s.text))
 	first := -1
 	for i, r := range s.text {
 		if r == utf8.RuneError && !strings.HasPrefix(s.text[i:], "\uFFFD") {

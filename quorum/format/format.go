@@ -102,8 +102,9 @@ type source struct {
 	latin1   bool // it is not valid UTF-8
 	warnings []string
 
-	ids     map[string]string // each identity as typed, and as checked
-	entries int
+	ids      map[string]string // each identity as typed, and as checked
+	entries  int
+	setLimit int // what entries may reach in the set being read, or 0
 }
 
 func (s *source) errorf(format string, args ...any) *Error {

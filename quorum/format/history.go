@@ -10,6 +10,9 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
+// maxLedgers is far above the 64 of one file, so that files can be joined.
+const maxLedgers = 1 << 18
+
 // readHistory gives each sender in an archive's scp file the last set that it
 // named there.
 func (s *source) readHistory(data []byte) (*Document, *Error) {
@@ -18,7 +21,9 @@ func (s *source) readHistory(data []byte) (*Document, *Error) {
 		if err != nil {
 			return nil, s.errorf("%v", err)
 		}
-		n++
+		if n++; n > maxLedgers {
+			return nil, s.errorf("the file has more ledgers than the limit of %d", maxLedgers)
+		}
 		record, err := wire.DecodeSCPRecord(raw)
 		if err != nil {
 			return nil, s.errorf("record %d is not SCP history (%v); of an archive's files, only scp-*.xdr.gz hold quorum sets", n, err)

@@ -123,6 +123,7 @@ func (r *jsonReader) sharedSet(parse func(level int, hash *string) quorum.Set) r
 			return known
 		}
 	}
+	defer r.src.oneSet()()
 	start, found := r.Offset(), recentSet{}
 	if set := parse(1, &found.hash); set.Size() > 0 {
 		found.set = &set

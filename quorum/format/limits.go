@@ -8,13 +8,18 @@ import (
 )
 
 const (
-	maxBytes      = 128 << 20           // of one input, after decompression
-	maxEntries    = 4 << 20             // keys and inner sets in all its quorum sets
-	maxSetEntries = 2 * quorum.MaxNodes // in one named set, written out
+	maxBytes        = 128 << 20           // of one input, after decompression
+	maxEntries      = 4 << 20             // keys and inner sets in all its quorum sets
+	maxSetEntries   = 2 * quorum.MaxNodes // in one set, written out
+	maxConfigValues = 8 * quorum.MaxNodes // in a stellar-core.cfg
 )
 
 func errTooDeep() error {
 	return fmt.Errorf("the quorum set is nested more than %d levels deep", quorum.MaxDepth)
+}
+
+func errTooWide() error {
+	return fmt.Errorf("written out, this quorum set has more entries than the limit of %d", maxSetEntries)
 }
 
 // count adds entries of a quorum set to the file's total.
@@ -22,7 +27,16 @@ func (s *source) count(entries int) error {
 	if s.entries += entries; s.entries > maxEntries {
 		return fmt.Errorf("the quorum sets have more entries than the limit of %d", maxEntries)
 	}
+	if s.setLimit > 0 && s.entries > s.setLimit {
+		return errTooWide()
+	}
 	return nil
+}
+
+// oneSet limits the entries that are counted until done is called.
+func (s *source) oneSet() (done func()) {
+	s.setLimit = s.entries + maxSetEntries
+	return func() { s.setLimit = 0 }
 }
 
 // identity checks a node's identity, once however often the file repeats it.

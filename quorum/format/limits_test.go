@@ -66,6 +66,9 @@ func TestSizeLimits(t *testing.T) {
 		fmt.Fprintf(&nodes, `{"publicKey":"n%d"}`, i)
 	}
 	wantError(t, nodes.String(), "more nodes than the limit")
+	wantError(t, `{"t":1,"v":[`+strings.Repeat(`"a",`, maxSetEntries)+`"a"]}`, "more entries than the limit")
+	wantError(t, "["+strings.Repeat(`{"id":"a","validators":[]},`, quorum.MaxNodes+1), "more organisations than the limit")
+	wantError(t, "NODE_NAMES=["+strings.Repeat(`"",`, maxConfigValues)+"]", "more values than the limit")
 	wantError(t, "0000000180000000", "a length of 2147483648")
 	wantError(t, "\xff\xff\xff\xff\x00", "over the limit")
 	wantError(t, "x=["+strings.Repeat("1,", 3<<20)+"]", "more than the limit")

@@ -39,7 +39,7 @@ func (n *namedSet) addSet(inner *namedSet) error {
 		return errTooDeep()
 	}
 	if n.entries > maxSetEntries {
-		return fmt.Errorf("written out, this set has more entries than the limit of %d", maxSetEntries)
+		return errTooWide()
 	}
 	return nil
 }

@@ -9,6 +9,14 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
+// How surely a node's organisation is known, in ascending order.
+const (
+	byConfigDomain = iota + 1
+	bySnapshotDomain
+	byOwnedDomain // a domain that a snapshot's organisation uses
+	byID
+)
+
 // joinOrganizations keeps an organisation whole when files call it by
 // different names. A snapshot knows it by an id or its real domain; a config by
 // whatever domain its author typed, and may list validators that the snapshot
@@ -32,11 +40,11 @@ func joinOrganizations(nodes []quorum.Node, index map[string]int, docs []*Docume
 			switch {
 			case domain == "":
 			case !isLocal(doc):
-				home[i], rank[i] = domain, 2
+				home[i], rank[i] = domain, bySnapshotDomain
 			default:
 				members[domain] = append(members[domain], i)
 				if home[i] == "" {
-					home[i], rank[i] = domain, 1
+					home[i], rank[i] = domain, byConfigDomain
 				}
 			}
 		}
@@ -47,7 +55,7 @@ func joinOrganizations(nodes []quorum.Node, index map[string]int, docs []*Docume
 	// The organisation that each domain stands for, as far as is known.
 	owner := map[string]string{}
 	for i := range nodes {
-		if domain := strings.ToLower(home[i]); rank[i] == 2 && nodes[i].OrganizationID != "" && owner[domain] == "" {
+		if domain := strings.ToLower(home[i]); rank[i] == bySnapshotDomain && nodes[i].OrganizationID != "" && owner[domain] == "" {
 			owner[domain] = nodes[i].OrganizationID
 		}
 	}
@@ -57,12 +65,13 @@ func joinOrganizations(nodes []quorum.Node, index map[string]int, docs []*Docume
 		for _, i := range group {
 			domain := strings.ToLower(home[i])
 			id, strength := cmp.Or(joins[domain], home[i]), rank[i]
-			if nodes[i].OrganizationID != "" {
-				id, strength = nodes[i].OrganizationID, 4
-			} else if owner[domain] != "" {
-				id, strength = owner[domain], 3
-			} else if joins[domain] != "" {
-				strength = 2
+			switch {
+			case nodes[i].OrganizationID != "":
+				id, strength = nodes[i].OrganizationID, byID
+			case owner[domain] != "":
+				id, strength = owner[domain], byOwnedDomain
+			case joins[domain] != "":
+				strength = bySnapshotDomain
 			}
 			if strength > best {
 				target, best = id, strength

@@ -105,6 +105,7 @@ func (r *pythonReader) definition(name string) {
 	}
 	r.check(start, r.src.count(4)) // a definition takes the memory of several entries
 	r.sets[name] = set
+	defer r.src.oneSet()()
 	var hasThreshold, hasMembers bool
 	for key := range r.Object() {
 		switch string(r.fold(key)) {

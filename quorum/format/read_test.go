@@ -77,7 +77,7 @@ func TestSamples(t *testing.T) {
 func gzipped(text string) string {
 	var buf bytes.Buffer
 	z := gzip.NewWriter(&buf)
-	z.Write([]byte(text))
+	_, _ = z.Write([]byte(text))
 	z.Close()
 	return buf.String()
 }

@@ -63,7 +63,9 @@ func (r *jsonReader) listedEntry() {
 		if e.org.ID = cmp.Or(e.org.ID, e.org.Name); e.org.ID == "" {
 			r.Fail(start, `this organisation has no "id"`)
 		}
-		r.check(start, r.src.count(1))
+		if len(r.doc.Organizations) == quorum.MaxNodes {
+			r.Fail(start, fmt.Sprintf("the input has more organisations than the limit of %d", quorum.MaxNodes))
+		}
 		r.doc.Organizations = append(r.doc.Organizations, e.org)
 	}
 }
@@ -129,9 +131,7 @@ func (r *jsonReader) entry(e *entry) {
 		case "active":
 			inactive = !r.Bool()
 		case "node", "organization": // the history endpoints' wrapper
-			if r.Peek() != '{' {
-				r.Skip()
-			} else if key[0]|0x20 == 'n' || node.ID == "" {
+			if r.Peek() == '{' && (key[0]|0x20 == 'n' || node.ID == "") {
 				r.entry(e)
 			} else {
 				r.Skip()

@@ -38,20 +38,20 @@ func TestURLs(t *testing.T) {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch r.URL.Path {
 		case "/set":
-			io.WriteString(w, set)
+			fmt.Fprint(w, set)
 		case "/set.gz":
 			z := gzip.NewWriter(w)
-			io.WriteString(z, set)
+			fmt.Fprint(z, set)
 			z.Close()
 		case "/moved":
 			http.Redirect(w, r, "/set", http.StatusFound)
 		case "/loop":
 			http.Redirect(w, r, "/loop", http.StatusFound)
 		case "/page":
-			io.WriteString(w, "<html>Sign in</html>")
+			fmt.Fprint(w, "<html>Sign in</html>")
 		case "/cut":
 			w.Header().Set("Content-Length", "1000")
-			io.WriteString(w, set)
+			fmt.Fprint(w, set)
 		case "/endless":
 			for block, err := make([]byte, 1<<20), error(nil); err == nil; {
 				_, err = w.Write(block)
