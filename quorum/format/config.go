@@ -34,6 +34,9 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 			s.warnf("line %d: %s; %s", f.Line, f.Message, f.Fix)
 		}
 	}
+	if keys := slices.Sorted(doc.Nodes[0].QuorumSet.Members()); len(slices.Compact(keys)) < len(keys) {
+		s.warnf("a key is in the quorum set twice, and counts twice; stellar-core refuses that")
+	}
 	if _, ok := cfg.Domains[cfg.HomeDomain]; doc.Generated && cfg.AddsSelf() && !ok {
 		s.warnf("NODE_HOME_DOMAIN is unset or not in [[HOME_DOMAINS]], so the node was left out of its own quorum set")
 	}

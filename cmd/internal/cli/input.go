@@ -65,6 +65,7 @@ func (f *inputFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	warnDocuments(cmd, docs)
 	in.findSelf()
 	in.warnUnnamed(cmd)
+	in.warnOverlaid(cmd)
 	if err := in.assume(f.unknown); err != nil {
 		return nil, err
 	}

@@ -39,7 +39,7 @@ func adopt(cmd *cobra.Command, docs []*format.Document, values []string) error {
 		if doc.Self != format.Unnamed && (anyUnnamed || doc != own) {
 			continue
 		}
-		if doc.Self != format.Unnamed && !slices.Contains(ids, doc.Self) {
+		if doc.Self != format.Unnamed && !slices.ContainsFunc(ids, func(id string) bool { return strings.HasPrefix(id, doc.Self) }) {
 			warn(cmd, fmt.Sprintf("%s: the file is that of %s, but --self overrides it", doc.Name, doc.Self))
 		}
 		docs[i] = doc.WithSelf(withoutPlaceholder(doc, ids)...)
@@ -96,6 +96,21 @@ func (in *input) selves(doc *format.Document) (s quorum.NodeSet) {
 func (in *input) findSelf() {
 	if own := in.own(); own != nil {
 		in.self = in.selves(own)
+	}
+}
+
+// warnOverlaid says when a later file hides the set of the config under review.
+func (in *input) warnOverlaid(cmd *cobra.Command) {
+	own := in.own()
+	if own == nil || own.Config == nil {
+		return
+	}
+	want := own.Nodes[0].QuorumSet
+	for v := range in.self.All() {
+		if got := in.net.Node(v).QuorumSet; got != want && got.Normalize().Hash() != want.Normalize().Hash() {
+			warn(cmd, fmt.Sprintf("a later file replaces the quorum set that %s gives %s; to judge the config, give it last", own.Name, in.net.Label(v)))
+			return
+		}
 	}
 }
 
