@@ -22,18 +22,12 @@ type contest struct {
 	formula func(*meter.Meter, *problem.Problem) *encode.Formula
 }
 
-type finish struct {
-	witness *problem.Witness
-	ticks   int64
-	err     error
-}
-
 // run returns a smallest witness, or nil. If the context ends first, it returns
 // the best bounds of either engine, and exact is false.
 //
 // In a race the engine that needs fewer ticks wins, whichever finishes first by
 // the clock, so the witness is the same on every run.
-func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, exact bool, _ error) {
+func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, exact bool, err error) {
 	var mu sync.Mutex
 	report := func(b problem.Bounds) {
 		mu.Lock()
@@ -50,54 +44,28 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 			q.Progress(known.AtLeast, atMost)
 		}
 	}
-	attempt := func(m *meter.Meter, engine Engine) (f finish) {
-		f.err = meter.Run(func() {
-			if engine == SAT {
-				f.witness = c.formula(m, c.p).Smallest(q.Solver, c.limit, report)
-			} else {
-				f.witness = c.search(m, c.p, c.limit, report)
-			}
-			m.Finish()
-		})
-		f.ticks = m.Used()
-		return f
-	}
-
-	m := meter.New(ctx)
-	var rival chan finish
-	if q.Engine == Auto {
-		m.After(headStart, func() {
-			rival = make(chan finish, 1)
-			go func(m *meter.Meter) { rival <- attempt(m, SAT) }(m.Rival())
-		})
-	}
-	won := attempt(m, q.Engine)
-	if rival != nil {
-		other := <-rival
-		if err := agree(won, other); err != nil {
-			return known, false, err
-		}
-		if other.err == nil && (won.err != nil || other.ticks < won.ticks) {
-			won = other
-		}
+	bySearch := func(m *meter.Meter) *problem.Witness { return c.search(m, c.p, c.limit, report) }
+	bySAT := func(m *meter.Meter) *problem.Witness { return c.formula(m, c.p).Smallest(q.Solver, c.limit, report) }
+	var w *problem.Witness
+	switch m := meter.New(ctx); q.Engine {
+	case Search:
+		err = meter.Run(func() { w = bySearch(m) })
+	case SAT:
+		err = meter.Run(func() { w = bySAT(m) })
+	default:
+		w, _, err = meter.Race(m, headStart, bySearch, bySAT)
 	}
 	switch {
-	case won.err == nil && won.witness == nil:
-		return problem.Bounds{}, true, nil
-	case won.err == nil:
-		return problem.Bounds{AtLeast: len(won.witness.Groups), Best: won.witness}, true, nil
-	case ctx.Err() != nil:
+	case err != nil && ctx.Err() == nil:
+		return known, false, err
+	case known.Best != nil && (len(known.Best.Groups) < known.AtLeast || err == nil && (w == nil || len(known.Best.Groups) < len(w.Groups))):
+		return known, false, errors.Join(errors.New("the two engines disagree"), errBug)
+	case err != nil:
 		return known, known.Best != nil && len(known.Best.Groups) == known.AtLeast, nil
+	case w == nil:
+		return problem.Bounds{}, true, nil
 	}
-	return known, false, won.err
+	return problem.Bounds{AtLeast: len(w.Groups), Best: w}, true, nil
 }
 
 var errBug = errors.New("internal error; please report it with the input")
-
-func agree(a, b finish) error {
-	if a.err == nil && b.err == nil &&
-		((a.witness == nil) != (b.witness == nil) || a.witness != nil && len(a.witness.Groups) != len(b.witness.Groups)) {
-		return errors.Join(errors.New("the two engines disagree"), errBug)
-	}
-	return nil
-}

@@ -7,12 +7,7 @@ package meter
 import (
 	"context"
 	"errors"
-	"math"
-	"sync/atomic"
 )
-
-// ErrOutrun stops an engine that has used more ticks than another one needed.
-var ErrOutrun = errors.New("another engine answered first")
 
 // pollEvery is how many ticks pass between looks at the context.
 const pollEvery = 1 << 18
@@ -21,18 +16,12 @@ const pollEvery = 1 << 18
 type Meter struct {
 	ctx        context.Context
 	used, poll int64
-	limit      *atomic.Int64
-	alarm      int64
-	onAlarm    func()
-	tryUntil   int64 // 0 outside Try
+	races      []*race // those that it runs in, outermost first
+	tryUntil   int64   // 0 outside Try
 }
 
 // New returns a meter that stops when ctx ends.
-func New(ctx context.Context) *Meter {
-	m := &Meter{ctx: ctx, limit: new(atomic.Int64)}
-	m.limit.Store(math.MaxInt64)
-	return m
-}
+func New(ctx context.Context) *Meter { return &Meter{ctx: ctx} }
 
 // Context is the context that the meter watches.
 func (m *Meter) Context() context.Context { return m.ctx }
@@ -40,35 +29,16 @@ func (m *Meter) Context() context.Context { return m.ctx }
 // Used is the number of ticks so far.
 func (m *Meter) Used() int64 { return m.used }
 
-// After calls f once, from Tick, when about so many ticks are used.
-func (m *Meter) After(ticks int64, f func()) { m.alarm, m.onAlarm = ticks, f }
-
-// Rival returns a meter that starts at m's count. Once either has finished, the
-// other is stopped as soon as it has used more.
-func (m *Meter) Rival() *Meter { return &Meter{ctx: m.ctx, used: m.used, limit: m.limit} }
-
-// Finish records that this meter's engine has its answer.
-func (m *Meter) Finish() {
-	for {
-		old := m.limit.Load()
-		if old <= m.used || m.limit.CompareAndSwap(old, m.used) {
-			return
-		}
-	}
-}
-
 // Charge counts work and returns an error if the engine must stop.
 func (m *Meter) Charge(ticks int) error {
 	if m.used += int64(ticks); m.used < m.poll {
 		return nil
 	}
 	m.poll = m.used + pollEvery
-	if f := m.onAlarm; f != nil && m.used >= m.alarm {
-		m.onAlarm = nil
-		f()
-	}
-	if m.used > m.limit.Load() {
-		return ErrOutrun
+	for _, r := range m.races {
+		if r.pace(m) {
+			return errOutrun
+		}
 	}
 	if m.tryUntil != 0 && m.used > m.tryUntil {
 		return errGaveUp

@@ -21,7 +21,9 @@ func Blocking(m *meter.Meter, p *problem.Problem, limit int, report func(problem
 		joined := func(w *problem.Witness) *problem.Witness {
 			return &problem.Witness{Groups: slices.Sorted(slices.Values(slices.Concat(total.Groups, w.Groups)))}
 		}
-		w := deepen(m, limit-done, newBlocker(m, p.Within(nodes)).within, func(b problem.Bounds) {
+		part := p.Within(nodes)
+		start := func(m *meter.Meter, contrary bool) decider { return newBlocker(m, part, contrary).within }
+		w := deepen(m, limit-done, start, func(b problem.Bounds) {
 			if b.AtLeast += done; b.Best != nil && i == len(parts)-1 {
 				b.Best = joined(b.Best)
 			} else {
@@ -63,23 +65,21 @@ func independent(p *problem.Problem) [][]int32 {
 // some live quorum set is the next to be blocked, by the set and the nodes that
 // are out already. So the blocker picks that quorum set, adds groups from it
 // until it falls, lets the cascade run, and repeats.
-//
-// It prunes with a cascade that is too hopeful: any quorum set that the whole
-// remaining budget could block falls for free. A real cascade takes no more
-// than that one, so if that one leaves too many anchors, there is no solution.
 type blocker struct {
-	p      *problem.Problem
-	m      *meter.Meter
-	dense  *problem.Dense
-	pricer *pricer
-	units  []problem.Unit
-	levels [][]int
-	unitOf []int32   // by node, or None
-	rank   []int     // by node: its group's place in its unit
-	roots  []int32   // the distinct quorum sets
-	listed [][]int32 // by gate, for roots: the units under it
-	prices []int32
-	stack  []*fall
+	p              *problem.Problem
+	m              *meter.Meter
+	dense          *problem.Dense
+	pricer         *pricer
+	units          []problem.Unit
+	levels         [][]int
+	unitOf         []int32   // by node, or None
+	rank           []int     // by node: its group's place in its unit
+	roots          []int32   // the distinct quorum sets
+	listed         [][]int32 // by gate, for roots: the units under it
+	prices         []int32   // by node
+	score, scratch []int     // by unit
+	fallen         []bool    // by gate
+	stack          []*fall
 }
 
 // A fall is one node of the search tree: the set has at least level and at most
@@ -89,12 +89,12 @@ type fall struct {
 	alive          problem.Bits
 	budget         int
 	price          []int32 // by gate
-	score          []int   // by unit
 }
 
-func newBlocker(m *meter.Meter, p *problem.Problem) *blocker {
+func newBlocker(m *meter.Meter, p *problem.Problem, contrary bool) *blocker {
 	b := &blocker{p: p, m: m, dense: p.Dense(), pricer: newPricer(p), units: p.Units()}
 	b.levels, b.prices, b.listed = p.BlockingLevels(b.units), make([]int32, p.Len()), make([][]int32, len(p.Gates))
+	b.score, b.scratch, b.fallen = make([]int, len(b.units)), make([]int, len(b.units)), make([]bool, len(p.Gates))
 	b.unitOf, b.rank = slices.Repeat([]int32{problem.None}, p.Len()), make([]int, p.Len())
 	for u, unit := range b.units {
 		for i, nodes := range unit.Members {
@@ -116,13 +116,16 @@ func newBlocker(m *meter.Meter, p *problem.Problem) *blocker {
 		slices.Sort(units)
 		b.roots, b.listed[id] = append(b.roots, id), slices.Compact(units)
 	}
+	if contrary {
+		slices.Reverse(b.roots)
+	}
 	return b
 }
 
 func (b *blocker) frame(depth int) *fall {
 	if n := len(b.units); depth == len(b.stack) {
 		b.stack = append(b.stack, &fall{
-			level: make([]int, n), ceiling: make([]int, n), score: make([]int, n),
+			level: make([]int, n), ceiling: make([]int, n),
 			alive: b.p.NewBits(), price: make([]int32, len(b.p.Gates)),
 		})
 	}
@@ -155,7 +158,7 @@ func (b *blocker) within(budget int) *problem.Witness {
 // next tries each quorum set as the next to fall, cheapest first.
 func (b *blocker) next(depth int) *problem.Witness {
 	f := b.stack[depth]
-	if !b.hopeful(f) {
+	if !b.hopeful(f, circuit.False) {
 		return nil
 	}
 	roots := slices.DeleteFunc(slices.Clone(b.roots), func(r int32) bool { return !b.live(f, r) || int(f.price[r]) > f.budget })
@@ -180,7 +183,7 @@ func (b *blocker) live(f *fall, root int32) bool {
 // fell adds groups under root until it has no live owner.
 func (b *blocker) fell(depth int, root int32) *problem.Witness {
 	f := b.stack[depth]
-	for b.hopeful(f) && int(f.price[root]) <= f.budget {
+	for b.hopeful(f, root) {
 		u, level := b.pick(f, root)
 		if u < 0 {
 			break
@@ -222,86 +225,6 @@ func (b *blocker) below(u, level int) int {
 		return b.levels[u][i-1]
 	}
 	return 0
-}
-
-// pick returns a live unit under root and its next level, or -1. It prefers a
-// unit that is cheap, that the quorum sets nearest to falling list, and that is
-// not about to fall by itself.
-func (b *blocker) pick(f *fall, root int32) (unit, level int) {
-	clear(f.score)
-	weight := func(r int32) int { return 1 << max(0, 12-max(0, int(f.price[r])-f.budget)) }
-	for _, r := range b.roots {
-		if b.live(f, r) {
-			w := weight(r)
-			for _, u := range b.listed[r] {
-				f.score[u] += w
-			}
-		}
-	}
-	unit = -1
-	best := 0
-	for _, u := range b.listed[root] {
-		if f.level[u] >= f.ceiling[u] {
-			continue
-		}
-		nodes := b.units[u].Members[f.level[u]]
-		if !slices.ContainsFunc(nodes, f.alive.Has) && len(nodes) == 1 {
-			continue
-		}
-		i, _ := slices.BinarySearch(b.levels[u], f.level[u]+1)
-		score := (f.score[u] - weight(b.p.Root[nodes[0]])) * len(nodes) * 4 / (b.levels[u][i] - f.level[u] + b.depthOfFault(f, nodes[0], b.levels[u][i]-f.level[u]))
-		if unit < 0 || score > best {
-			unit, level, best = int(u), b.levels[u][i], score
-		}
-	}
-	return unit, level
-}
-
-// depthOfFault is how much more it takes, after so many, to block a set that
-// lists v directly.
-func (b *blocker) depthOfFault(f *fall, v int32, paid int) int {
-	least := never
-	for _, g := range b.p.NodeUsers[v] {
-		if f.price[g] > 0 {
-			least = min(least, int(f.price[g]))
-		}
-	}
-	return max(0, min(least, 1<<10)-paid)
-}
-
-// hopeful prices every gate into f.price, and reports whether the hopeful
-// cascade blocks the network.
-func (b *blocker) hopeful(f *fall) bool {
-	for v := range int32(b.p.Len()) {
-		switch u := b.unitOf[v]; {
-		case !f.alive.Has(v):
-			b.prices[v] = 0
-		case u != problem.None && b.rank[v] < f.ceiling[u]:
-			b.prices[v] = 1
-		default:
-			b.prices[v] = never
-		}
-	}
-	for round, falling := 0, true; falling; round++ {
-		b.m.Tick(b.pricer.cost + 10*len(b.prices))
-		b.pricer.run(b.prices, true)
-		if round == 0 {
-			copy(f.price, b.pricer.gate)
-		}
-		falling = false
-		left := false
-		for v, root := range b.p.Root {
-			if b.prices[v] != 0 && int(b.pricer.gate[root]) <= f.budget {
-				b.prices[v], falling = 0, true
-			}
-			left = left || b.prices[v] != 0 && b.dense.Anchors.Has(int32(v))
-		}
-		if !left {
-			return true
-		}
-	}
-	copy(f.score, f.level)
-	return b.buyAnchors(f.score, f.ceiling, func(v int32) bool { return b.prices[v] != 0 }) <= f.budget
 }
 
 // buyAnchors raises level to take every anchor that is up, and returns by how

@@ -28,6 +28,7 @@ type bounds struct {
 	someNeed [2][]uint64 // by block: the roots that viable options need
 	urgency  [2][]int32  // by signal: the bound if it were required, roughly
 	reward   [2][]int32  // by atom
+	penalty  [2][]int32  // by block and root
 	terms    [][]int32   // by block and viable option
 	least    []int32     // by block
 	price    []int32
@@ -39,7 +40,7 @@ func newBounds(md *model) bounds {
 	b := bounds{terms: make([][]int32, len(md.blocks)), least: make([]int32, len(md.blocks)), price: make([]int32, len(md.signals))}
 	for side := range 2 {
 		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.blocks)), make([]int32, len(md.signals))
-		b.reward[side] = make([]int32, md.atoms)
+		b.reward[side], b.penalty[side] = make([]int32, md.atoms), make([]int32, md.roots)
 	}
 	return b
 }
@@ -87,8 +88,10 @@ func (s *solver) bound(st *state) bool {
 }
 
 func (s *solver) clearRewards() {
-	clear(s.reward[0])
-	clear(s.reward[1])
+	for side := range 2 {
+		clear(s.reward[side])
+		clear(s.penalty[side])
+	}
 }
 
 // weigh adds a required gate to the sum and returns its constant. A member that
@@ -125,6 +128,11 @@ func (s *solver) gap(st *state, constant int64) int64 {
 			}
 			for m := o.gives[1]; m != 0; m &= m - 1 {
 				term -= rewardB[bits.TrailingZeros64(m)]
+			}
+			for side, m := range o.needs {
+				for ; m != 0; m &= m - 1 {
+					term += s.penalty[side][s.blocks[b].firstRoot+bits.TrailingZeros64(m)]
+				}
 			}
 			terms, least = append(terms, term), min(least, term)
 		}
@@ -213,11 +221,11 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 			value[id], price[id], s.changed = unusable, never, true
 			continue
 		}
-		if value[id] == required && id >= s.atoms && (lead == problem.None || price[id] > price[lead]) {
+		urgency := int32(max(0, int64(price[id])-gap+never/2+int64(g.need)*(scale+1)-int64(len(g.members))))
+		s.urgency[side][id] = max(s.urgency[side][id], urgency)
+		if value[id] == required && id >= s.atoms && (lead == problem.None || urgency > s.urgency[side][lead]) {
 			lead, marginal = id, last
 		}
-		urgency := int64(price[id]) - gap + never + int64(g.need) - int64(len(g.members))
-		s.urgency[side][id] = max(s.urgency[side][id], int32(max(urgency, 0)))
 	}
 	return lead, marginal, true
 }

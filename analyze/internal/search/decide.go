@@ -37,7 +37,7 @@ func (s *solver) decide(st *state) (decision, bool) {
 			}
 		}
 		if d, _ := s.dearestRoot(st, side, false); d.signal != problem.None &&
-			(best.signal == problem.None || s.urgency[side][d.signal] > s.urgency[best.side][best.signal]) {
+			(best.signal == problem.None || !s.contrary || s.urgency[side][d.signal] > s.urgency[best.side][best.signal]) {
 			best = d
 		}
 	}
@@ -69,6 +69,7 @@ func (s *solver) dearestRoot(st *state, side int, anyRoot bool) (d decision, blo
 			root := s.blocks[b].roots[bits.TrailingZeros64(roots)]
 			if (anyRoot || st.value[side][root] == open) && (d.signal == problem.None || urgency[root] > urgency[d.signal]) {
 				d.signal, block = root, int32(b)
+				d.first = anyRoot || s.use[side][s.blocks[b].firstRoot+bits.TrailingZeros64(roots)] >= 0.5
 			}
 		}
 	}

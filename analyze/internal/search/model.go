@@ -28,6 +28,7 @@ type model struct {
 	signals []signal
 	wide    [][]int32 // the members of each group that spans blocks
 	edges   int
+	roots   int // of all blocks together
 }
 
 type block struct {
@@ -36,6 +37,7 @@ type block struct {
 	groups    [][]int32 // those of several nodes that lie within it
 	atoms     []source
 	firstAtom int32
+	firstRoot int
 	roots     []int32 // the signals of its nodes' quorum sets
 	rootGates []int32 // the same, as gates
 	tables    map[string][]option
@@ -185,6 +187,8 @@ func (md *model) connect(inside []int32) {
 		md.edges += len(s.members)
 	}
 	for i := range md.blocks {
+		md.blocks[i].firstRoot = md.roots
+		md.roots += len(md.blocks[i].rootGates)
 		for _, g := range md.blocks[i].rootGates {
 			md.blocks[i].roots = append(md.blocks[i].roots, ofGate[g])
 		}

@@ -73,12 +73,13 @@ type pricer struct {
 	p       *problem.Problem
 	overlap []int32
 	gate    []int32 // the result
+	last    []int32 // by gate: the price of the dearest member that it takes
 	scratch []int32
 	cost    int // of one run, in ticks
 }
 
 func newPricer(p *problem.Problem) *pricer {
-	pr := &pricer{p: p, overlap: make([]int32, len(p.Gates)), gate: make([]int32, len(p.Gates))}
+	pr := &pricer{p: p, overlap: make([]int32, len(p.Gates)), gate: make([]int32, len(p.Gates)), last: make([]int32, len(p.Gates))}
 	ids, _ := p.Groups()
 	counter := newOverlapCounter(len(ids))
 	item := make([]int32, p.Len())
@@ -123,6 +124,6 @@ func (pr *pricer) run(node []int32, block bool) {
 			k = g.Size() - g.Need + 1
 		}
 		pr.scratch = prices
-		pr.gate[id], _ = cheapest(prices, k, pr.overlap[id])
+		pr.gate[id], pr.last[id] = cheapest(prices, k, pr.overlap[id])
 	}
 }

@@ -17,38 +17,58 @@ import (
 // never is the price of the impossible. Sums of prices saturate at it.
 const never = math.MaxInt32 / 4
 
-// firstEffort is what the first look for any witness may cost, in ticks.
-const firstEffort = 1 << 20
+// quick is the ticks within which a question counts as easy.
+const quick = 4 << 20
 
-// deepen finds a smallest witness of at most limit groups, given a complete
-// procedure for "is there one within this budget?".
+// A decider answers "is there a witness within this budget?", completely.
+type decider func(budget int) *problem.Witness
+
+// deepen finds a smallest witness of at most limit groups. It calls start for a
+// decider that charges the given meter; contrary ones search in another order.
 //
-// Raising the budget from below proves the lower bound, and the first witness
-// found that way is smallest. So that a timeout has a witness to show, part of
-// the effort of each step is spent again on lowering the best one from above.
-func deepen(m *meter.Meter, limit int, within func(budget int) *problem.Witness, report func(problem.Bounds)) *problem.Witness {
+// It halves the range while questions are easy. Then it raises the budget from
+// below, where the bounds prune best and the first witness is a smallest one.
+// Long searches have heavy tails that differ by order, so there two orders race.
+// So that a timeout has a good witness to show, some of the effort of each step
+// is spent again on lowering the best one from above.
+func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool) decider, report func(problem.Bounds)) *problem.Witness {
 	var b problem.Bounds
-	ask := func(budget int) {
-		if w := within(budget); w != nil {
+	within := start(m, false)
+	record := func(budget int, w *problem.Witness) {
+		if w != nil {
 			b.Best, limit = w, len(w.Groups)-1
 		} else {
 			b.AtLeast = budget + 1
 		}
 		report(b)
 	}
-	if limit > 0 {
-		m.Try(firstEffort, func() { ask(limit) })
-	}
-	for b.AtLeast <= limit {
-		start := m.Used()
-		ask(b.AtLeast)
-		if effort := m.Used() - start; effort > firstEffort {
-			m.Try(effort, func() {
-				for b.AtLeast <= limit {
-					ask(limit)
-				}
-			})
+	// try reports whether the question was answered within so many ticks.
+	try := func(ticks int64, budget int) bool { return m.Try(ticks, func() { record(budget, within(budget)) }) }
+
+	for top := limit; limit > 0 && b.AtLeast <= top; top = min(top, limit) {
+		if budget := b.AtLeast + min((top-b.AtLeast)/2, b.AtLeast+3); !try(quick, budget) {
+			top = budget - 1
 		}
+	}
+	for effort := int64(4 * quick); b.AtLeast <= limit; {
+		for until := m.Used() + effort; b.AtLeast < limit && m.Used() < until; {
+			if !try(until-m.Used(), limit) {
+				break
+			}
+		}
+		budget, before := b.AtLeast, m.Used()
+		if budget > limit {
+			break
+		}
+		w, second, err := meter.Race(m, 8*quick,
+			func(*meter.Meter) *problem.Witness { return within(budget) },
+			func(m *meter.Meter) *problem.Witness { return start(m, true)(budget) })
+		meter.Must(err)
+		if second {
+			within = start(m, false) // what the loser has cached depends on timing
+		}
+		record(budget, w)
+		effort = (m.Used() - before) / 2
 	}
 	return b.Best
 }

@@ -20,25 +20,29 @@ type solver struct {
 	*model
 	statuses  []status
 	symmetric bool // the sides can be swapped
+	contrary  bool // take both sides in turn instead of one after the other
 	budget    int32
+	decisions int         // in this solve
 	options   [][]*option // by block; a state says how many are still viable
 	stack     []*state
 	changed   bool
 	bounds
+	relaxation
 }
 
 // A state is one node of the search tree.
 type state struct {
-	viable []int32
-	value  [2][]int8
-	anchor [2]int32 // the block that is known to have a member on each side
-	lead   [2]int32 // each side's most demanding required gate
-	duals  [2][]int32
+	viable  []int32
+	granted [][2]uint64 // by block: its roots that hold, when dominance was last checked
+	value   [2][]int8
+	anchor  [2]int32 // the block that is known to have a member on each side
+	lead    [2]int32 // each side's most demanding required gate
+	duals   [2][]int32
 }
 
-func newSolver(md *model, symmetric bool) *solver {
-	s := &solver{model: md, symmetric: symmetric, options: make([][]*option, len(md.blocks)), statuses: make([]status, md.p.Len())}
-	s.bounds = newBounds(md)
+func newSolver(md *model, symmetric, contrary bool) *solver {
+	s := &solver{model: md, symmetric: symmetric, contrary: contrary, options: make([][]*option, len(md.blocks)), statuses: make([]status, md.p.Len())}
+	s.bounds, s.mention = newBounds(md), make([]int32, md.atoms)
 	return s
 }
 
@@ -82,8 +86,10 @@ func (s *solver) settleWide(groups [][]int32, budget int) *problem.Witness {
 
 // solve searches with the statuses as they stand.
 func (s *solver) solve(budget int) *problem.Witness {
-	s.budget = int32(budget)
+	s.budget, s.decisions = int32(budget), 0
+	s.forgetUse()
 	st := s.frame(0)
+	clear(st.granted)
 	for b := range s.blocks {
 		table := s.table(&s.blocks[b], s.statuses)
 		s.options[b] = s.options[b][:0]
@@ -107,7 +113,7 @@ func (s *solver) solve(budget int) *problem.Witness {
 
 func (s *solver) frame(depth int) *state {
 	if depth == len(s.stack) {
-		st := &state{viable: make([]int32, len(s.blocks))}
+		st := &state{viable: make([]int32, len(s.blocks)), granted: make([][2]uint64, len(s.blocks))}
 		for side := range s.sides {
 			st.value[side], st.duals[side] = make([]int8, len(s.signals)), make([]int32, len(s.signals)-int(s.atoms))
 		}
@@ -125,8 +131,10 @@ func (s *solver) search(depth int) *problem.Witness {
 		if !ok {
 			return s.witness(st)
 		}
+		s.decisions++
 		child := s.frame(depth + 1)
 		copy(child.viable, st.viable)
+		copy(child.granted, st.granted)
 		for side := range s.sides {
 			copy(child.value[side], st.value[side])
 			copy(child.duals[side], st.duals[side])
@@ -156,9 +164,30 @@ func (s *solver) keep(st *state, b int32, ok func(*option) bool) {
 	st.viable[b] = int32(len(list))
 }
 
+func (s *solver) anchored(st *state) bool { return !slices.Contains(st.anchor[:s.sides], problem.None) }
+
+// dropDominated compares a block's options again, now that needing a granted
+// root costs nothing. Of two equals it keeps one.
+func (s *solver) dropDominated(st *state, b int32) {
+	list := s.viable(st, b)
+	s.m.Tick(2 * len(list) * len(list))
+	for i := len(list) - 1; i >= 0; i-- {
+		o := *list[i]
+		o.needs = [2]uint64{o.needs[0] | st.granted[b][0], o.needs[1] | st.granted[b][1]}
+		for j, other := range list {
+			if last := len(list) - 1; j != i && other.dominates(&o) {
+				list[i], list[last] = list[last], list[i]
+				list = list[:last]
+				break
+			}
+		}
+	}
+	st.viable[b] = int32(len(list))
+}
+
 // dropSpares takes effect once every side has its anchor.
 func (s *solver) dropSpares(st *state) {
-	if slices.Contains(st.anchor[:s.sides], problem.None) {
+	if !s.anchored(st) {
 		return
 	}
 	for b := range int32(len(s.blocks)) {
@@ -171,6 +200,7 @@ func (s *solver) dropSpares(st *state) {
 // narrow draws consequences until there are no more, and reports whether a
 // solution may still exist.
 func (s *solver) narrow(st *state) bool {
+	tightened := false
 	for s.changed = true; s.changed; {
 		for s.changed {
 			s.changed = false
@@ -187,15 +217,21 @@ func (s *solver) narrow(st *state) bool {
 		if !s.bound(st) {
 			return false
 		}
+		if !s.changed && !tightened && s.decisions > cheapDecisions {
+			if tightened = true; !s.tighten(st) {
+				return false
+			}
+		}
 	}
 	return true
 }
 
 func (s *solver) narrowBlocks(st *state) bool {
+	anchored := s.anchored(st)
 	anchorable := [2]uint64{0, uint64(2 - s.sides)}
 	for b := range int32(len(s.blocks)) {
 		blk := &s.blocks[b]
-		var want, lack [2]uint64
+		var want, lack, granted [2]uint64
 		for side := range s.sides {
 			for i, v := range st.value[side][blk.firstAtom:][:len(blk.atoms)] {
 				if v == required {
@@ -203,8 +239,10 @@ func (s *solver) narrowBlocks(st *state) bool {
 				}
 			}
 			for i, root := range blk.roots {
-				if st.value[side][root] == unusable {
+				if v := st.value[side][root]; v == unusable {
 					lack[side] |= 1 << i
+				} else if v != open {
+					granted[side] |= 1 << i
 				}
 			}
 		}
@@ -215,6 +253,10 @@ func (s *solver) narrowBlocks(st *state) bool {
 		}
 		if st.viable[b] == 0 {
 			return false
+		}
+		if anchored && granted != st.granted[b] {
+			st.granted[b] = granted
+			s.dropDominated(st, b)
 		}
 		for side := range s.sides {
 			someGive, allGive, someNeed, allNeed := uint64(0), ^uint64(0), uint64(0), ^uint64(0)

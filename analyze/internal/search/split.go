@@ -20,11 +20,12 @@ type region struct {
 // A splitter takes the regions two at a time. That keeps a network's many
 // followers out of each other's search, and most of them out of any.
 type splitter struct {
-	p       *problem.Problem
-	m       *meter.Meter
-	target  *region
-	regions []*region // by floor
-	solvers map[[2]*region]*solver
+	p        *problem.Problem
+	m        *meter.Meter
+	target   *region
+	regions  []*region // by floor
+	solvers  map[[2]*region]*solver
+	contrary bool
 }
 
 func newSplitter(m *meter.Meter, p *problem.Problem) *splitter {
@@ -106,7 +107,7 @@ func (sp *splitter) solver(a, b *region) *solver {
 			return inside || q.Agreeable[v]
 		})
 	}
-	s := newSolver(newModel(sp.m, q, may(a), may(b)), a == b)
+	s := newSolver(newModel(sp.m, q, may(a), may(b)), a == b, sp.contrary)
 	if len(sp.solvers) < maxSolvers {
 		sp.solvers[[2]*region{a, b}] = s
 	}
@@ -115,87 +116,18 @@ func (sp *splitter) solver(a, b *region) *solver {
 
 // Splitting returns a smallest splitting set of at most limit groups, or nil.
 func Splitting(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	sp := newSplitter(m, p)
-	return deepen(m, limit, func(budget int) *problem.Witness {
-		for a, b := range sp.pairs(budget, func(*region) bool { return true }) {
-			if w := sp.solver(a, b).within(budget); w != nil {
-				return w
-			}
-		}
-		return nil
+	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider {
+		sp := newSplitter(m, p)
+		sp.contrary = contrary
+		return sp.within
 	}, report)
 }
 
-// Quorum returns a quorum within the fewest groups, at most limit, or nil.
-func Quorum(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	var solvers []*solver
-	for _, nodes := range p.CoreParts() {
-		q := p.Within(nodes)
-		solvers = append(solvers, newSolver(newModel(m, q, q.Marks(func(int32) bool { return true })), false))
-	}
-	return deepen(m, limit, func(budget int) *problem.Witness {
-		for _, s := range solvers {
-			if w := s.within(budget); w != nil {
-				return w
-			}
+func (sp *splitter) within(budget int) *problem.Witness {
+	for a, b := range sp.pairs(budget, func(*region) bool { return true }) {
+		if w := sp.solver(a, b).within(budget); w != nil {
+			return w
 		}
-		return nil
-	}, report)
-}
-
-// SplitTest returns a function that tells whether exactly the given nodes of p,
-// which make up so many groups, are a splitting set. It is for asking often.
-func SplitTest(m *meter.Meter, p *problem.Problem) func(faulty problem.Bits, groups int) bool {
-	sp := newSplitter(m, p)
-	type view struct {
-		dense        *problem.Dense
-		nodes        []int32 // in p's numbers
-		alive, given problem.Bits
 	}
-	views := map[*problem.Problem]*view{}
-	viewOf := func(q *problem.Problem) *view {
-		if views[q] == nil {
-			v := &view{dense: q.Dense(), alive: q.NewBits(), given: q.NewBits()}
-			for _, origin := range q.Origin {
-				i, _ := slices.BinarySearch(p.Origin, origin)
-				v.nodes = append(v.nodes, int32(i))
-			}
-			if len(views) > len(sp.regions)+maxSolvers {
-				return v
-			}
-			views[q] = v
-		}
-		return views[q]
-	}
-	return func(faulty problem.Bits, groups int) bool {
-		holdsQuorum := func(r *region) bool {
-			v := viewOf(r.alone)
-			clear(v.alive)
-			clear(v.given)
-			for i, node := range v.nodes {
-				if faulty.Has(node) {
-					v.given.Add(int32(i))
-				} else if r.alone.Root[i] != circuit.False {
-					v.alive.Add(int32(i))
-				}
-			}
-			m.Tick(3*v.dense.Cost + 2*len(v.nodes))
-			return v.dense.Prune(v.alive, v.given)
-		}
-		for a, b := range sp.pairs(groups, holdsQuorum) {
-			if a != b && a != sp.target && !slices.Contains(b.alone.Agreeable, true) {
-				return true // two components with a quorum each
-			}
-			s := sp.solver(a, b)
-			for i, node := range viewOf(s.p).nodes {
-				if s.statuses[i] = barred; faulty.Has(node) {
-					s.statuses[i] = taken
-				}
-			}
-			if s.solve(0) != nil {
-				return true
-			}
-		}
-		return false
-	}
+	return nil
 }

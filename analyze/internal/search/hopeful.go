@@ -1,0 +1,121 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/quorate/quorate/analyze/internal/problem"
+	"github.com/quorate/quorate/internal/circuit"
+)
+
+// hopeful prices every gate into f.price, and reports whether a solution in
+// which root is the next to fall may exist.
+//
+// It runs a cascade that is too hopeful: any quorum set that the whole remaining
+// budget could block falls for free. A real cascade takes no node that this one
+// leaves, so if this one leaves more anchors than the budget can buy, so does
+// every real one.
+func (b *blocker) hopeful(f *fall, root int32) bool {
+	for v := range int32(b.p.Len()) {
+		switch u := b.unitOf[v]; {
+		case !f.alive.Has(v):
+			b.prices[v] = 0
+		case u != problem.None && b.rank[v] < f.ceiling[u]:
+			b.prices[v] = 1
+		default:
+			b.prices[v] = never
+		}
+	}
+	clear(b.score)
+	clear(b.fallen)
+	for round, falling := 0, true; falling; round++ {
+		b.m.Tick(b.pricer.cost + 10*len(b.prices))
+		if b.pricer.run(b.prices, true); round == 0 {
+			if copy(f.price, b.pricer.gate); int(f.price[root]) > f.budget {
+				return false
+			}
+			if root != circuit.False && int(f.price[root]) == f.budget && b.confine(f, root) {
+				b.pricer.run(b.prices, true)
+			}
+		}
+		falling = false
+		for _, r := range b.roots {
+			if slack := f.budget - int(b.pricer.gate[r]); slack >= 0 && !b.fallen[r] && b.live(f, r) {
+				b.fallen[r], falling = true, true
+				weight := 1 << max(0, 10-2*slack-round)
+				if r == root {
+					weight *= 8
+				}
+				b.credit(r, weight)
+			}
+		}
+		left := false
+		for v, r := range b.p.Root {
+			if b.fallen[r] {
+				b.prices[v] = 0
+			}
+			left = left || b.prices[v] != 0 && b.dense.Anchors.Has(int32(v))
+		}
+		if !left {
+			return true
+		}
+	}
+	copy(b.scratch, f.level)
+	return b.buyAnchors(b.scratch, f.ceiling, func(v int32) bool { return b.prices[v] != 0 }) <= f.budget
+}
+
+// confine rules out the groups that root does not list, since blocking it takes
+// the whole budget. It reports whether any were left to rule out.
+func (b *blocker) confine(f *fall, root int32) (changed bool) {
+	for u := range int32(len(b.units)) {
+		if _, listed := slices.BinarySearch(b.listed[root], u); listed || f.ceiling[u] == f.level[u] {
+			continue
+		}
+		for _, nodes := range b.units[u].Members[f.level[u]:f.ceiling[u]] {
+			for _, v := range nodes {
+				if b.prices[v] != 0 {
+					b.prices[v] = never
+				}
+			}
+		}
+		f.ceiling[u], changed = f.level[u], true
+	}
+	return changed
+}
+
+// credit scores the units that a gate's cheapest ways to fall rest on. A member
+// that is cheaper than the others counts most: the hope is that every set can
+// have its own bargains, and deciding those is what shows that it cannot.
+func (b *blocker) credit(gate int32, weight int) {
+	g, last := &b.p.Gates[gate], b.pricer.last[gate]
+	merit := func(price int32) int { return weight * (1 + 32*int(min(last-price, 8))) }
+	for _, v := range g.Nodes {
+		if b.prices[v] == 1 && last > 0 {
+			b.score[b.unitOf[v]] += merit(1) / len(b.units[b.unitOf[v]].Groups)
+		}
+	}
+	for _, in := range g.Inner {
+		if price := b.pricer.gate[in]; price > 0 && price <= last {
+			b.credit(in, min(merit(price), 1<<20))
+		}
+	}
+}
+
+// pick follows hopeful. It returns the open unit with the best score and its next
+// level, or -1 if root lists no open unit.
+func (b *blocker) pick(f *fall, root int32) (unit, level int) {
+	open := func(u int32) bool {
+		return f.level[u] < f.ceiling[u] && slices.ContainsFunc(b.units[u].Members[f.level[u]], f.alive.Has)
+	}
+	i := slices.IndexFunc(b.listed[root], open)
+	if i < 0 {
+		return -1, 0
+	}
+	unit = int(b.listed[root][i])
+	for u, score := range b.score {
+		if score > b.score[unit] && open(int32(u)) {
+			unit = u
+		}
+	}
+	i, _ = slices.BinarySearch(b.levels[unit], f.level[unit]+1)
+	return unit, b.levels[unit][i]
+}
