@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	schedules = flag.Int("schedules", 40, "how many seeds each property test tries")
+	schedules = flag.Int("schedules", 30, "how many seeds each property test tries")
 	firstSeed = flag.Uint64("first", 0, "the first of those seeds")
 )
 

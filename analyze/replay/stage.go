@@ -17,8 +17,13 @@ type Split struct {
 // A Halt claims that, with the Down nodes stopped, nobody can decide.
 type Halt struct {
 	Down   quorum.NodeSet
-	Target quorum.NodeSet   // if not empty, the claim is about these nodes alone
-	By     *quorum.Grouping // if not nil, Down fails in these groups
+	Target quorum.NodeSet // if not empty, the claim is about these nodes alone
+
+	// CoreOnly says that the claim lets Target rely on the core alone. Any other
+	// node that it trusts is then down too.
+	CoreOnly bool
+
+	By *quorum.Grouping // if not nil, Down fails in these groups
 }
 
 // A Staging is a witness put to the test.
@@ -83,6 +88,9 @@ func StageHalt(ctx context.Context, net *quorum.Network, w Halt, s Scenario) (*S
 		return nil, err
 	}
 	assumed := s.Down.Union(s.Faulty)
+	if w.CoreOnly {
+		assumed = assumed.Union(net.Trusted(w.Target).Minus(net.Core()).Minus(w.Target))
+	}
 	s.Down, s.Faulty, s.watch, s.oneValue = assumed.Union(w.Down), quorum.NodeSet{}, w.Target, true
 	st := &Staging{Down: s.Down}
 	if st.Result, err = Run(ctx, net, s); err != nil {

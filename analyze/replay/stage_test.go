@@ -62,7 +62,7 @@ func TestTheAnalysisIsConfirmed(t *testing.T) {
 			return found
 		}
 		if halt := smallest(analyze.BlockingSets); halt.Found {
-			tr.confirmed(replay.StageHalt(t.Context(), tr.net, replay.Halt{Down: halt.Nodes, Target: target, By: opts.Groups}, s))
+			tr.confirmed(replay.StageHalt(t.Context(), tr.net, replay.Halt{Down: halt.Nodes, Target: target, CoreOnly: opts.CoreOnly, By: opts.Groups}, s))
 		}
 		opts.Direct = false
 		split := smallest(analyze.SplittingSets)

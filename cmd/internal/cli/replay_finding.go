@@ -23,7 +23,7 @@ func (f *findingFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.finding, "finding", "", "stage a smallest witness of `KIND`, split or halt, and run its control")
 	flags.StringVar(&f.by, "by", "", "with --finding, let groups fail as one: `ATTRIBUTE` is node, org, country, isp or a field")
-	flags.StringVar(&f.scope, "scope", "all", "with --finding split, fork `WHICH` nodes: all or core")
+	flags.StringVar(&f.scope, "scope", "all", "with --finding, `WHO` can be an honest member of a quorum: all or core")
 	flags.StringVar(&f.node, "node", "", "with --finding, fork or halt `NODE`")
 	f.engine.register(cmd)
 	flags.Lookup("timeout").Usage = "with --finding, stage the best witness found in this long, such as 30s"
@@ -110,7 +110,7 @@ func witnessPlayer(net *quorum.Network, kind analyze.Kind, opts analyze.Options,
 			r.Split = &replay.Split{Faulty: found.Nodes, A: found.Sides[0], B: found.Sides[1], By: opts.Groups}
 			r.Staging, err = replay.StageSplit(ctx, net, *r.Split, s)
 		} else {
-			r.Halt = &replay.Halt{Down: found.Nodes, By: opts.Groups}
+			r.Halt = &replay.Halt{Down: found.Nodes, CoreOnly: opts.CoreOnly, By: opts.Groups}
 			if v, ok := net.Index(opts.Node); ok {
 				r.Halt.Target.Add(v)
 			}
