@@ -3,6 +3,7 @@ package audit
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/corecfg"
@@ -122,7 +123,8 @@ func (a *auditor) marginWithout(holders, lost, down quorum.NodeSet, own bool) st
 	if fork.below(1) && a.Verdict != analyze.Split {
 		return fmt.Sprintf("replace %s: merely dropping %s would split the network", them, them)
 	}
-	return fmt.Sprintf("replace or drop %s; dropping leaves %s to halt %s (now %s) and %s to fork it", them, halt.takes(), subject, now.takes(), fork.takes())
+	return fmt.Sprintf("replace or drop %s; without %s it takes %s to halt %s (now %s) and %s to fork it",
+		them, them, halt.takes(), subject, strings.TrimSuffix(strings.TrimSuffix(now.takes(), " nodes"), " node"), fork.takes())
 }
 
 // dropKeys returns a set as it would be if some keys were deleted from its file.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/quorum"
@@ -122,8 +123,8 @@ func (a *auditor) thinMargins() []Finding {
 		}
 	}
 	for _, m := range a.Margins[:2] {
-		if m.Splitting.smallerThan(m.SplittingCore) {
-			exposed := m.Splitting.Sides[0].Union(m.Splitting.Sides[1]).Minus(a.core)
+		exposed := m.Splitting.Sides[0].Union(m.Splitting.Sides[1]).Minus(a.core).Minus(a.selves())
+		if m.Splitting.smallerThan(m.SplittingCore) && !exposed.Empty() {
 			return append(findings, finding("fringe-fork", Note,
 				fmt.Sprintf("%s can fork %s, outside the core", units(m.By, m.Splitting.Size), labels(a.net, exposed, 3)),
 				"their operators should need more of the top tier; --scope core leaves them out of --min-splitting")...)
@@ -148,11 +149,7 @@ func singlePoints(margins []Margin, of func(Margin) Witness, rule, effect string
 	if len(groups) == 0 {
 		return nil
 	}
-	subject := groups[0]
-	for _, g := range groups[1:] {
-		subject += " or " + g
-	}
-	return finding(rule, Note, subject+" can "+effect, "spread the top tier's validators more widely")
+	return finding(rule, Note, strings.Join(groups, " or ")+" can "+effect, "move some top-tier validators elsewhere")
 }
 
 func (a *auditor) critical() []Finding {

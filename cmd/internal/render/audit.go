@@ -106,7 +106,11 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 	}
 	if !a.TopTier.Empty() {
 		line := fmt.Sprintf("The top tier is %s, of %s in all.", p.spread(a.TopTier), Count(p.net.Len(), "node"))
-		if a.Verdict == analyze.Intersects && a.Own != nil && !has("self-no-quorum") && a.Unknown == quorum.Offline && a.Own[0].Blocking.Size > 0 && a.Outage == nil {
+		own := a.Own
+		if a.Outage != nil {
+			own = a.Outage.Own
+		}
+		if a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0 {
 			line += " " + p.name(a.Self) + " can reach consensus."
 		}
 		details = append(details, line)
@@ -154,24 +158,28 @@ func (p *Printer) stories(a *Audit) (stories []story) {
 		return nil
 	}
 	failed := a.Down.Union(a.Faulty)
-	halt := func(title string, w audit.Witness, down quorum.NodeSet) {
-		if w.Found && w.Size > 0 {
-			stories = append(stories, story{title, fmt.Sprintf("if %s %s,", p.names(w.Nodes, a.most(8)), agreeing(w.Nodes, "stop")),
-				append(p.knockOn(a.Review, down, w.Nodes), "and no quorum is left.")})
-		}
-	}
+	network, own := a.Margins, a.Own
 	if o := a.Outage; o != nil {
-		s := story{"Now:", fmt.Sprintf("%s %s not validating.", p.names(o.Felt, a.most(6)), isAre(o.Felt)), p.knockOn(a.Review, failed, o.Down)}
+		s := story{"Now:", fmt.Sprintf("%s %s not validating.", p.names(o.Felt, a.most(6)), isAre(o.Felt)), p.knockOn(a.Review, failed, o.Down, -1)}
 		if s.Steps = append(s.Steps, leftToHalt(o.Margins, "the network")); o.Own != nil && o.Margins[0].Blocking.Size > 0 {
 			s.Steps = append(s.Steps, leftToHalt(o.Own, p.name(a.Self)))
 		}
-		stories = append(stories, s)
-		halt("Halt now:", o.Margins[0].Blocking, o.Down.Union(a.Faulty))
-	} else {
-		if steps := p.knockOn(a.Review, quorum.NodeSet{}, failed); len(steps) > 0 {
-			stories = append(stories, story{"Now:", "without the nodes that are taken to have failed,", steps})
-		}
-		halt("Halt:", a.Margins[0].Blocking, failed)
+		stories, network, own, failed = append(stories, s), o.Margins, o.Own, failed.Union(o.Down)
+	} else if steps := p.knockOn(a.Review, quorum.NodeSet{}, failed, -1); len(steps) > 0 {
+		stories = append(stories, story{"Now:", "without the nodes that are taken to have failed,", steps})
+	}
+	// The operator's own halt matters more, where it comes sooner.
+	w, victim, ending := network[0].Blocking, -1, "and no quorum is left."
+	if own != nil && own[0].Blocking.Size > 0 && own[0].Blocking.Size < w.Size {
+		w, victim, ending = own[0].Blocking, a.Self, "and "+p.name(a.Self)+" halts while the network goes on."
+		failed = failed.Minus(quorum.NewNodeSet(a.Self))
+	}
+	stop := agreeing(w.Nodes, "stop")
+	if !failed.Empty() {
+		stop += " too"
+	}
+	if w.Size > 0 {
+		stories = append(stories, story{"Halt:", fmt.Sprintf("if %s %s,", p.names(w.Nodes, a.most(8)), stop), append(p.knockOn(a.Review, failed, w.Nodes, victim), ending)})
 	}
 	if w := shownFork(a); w.Found && w.Size > 0 {
 		stories = append(stories, story{"Fork:", fmt.Sprintf("if %s %s, two sides can decide differently:", p.names(w.Nodes, a.most(8)), agreeing(w.Nodes, "lie")),
@@ -218,7 +226,8 @@ func leftToHalt(margins []audit.Margin, subject string) string {
 }
 
 // knockOn explains, wave by wave, who is blocked when more nodes go down.
-func (p *Printer) knockOn(r Review, already, more quorum.NodeSet) (steps []string) {
+// It takes the victim, if that is a node, for the example in its wave.
+func (p *Printer) knockOn(r Review, already, more quorum.NodeSet, victim int) (steps []string) {
 	running := p.net.GreatestQuorum(p.net.All().Minus(already))
 	alive := running.Minus(more)
 	// What had fallen before is no news, so it is taken out at the start.
@@ -232,7 +241,9 @@ func (p *Printer) knockOn(r Review, already, more quorum.NodeSet) (steps []strin
 			return append(steps, fmt.Sprintf("%d more steps block %s", len(waves)-i, Count(rest.Len(), "node")))
 		}
 		example := wave
-		if core := wave.Intersect(p.net.Core()); !core.Empty() {
+		if wave.Has(victim) {
+			example = quorum.NewNodeSet(victim)
+		} else if core := wave.Intersect(p.net.Core()); !core.Empty() {
 			example = core
 		}
 		v := slices.MinFunc(slices.Collect(example.All()), func(u, v int) int { return strings.Compare(p.net.Label(u), p.net.Label(v)) })

@@ -206,7 +206,9 @@ func (p *Printer) pageShares(a *Audit) (shares pageShares) {
 			shares.Rows = append(shares.Rows, pageShare{names[s.ID], float64(int(1000*s.Fraction+0.5)) / 10, 100 * s.Fraction / most})
 		}
 	}
-	slices.SortFunc(shares.Rows, func(a, b pageShare) int { return cmp.Or(cmp.Compare(b.Percent, a.Percent), cmp.Compare(a.Name, b.Name)) })
+	slices.SortFunc(shares.Rows, func(a, b pageShare) int {
+		return cmp.Or(cmp.Compare(b.Percent, a.Percent), cmp.Compare(a.Name, b.Name))
+	})
 	shares.Basis = basis
 	return shares
 }
