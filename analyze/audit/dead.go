@@ -26,6 +26,11 @@ func (a *auditor) notValidating() quorum.NodeSet {
 	return a.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
 
+// absent returns the keys of which the input knows neither set nor health.
+func (a *auditor) absent() quorum.NodeSet {
+	return a.net.Select(func(n *quorum.Node) bool { return !isKnown(n) && n.Status == quorum.Unreported })
+}
+
 func (a *auditor) outage() []Finding {
 	down, needed := a.notValidating().Minus(a.selves()), a.core
 	if a.self >= 0 {
@@ -63,8 +68,7 @@ func (a *auditor) deadValidators() (findings []Finding) {
 	if !a.hasSnapshot() {
 		return nil
 	}
-	selves := a.selves()
-	absent := a.net.Select(func(n *quorum.Node) bool { return !isKnown(n) && n.Status == quorum.Unreported })
+	selves, absent := a.selves(), a.absent()
 	dead := a.notValidating().Union(absent).Minus(selves)
 	report := func(who string, holders quorum.NodeSet, own bool) {
 		trusted := listedBy(a.net, holders)

@@ -18,7 +18,7 @@ type Diff struct {
 	Moved         quorum.NodeSet // nodes that now belong to another organisation
 	Before, After Standing
 	Rollout       Rollout
-	Findings      []Finding // why the change should not go ahead as it is
+	Findings      []Finding // the errors, which are why it should not go ahead, and then warnings
 }
 
 // Align gives two networks the same nodes, and so the same node numbers. A node
@@ -89,7 +89,7 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 	if t.changing.Empty() {
 		d.Rollout.Standing = d.After
 	}
-	d.Findings = slices.Concat(t.verdictFindings(d), t.marginFindings(d))
+	d.Findings = slices.Concat(t.verdictFindings(d), t.marginFindings(d), (&auditor{inquiry: is}).cautions(d.Changes))
 	if d.Diligence, err = is.close(); err != nil {
 		return nil, err
 	}
@@ -113,6 +113,21 @@ func moved(before, after *quorum.Grouping, n int) (nodes quorum.NodeSet) {
 		}
 	}
 	return nodes
+}
+
+// cautions are the warnings about the network after a change.
+func (a *auditor) cautions(changes []Change) []Finding {
+	var trusted quorum.NodeSet
+	for _, c := range changes {
+		trusted = trusted.Union(c.Trusted)
+	}
+	lost := trusted.Intersect(a.notValidating().Union(a.absent())).Minus(a.selves())
+	if lost.Empty() || !a.hasSnapshot() {
+		return a.unnamed()
+	}
+	return append(a.unnamed(), finding("dead-validator", Warning,
+		"the change comes to trust validators that are absent or not validating: "+brief(a.net, lost, 6),
+		"wait until they validate; --live counts those that are reported down")...)
 }
 
 func (t *transition) verdictFindings(d *Diff) []Finding {

@@ -11,8 +11,10 @@ import (
 // orderBudget is how many unsafe mixtures the search may meet before it gives up.
 const orderBudget = 1000
 
+const orderTopic = "a safe order"
+
 // order searches, depth first, for a sequence of single switches in which every
-// mixture has intersecting quorums, and joins them into as few stages as it can.
+// mixture has intersecting quorums, and joins them into stages.
 func (t *transition) order() (stages []quorum.NodeSet, none bool) {
 	// New nodes help most by starting early, and old ones by leaving late.
 	var candidates, sequence []int
@@ -20,7 +22,6 @@ func (t *transition) order() (stages []quorum.NodeSet, none bool) {
 	for _, nodes := range []quorum.NodeSet{t.added(), t.changing.Minus(t.added()).Minus(t.removed()), t.removed()} {
 		candidates = append(candidates, slices.SortedStableFunc(nodes.All(), func(u, v int) int { return orgs.Of(u) - orgs.Of(v) })...)
 	}
-	const topic = "a safe order"
 	budget, seen := orderBudget, map[string]bool{}
 	var search func(done quorum.NodeSet) bool
 	search = func(done quorum.NodeSet) bool {
@@ -30,12 +31,12 @@ func (t *transition) order() (stages []quorum.NodeSet, none bool) {
 			if done.Has(v) || seen[key] {
 				continue
 			}
-			if budget <= 0 || !t.after.enter(topic, t.after.ctx.Err() == nil, nil) {
+			if budget <= 0 || !t.after.enter(orderTopic, t.after.ctx.Err() == nil, nil) {
 				budget = 0
 				return false
 			}
 			seen[key] = true
-			if t.blend(next, quorum.NodeSet{}, either).check(topic).Verdict == analyze.Intersects && search(next) {
+			if t.blend(next, quorum.NodeSet{}, either).check(orderTopic).Verdict == analyze.Intersects && search(next) {
 				sequence = append(sequence, v)
 				return true
 			}
@@ -46,13 +47,31 @@ func (t *transition) order() (stages []quorum.NodeSet, none bool) {
 	if !search(quorum.NodeSet{}) {
 		return nil, budget > 0 && t.after.ctx.Err() == nil
 	}
+	slices.Reverse(sequence)
+	return t.stages(sequence), false
+}
+
+// stages joins a safe sequence into stages that are safe in any order. It keeps
+// an organisation's nodes together where it can, since one operator has them all.
+func (t *transition) stages(sequence []int) (stages []quorum.NodeSet) {
 	var done, stage quorum.NodeSet
-	for _, v := range slices.Backward(sequence) {
-		wider := stage.Union(quorum.NewNodeSet(v))
-		if !stage.Empty() && t.verdict(done, wider, topic).Verdict != analyze.Intersects {
-			stages, done, wider = append(stages, stage), done.Union(stage), quorum.NewNodeSet(v)
-		}
-		stage = wider
+	safe := func(done, open quorum.NodeSet) bool {
+		return t.verdict(done, open, orderTopic).Verdict == analyze.Intersects
 	}
-	return append(stages, stage), false
+	orgs := t.after.net.Organizations()
+	for len(sequence) > 0 {
+		n := 1
+		for n < len(sequence) && orgs.Of(sequence[n]) == orgs.Of(sequence[0]) {
+			n++
+		}
+		if n > 1 && !safe(done.Union(stage), quorum.NewNodeSet(sequence[:n]...)) {
+			n = 1
+		}
+		next := quorum.NewNodeSet(sequence[:n]...)
+		if !stage.Empty() && !safe(done, stage.Union(next)) {
+			stages, done, stage = append(stages, stage), done.Union(stage), quorum.NodeSet{}
+		}
+		stage, sequence = stage.Union(next), sequence[n:]
+	}
+	return append(stages, stage)
 }

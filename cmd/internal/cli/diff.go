@@ -115,9 +115,7 @@ func (f *diffFlags) load(cmd *cobra.Command, args []string) (before, after *inpu
 		if in.net, err = merge(in.docs); err != nil {
 			return nil, nil, err
 		}
-		if in.findSelf(); in == after {
-			in.warnUnnamed(cmd)
-		}
+		in.findSelf()
 		how := f.files.unknown
 		if strings.EqualFold(how, "mirror") && in.own() == nil && (before.own() != nil || after.own() != nil) {
 			how = "offline" // only the other side has a set to copy
@@ -125,6 +123,10 @@ func (f *diffFlags) load(cmd *cobra.Command, args []string) (before, after *inpu
 		if err := in.assume(how); err != nil {
 			return nil, nil, err
 		}
+	}
+	// An earlier version of an unnamed config is meant to be the same node.
+	if after.unknown != quorum.Mirror {
+		(&input{net: after.net, docs: newDocs[len(newDocs)-1:]}).warnUnnamed(cmd)
 	}
 	if before.net, after.net, err = audit.Align(before.net, after.net); err != nil || f.files.from == "" {
 		return before, after, err

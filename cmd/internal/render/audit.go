@@ -35,7 +35,7 @@ func (p *Printer) Audit(a *Audit) {
 	}
 	if a.Verdict != analyze.NoQuorum {
 		p.line("")
-		p.figures(p.marginTable(a.Review, &a.Standing))
+		p.figures(p.marginTable(a))
 	}
 	p.line("")
 	for _, s := range p.stories(a) {
@@ -100,6 +100,8 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 		verdict += ", but there are findings: " + strings.ToLower(strings.TrimSuffix(findingTotals(a), "."))
 	case a.Outcome == Undecided:
 		verdict += ", but the audit is not complete"
+	case len(a.Findings) > 0 && a.Findings[0].Severity == audit.Warning:
+		verdict += ", but see the warnings"
 	}
 	if a.Verdict == analyze.Intersects {
 		details = append(details, p.cost(a))
@@ -111,7 +113,7 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 			own = a.Outage.Own
 		}
 		if a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0 {
-			line += " " + p.name(a.Self) + " can reach consensus."
+			line += " The node " + p.name(a.Self) + " can reach consensus."
 		}
 		details = append(details, line)
 	}
@@ -170,7 +172,7 @@ func (p *Printer) stories(a *Audit) (stories []story) {
 	}
 	// The operator's own halt matters more, where it comes sooner.
 	w, victim, ending := network[0].Blocking, -1, "and no quorum is left."
-	if own != nil && own[0].Blocking.Size > 0 && own[0].Blocking.Size < w.Size {
+	if own != nil && own[0].Blocking.Size > 0 && own[0].Blocking.Size < w.AtLeast {
 		w, victim, ending = own[0].Blocking, a.Self, "and "+p.name(a.Self)+" halts while the network goes on."
 		failed = failed.Minus(quorum.NewNodeSet(a.Self))
 	}
@@ -247,16 +249,16 @@ func (p *Printer) knockOn(r Review, already, more quorum.NodeSet, victim int) (s
 			example = core
 		}
 		v := slices.MinFunc(slices.Collect(example.All()), func(u, v int) int { return strings.Compare(p.net.Label(u), p.net.Label(v)) })
-		set, who := p.net.Node(v).QuorumSet, p.name(v)+" is blocked: it"
+		set, who := p.net.Node(v).QuorumSet, p.name(v)+" is blocked; it"
 		if wave.Len() > 1 {
-			who = Count(wave.Len(), "node") + " are blocked: " + p.name(v) + ", for one,"
+			who = Count(wave.Len(), "node") + " are blocked; " + p.name(v) + ", for one,"
 		}
 		// The most that the top level could ask for and still be satisfied.
 		has, met := func(id string) bool { u, _ := p.net.Index(id); return alive.Has(u) }, *set
 		for met.Threshold = min(met.Threshold, met.Size()); !met.SatisfiedBy(has); {
 			met.Threshold--
 		}
-		steps = append(steps, fmt.Sprintf("%d. %s needs %d of %d entries and has %d", i+1, who, set.Threshold, set.Size(), met.Threshold))
+		steps = append(steps, fmt.Sprintf("step %d: %s needs %d of %d entries and has %d", i+1, who, set.Threshold, set.Size(), met.Threshold))
 		alive = alive.Minus(wave)
 	}
 	return steps

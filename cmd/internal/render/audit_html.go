@@ -92,7 +92,7 @@ func AuditHTML(w io.Writer, net *quorum.Network, report *Audit, sources []string
 		page.Findings = append(page.Findings, f)
 	}
 	if a.Verdict != analyze.NoQuorum {
-		page.Margins = p.marginTable(a.Review, &a.Standing)
+		page.Margins = p.marginTable(&a)
 		p.pageFork(&page, shownFork(&a))
 	}
 	halt := a.Margins[0].Blocking
@@ -100,7 +100,7 @@ func AuditHTML(w io.Writer, net *quorum.Network, report *Audit, sources []string
 		halt = a.Outage.Margins[0].Blocking
 	}
 	if st := halt.Replay; st != nil {
-		page.Runs = append(page.Runs, p.pageRun("The halt", st, [2]quorum.NodeSet{}, len(page.Runs) == 0))
+		page.Runs = append(page.Runs, p.pageRun("The network's halt", st, [2]quorum.NodeSet{}, len(page.Runs) == 0))
 	}
 	t, err := template.New("audit").Parse(auditTemplate)
 	if err != nil {
@@ -151,7 +151,7 @@ func (p *Printer) pageFork(page *auditPage, w audit.Witness) {
 }
 
 func (p *Printer) pageRun(title string, st *replay.Staging, sides [2]quorum.NodeSet, open bool) pageRun {
-	run := pageRun{Title: title, Open: open, Ending: string(st.Result.Outcome) + "; " + p.ending(st.Result)}
+	run := pageRun{Title: title, Open: open, Ending: p.ending(st.Result)}
 	if c := st.Control; c != nil {
 		change := map[replay.Change]string{replay.BackUp: "back up", replay.Honest: "honest", replay.Stopped: "stopped"}[c.Change]
 		run.Control = fmt.Sprintf("Control: in the same run with %s %s, %s.", p.names(c.Nodes, 4), change, p.ending(c.Result))

@@ -98,7 +98,11 @@ func marginRows(s *audit.Standing) (rows []int) {
 }
 
 // marginTable has a heading, and a row for each kind of group.
-func (p *Printer) marginTable(r Review, s *audit.Standing) [][]string {
+func (p *Printer) marginTable(a *Audit) [][]string {
+	r, s, now := a.Review, &a.Standing, &audit.Standing{}
+	if a.Outage != nil {
+		now.Margins, now.Own = a.Outage.Margins, a.Outage.Own
+	}
 	table := [][]string{{"Fewest to"}}
 	if !r.Down.Empty() || !r.Faulty.Empty() {
 		table[0][0] = "Fewest more to"
@@ -110,7 +114,11 @@ func (p *Printer) marginTable(r Review, s *audit.Standing) [][]string {
 	for _, i := range marginRows(s) {
 		row := []string{Plural(Noun(s.Margins[i].By))}
 		for _, c := range columns {
-			row = append(row, c.cell(s, i))
+			cell := c.cell(s, i)
+			if left := c.cell(now, i); strings.HasPrefix(c.title, "halt") && left != "-" && left != cell {
+				cell += " (now " + left + ")"
+			}
+			row = append(row, cell)
 		}
 		table = append(table, row)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/quorum"
 )
 
 // A Diff is a comparison and how it was judged.
@@ -17,7 +18,11 @@ type Diff struct {
 
 // Diff writes what a change does, the verdict first.
 func (p *Printer) Diff(d *Diff) {
-	p.line("%s %s\n", d.Outcome.badge(), bold(diffHeadline(d)+p.proviso(d.Assumptions)+"."))
+	proviso := p.proviso(d.Assumptions)
+	if proviso != "" && d.Unknown == quorum.Mirror && len(d.Changes) > 0 {
+		proviso = " if the unknown peers copy this config as it changes"
+	}
+	p.line("%s %s\n", d.Outcome.badge(), bold(diffHeadline(d)+proviso+"."))
 	p.changes(d)
 	p.figures(p.diffTable(d))
 	p.line("")
@@ -58,10 +63,12 @@ func diffHeadline(d *Diff) string {
 		return "no stage is split, but a margin dips on the way"
 	case rule == "margin-shrinks":
 		return "no stage is split, but a margin shrinks"
-	case rule != "":
+	case d.Outcome == Fail:
 		return "no stage is split, but a margin is too low"
 	case d.Outcome == Undecided:
 		return "no stage is split, but the margins are not settled"
+	case rule == "self-unnamed":
+		return "the change is safe as long as this is a new node that nobody trusts"
 	case len(d.Changes) == 0:
 		return "no quorum set changes in meaning, and all quorums intersect"
 	}
