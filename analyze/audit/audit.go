@@ -72,8 +72,8 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 		func() { outage = a.outage() },
 		func() { a.Repair = q.repair(a.Intersection) },
 	)
-	a.Findings = slices.Concat(a.verdictFindings(), a.ownQuorum(), outage, a.gates(), a.lint(), a.unnamed(),
-		a.thinMargins(), dead, critical, a.unknownNodes(), tier, a.stranded())
+	a.Findings = slices.Concat(a.verdictFindings(), a.ownQuorum(), outage, a.gates(), a.unnamed(),
+		dead, a.thinMargins(), critical, a.unknownNodes(), tier, a.lint(), a.stranded())
 	slices.SortStableFunc(a.Findings, func(x, y Finding) int { return cmp.Compare(y.Severity, x.Severity) })
 	if a.Diligence, err = q.close(); err != nil {
 		return nil, err

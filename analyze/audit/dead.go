@@ -26,8 +26,11 @@ func (a *auditor) notValidating() quorum.NodeSet {
 	return a.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
 
-// absent returns the keys of which the input knows neither set nor health.
+// absent returns the keys of which a snapshot gives neither set nor health.
 func (a *auditor) absent() quorum.NodeSet {
+	if !a.hasSnapshot() {
+		return quorum.NodeSet{}
+	}
 	return a.net.Select(func(n *quorum.Node) bool { return !isKnown(n) && n.Status == quorum.Unreported })
 }
 
@@ -59,15 +62,12 @@ func (a *auditor) outage() []Finding {
 func (a *auditor) hasSnapshot() bool {
 	return len(a.opts.Documents) == 0 || slices.ContainsFunc(a.opts.Documents, func(d *format.Document) bool {
 		return slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool {
-			return n.Status != quorum.Unreported || n.QuorumSet != nil && !slices.Contains(d.Selves(), n.ID)
+			return n.QuorumSet != nil && !slices.Contains(d.Selves(), n.ID)
 		})
 	})
 }
 
 func (a *auditor) deadValidators() (findings []Finding) {
-	if !a.hasSnapshot() {
-		return nil
-	}
 	selves, absent := a.selves(), a.absent()
 	dead := a.notValidating().Union(absent).Minus(selves)
 	report := func(who string, holders quorum.NodeSet, own bool) {

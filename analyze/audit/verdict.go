@@ -156,9 +156,10 @@ func (a *auditor) critical() []Finding {
 	if a.Verdict != analyze.Intersects {
 		return nil
 	}
-	groups, err := analyze.Critical(a.ctx, a.net, a.question(false))
-	if errors.Is(err, analyze.ErrNotIntersecting) { // only outside the core, which was left out on request
-		return nil
+	// Being critical is a matter of configuration, whoever has failed.
+	groups, err := analyze.Critical(a.ctx, a.net, analyze.Options{Engine: a.opts.Engine, Solver: a.opts.Solver})
+	if errors.Is(err, analyze.ErrNotIntersecting) {
+		return finding("hinges-on-failures", Warning, "the verdict holds only because of the nodes that are taken to have failed", "audit again with them up and honest")
 	}
 	if !a.enter("critical groups", true, err) || len(groups) == 0 {
 		return nil

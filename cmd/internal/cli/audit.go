@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -129,7 +132,7 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	flags := cmd.Flags()
 	flags.StringVar(&f.failOn, "fail-on", "error", "exit with 1 on a finding of this `SEVERITY` or worse: error or warning")
 	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out the findings of these `RULES` (separated by commas)")
-	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page")
+	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page; - prints only the page")
 	complete(cmd, "fail-on", "error", "warning")
 	return cmd
 }
@@ -141,6 +144,9 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if f.ignores("split") || f.ignores("no-quorum") {
 		return errors.New("--ignore: split and no-quorum are the verdict, which cannot be ignored")
+	}
+	if holdsOtherData(f.html) {
+		return fmt.Errorf("--html would replace %s, which is not a web page; name the page to write, as in --html report.html", f.html)
 	}
 	ctx, cancel, err := f.engine.deadline(cmd.Context())
 	if err != nil {
@@ -178,6 +184,16 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return code
+}
+
+// holdsOtherData saves the input of someone who takes --html for a switch.
+func holdsOtherData(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 || strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".htm") {
+		return false
+	}
+	text, err := os.ReadFile(path)
+	return err == nil && !bytes.HasPrefix(text, []byte("<"))
 }
 
 func (f *auditFlags) ignores(rule string) bool {

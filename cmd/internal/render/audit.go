@@ -72,7 +72,9 @@ func findingTotals(a *Audit) string {
 			totals = append(totals, Count(counts[s], s.String()))
 		}
 	}
-	if len(totals) == 0 {
+	if len(totals) == 0 && len(a.Unfinished) > 0 {
+		totals = []string{"No findings so far"}
+	} else if len(totals) == 0 {
 		totals = []string{"No findings"}
 	}
 	if len(a.Ignored) > 0 {
@@ -97,7 +99,7 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 	case has("self-no-quorum"):
 		verdict += ", but " + p.name(a.Self) + " cannot reach consensus"
 	case a.Outcome == Fail:
-		verdict += ", but there are findings: " + strings.ToLower(strings.TrimSuffix(findingTotals(a), "."))
+		verdict += ", but the audit found " + strings.TrimSuffix(findingTotals(a), ".")
 	case a.Outcome == Undecided:
 		verdict += ", but the audit is not complete"
 	case len(a.Findings) > 0 && a.Findings[0].Severity == audit.Warning:
@@ -139,7 +141,7 @@ func (p *Printer) cost(a *Audit) string {
 	takes := func(w audit.Witness, what string) string {
 		switch {
 		case w.Optimal && !w.Found:
-			return "no number can " + what
+			return "no set of nodes can " + what
 		case !w.Optimal:
 			return "it takes at least " + Count(w.AtLeast, noun) + " to " + what
 		}
@@ -149,7 +151,7 @@ func (p *Printer) cost(a *Audit) string {
 	if marginText(m.Splitting) == marginText(m.SplittingCore) {
 		text += takes(m.Splitting, "fork it by lying")
 	} else {
-		text += takes(m.SplittingCore, "fork its core by lying") + ", and " + marginText(m.Splitting) + " a node outside it"
+		text += takes(m.SplittingCore, "fork its core by lying") + "; " + takes(m.Splitting, "fork one outside it")
 	}
 	return strings.ToUpper(text[:1]) + text[1:] + "."
 }

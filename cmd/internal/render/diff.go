@@ -69,6 +69,8 @@ func diffHeadline(d *Diff) string {
 		return "no stage is split, but the margins are not settled"
 	case rule == "self-unnamed":
 		return "the change is safe as long as this is a new node that nobody trusts"
+	case rule != "":
+		return "no stage is split and the margins hold, but see the warnings"
 	case len(d.Changes) == 0:
 		return "no quorum set changes in meaning, and all quorums intersect"
 	}
