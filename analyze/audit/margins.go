@@ -42,10 +42,12 @@ func (w Witness) smallerThan(other Witness) bool {
 
 func (q *inquiry) verdict() Standing {
 	s := Standing{Intersection: q.check("the verdict")}
-	if s.Verdict == analyze.Split {
+	switch s.Verdict {
+	case analyze.Split:
 		s.Replay = q.stageFork(q.question(false), analyze.Result{Sides: s.Quorums})
-	} else if s.Verdict == analyze.NoQuorum {
+	case analyze.NoQuorum:
 		s.Replay = q.stageHalt(q.question(false), analyze.Result{})
+	case analyze.Intersects, analyze.Undecided:
 	}
 	return s
 }

@@ -71,7 +71,8 @@ func (r *repairer) search(done []raise, net *quorum.Network, sides [2]quorum.Nod
 		changed, result := r.try(raises)
 		if result.Verdict == analyze.Intersects {
 			return raises
-		} else if result.Verdict == analyze.Split {
+		}
+		if result.Verdict == analyze.Split {
 			if found := r.search(raises, changed, result.Quorums, most); found != nil {
 				return found
 			}

@@ -93,7 +93,7 @@ func TestBrowserShowsReports(t *testing.T) {
 		want []string
 	}{
 		"healthy": {report(t, 0, "--example", "tier1"), []string{"<h1>All quorums intersect.</h1>", "Margins", "Who trusts whom", "externalized", "14.3%"}},
-		"split":   {report(t, 1, "--example", "split"), []string{"<h1>The network is split.</h1>", "Side B: 6 nodes", "honest nodes decided 2 values"}},
+		"split":   {report(t, 1, "--example", "split"), []string{"<h1>The network is split.</h1>", "<b>Side B</b>", "dogwood-", "honest nodes decided 2 values"}},
 		"hostile": {report(t, 1, file), []string{"&lt;img src=x onerror=1&gt;", "Written by quorate audit"}},
 	} {
 		v := browse(t, c.page)

@@ -24,27 +24,25 @@ import (
 var auditTemplate string
 
 type auditPage struct {
-	Outcome          Outcome
-	Sources, Verdict string
-	Details, Doubts  []string
-	Margins          [][]string
-	Replayed         string
-	Totals           string
-	Findings         []FindingJSON
-	Stories          []story
-	ForkTitle        string
-	Sides            []pageSide
-	Runs             []pageRun
-	Matrix           trustMatrix
-	Shares           pageShares
-	Assumptions      []string
+	Outcome           Outcome
+	Sources, Verdict  string
+	Details, Doubts   []string
+	Margins           [][]string
+	Replayed          string
+	Totals            string
+	Findings, Repeats []FindingJSON
+	Stories           []story
+	ForkTitle         string
+	Sides             []pageSide
+	SideRows          [][]string // an organisation, and its nodes on each side
+	Runs              []pageRun
+	Matrix            trustMatrix
+	Shares            pageShares
+	Assumptions       []string
 }
 
-// A pageSide is the liars or one side of a fork, by organisation.
-type pageSide struct {
-	Class, Title string
-	Rows         [][2]string
-}
+// A pageSide is the liars or one side of a fork.
+type pageSide struct{ Class, Title, Size string }
 
 type pageRun struct {
 	Title, Ending, Control string
@@ -85,12 +83,8 @@ func AuditHTML(w io.Writer, net *quorum.Network, report *Audit, sources []string
 	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
 	page.Replayed, page.Doubts = diligence(a.Diligence)
 	page.Stories = slices.DeleteFunc(p.stories(&a), func(s story) bool { return s.Title == "Fork:" })
-	for _, f := range NewFindingsJSON(a.Findings) {
-		if f.Message, f.Fix = Text(f.Message), Text(f.Fix); f.File != "" {
-			f.File = sourceNames([]string{f.File})
-		}
-		page.Findings = append(page.Findings, f)
-	}
+	shown, repeats := foldRepeats(a.Findings)
+	page.Findings, page.Repeats = pageFindings(shown), pageFindings(repeats)
 	if a.Verdict != analyze.NoQuorum {
 		page.Margins = p.marginTable(&a)
 		p.pageFork(&page, shownFork(&a))
@@ -107,6 +101,17 @@ func AuditHTML(w io.Writer, net *quorum.Network, report *Audit, sources []string
 		return err
 	}
 	return t.Execute(w, page)
+}
+
+func pageFindings(findings []audit.Finding) []FindingJSON {
+	out := NewFindingsJSON(findings)
+	for i := range out {
+		f := &out[i]
+		if f.Message, f.Fix = Text(f.Message), Text(f.Fix); f.File != "" {
+			f.File = sourceNames([]string{f.File})
+		}
+	}
+	return out
 }
 
 // sourceNames keeps folders, and the secrets that a URL may hold, out of a page
@@ -128,24 +133,35 @@ func (p *Printer) pageFork(page *auditPage, w audit.Witness) {
 		return
 	}
 	page.ForkTitle = "The two sides of the split"
+	var columns []quorum.NodeSet
 	side := func(class, title string, nodes quorum.NodeSet) {
-		s := pageSide{Class: class, Title: title + ": " + p.spread(nodes)}
-		for _, i := range p.orgs().Touched(nodes) {
-			g := p.orgs().Group(i)
-			row := [2]string{Text(g.Name), ""}
-			if !g.Alone {
-				row[1] = p.names(quorum.NewNodeSet(g.Nodes...).Intersect(nodes), quorum.MaxNodes)
-			}
-			s.Rows = append(s.Rows, row)
-		}
-		slices.SortFunc(s.Rows, func(a, b [2]string) int { return cmp.Compare(strings.ToLower(a[0]), strings.ToLower(b[0])) })
-		page.Sides = append(page.Sides, s)
+		columns, page.Sides = append(columns, nodes), append(page.Sides, pageSide{class, title, p.spread(nodes)})
 	}
 	if side("a", "Side A", w.Sides[0]); w.Size > 0 {
 		page.ForkTitle = "The smallest fork"
 		side("lying", "Lying", w.Nodes)
 	}
-	if side("b", "Side B", w.Sides[1]); w.Replay != nil {
+	side("b", "Side B", w.Sides[1])
+	var alone quorum.NodeSet
+	row := func(name string, nodes quorum.NodeSet) {
+		cells := []string{name}
+		for _, column := range columns {
+			cells = append(cells, p.names(nodes.Intersect(column), quorum.MaxNodes))
+		}
+		page.SideRows = append(page.SideRows, cells)
+	}
+	for _, i := range p.orgs().Touched(w.Nodes.Union(w.Sides[0]).Union(w.Sides[1])) {
+		if g := p.orgs().Group(i); g.Alone {
+			alone.Add(g.Nodes[0])
+		} else {
+			row(Text(g.Name), quorum.NewNodeSet(g.Nodes...))
+		}
+	}
+	slices.SortStableFunc(page.SideRows, func(a, b []string) int { return cmp.Compare(strings.ToLower(a[0]), strings.ToLower(b[0])) })
+	if !alone.Empty() {
+		row("no organisation", alone)
+	}
+	if w.Replay != nil {
 		page.Runs = append(page.Runs, p.pageRun("The fork", w.Replay, w.Sides, true))
 	}
 }

@@ -158,20 +158,21 @@ func (p *Printer) mixture(d *Diff) {
 	if !r.Switched.Empty() {
 		when = "When only " + p.briefly(r.Switched, d.most(8)) + " switched"
 	}
-	if r.Verdict == analyze.Split {
+	switch r.Verdict {
+	case analyze.Split:
 		p.line("%s, these two quorums share no honest node:", when)
 		for i, side := range r.Quorums {
 			p.line("  %c  %s", 'A'+i, p.names(side, d.most(10)))
 		}
-	} else if r.Verdict == analyze.NoQuorum {
+	case analyze.NoQuorum:
 		p.line("%s, there is no quorum.", when)
+	case analyze.Intersects, analyze.Undecided:
+		return
 	}
 	if r.Replay != nil && r.Replay.Confirmed() {
 		p.line("Replayed on SCP, that network %s.", r.Replay.Result.Outcome)
 	}
-	switch unsafe := r.Verdict == analyze.Split || r.Verdict == analyze.NoQuorum; {
-	case !unsafe:
-		return
+	switch {
 	case len(r.Order) > 0:
 		p.line("\n%s finish each stage before the next; within one, any order will do.", bold("A safe order:"))
 		for i, stage := range r.Order {
