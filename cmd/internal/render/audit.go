@@ -108,7 +108,7 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 	case has("self-no-quorum"):
 		verdict += ", but " + p.name(a.Self) + " cannot reach consensus"
 	case a.Outcome == Fail:
-		verdict += ", but the audit found " + strings.TrimSuffix(findingTotals(a), ".")
+		verdict += ", but the audit found " + strings.TrimSuffix(findingTotals(&Audit{Report: a.Report}), ".")
 	case a.Outcome == Undecided:
 		verdict += ", but the audit is not complete"
 	case len(a.Findings) > 0 && a.Findings[0].Severity == audit.Warning:

@@ -78,7 +78,8 @@ func (p *Printer) marginColumns(self int, standings ...*audit.Standing) []margin
 	if slices.ContainsFunc(standings, func(s *audit.Standing) bool {
 		return slices.ContainsFunc(s.Margins, func(m audit.Margin) bool { return marginText(m.Splitting) != marginText(m.SplittingCore) })
 	}) {
-		columns[1].title, columns = "fork any node", append(columns, marginColumn{"fork the core", false, core})
+		columns[1].title = "fork any node"
+		columns = append(columns, marginColumn{"fork the core", false, core})
 	}
 	if self >= 0 {
 		name := clip(p.name(self), 16)
