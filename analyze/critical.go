@@ -1,6 +1,7 @@
 package analyze
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -20,46 +21,59 @@ var ErrNotIntersecting = errors.New("the network does not have quorum intersecti
 // considers: all of the group, and any one outsider that lists one of them.
 func Critical(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.NodeSet, error) {
 	opts.CoreOnly = false // a change of sets changes the core
-	splits := func(net *quorum.Network, otherwise Verdict) (bool, error) {
-		r, err := Check(ctx, net, opts)
-		if err == nil && (r.Verdict == Undecided || ctx.Err() != nil) {
-			err = ctx.Err()
-		}
-		return r.Verdict == Split || r.Verdict == otherwise, err
-	}
-	if broken, err := splits(net, NoQuorum); err != nil {
-		return nil, err
-	} else if broken {
-		return nil, ErrNotIntersecting
+	if ok, err := intersects(ctx, net, opts); err != nil || !ok {
+		return nil, cmp.Or(err, ErrNotIntersecting)
 	}
 	candidates, listers := criticalCandidates(net)
 	var groups []quorum.NodeSet
 	for _, members := range candidates {
 		group := quorum.NewNodeSet(members...)
-		var dependents quorum.NodeSet
-		for _, v := range members {
-			dependents = dependents.Union(quorum.NewNodeSet(listers[v]...))
+		ok, err := harmless(ctx, net, group, opts)
+		if err == nil && !ok {
+			// stellar-core's SAT checker counts "no quorum" as a failed check too.
+			ok, err = intersects(ctx, withFickle(net, group, listers), opts)
 		}
-		fickle := &quorum.Set{Threshold: 2, InnerSets: []quorum.Set{
-			{Threshold: len(members), Validators: net.IDs(group)},
-			{Threshold: 1, Validators: net.IDs(dependents.Minus(group))},
-		}}
-		nodes := net.Nodes()
-		for _, v := range members {
-			nodes[v].QuorumSet, nodes[v].Assumed = fickle, quorum.Offline
-		}
-		changed, err := quorum.New(nodes)
 		if err != nil {
 			return nil, err
 		}
-		// stellar-core's SAT checker counts "no quorum" as a failed check too.
-		if critical, err := splits(changed, NoQuorum); err != nil {
-			return nil, err
-		} else if critical {
+		if !ok {
 			groups = append(groups, group)
 		}
 	}
 	return groups, nil
+}
+
+func intersects(ctx context.Context, net *quorum.Network, opts Options) (bool, error) {
+	r, err := Check(ctx, net, opts)
+	return r.Verdict == Intersects, cmp.Or(err, ctx.Err())
+}
+
+// harmless reports whether the group can neither halt nor fork the network even
+// by lying. A bad configuration does no more than lying can, and this question
+// is easier: a fickle set draws all the group's followers into the core.
+func harmless(ctx context.Context, net *quorum.Network, group quorum.NodeSet, opts Options) (bool, error) {
+	if _, aboutNode := net.Index(opts.Node); aboutNode || net.GreatestQuorumDespite(net.All().Minus(group).Minus(opts.Down), opts.Faulty).Empty() {
+		return false, nil
+	}
+	opts.Faulty = opts.Faulty.Union(group.Minus(opts.Down))
+	return intersects(ctx, net, opts)
+}
+
+func withFickle(net *quorum.Network, group quorum.NodeSet, listers [][]int) *quorum.Network {
+	var dependents quorum.NodeSet
+	for v := range group.All() {
+		dependents = dependents.Union(quorum.NewNodeSet(listers[v]...))
+	}
+	fickle := &quorum.Set{Threshold: 2, InnerSets: []quorum.Set{
+		{Threshold: group.Len(), Validators: net.IDs(group)},
+		{Threshold: 1, Validators: net.IDs(dependents.Minus(group))},
+	}}
+	nodes := net.Nodes()
+	for v := range group.All() {
+		nodes[v].QuorumSet, nodes[v].Assumed = fickle, quorum.Offline
+	}
+	changed, _ := quorum.New(nodes) // the same nodes, with one more valid set
+	return changed
 }
 
 // criticalCandidates returns the candidates, sorted, and who lists each node.

@@ -48,12 +48,12 @@ func (f *Formula) witness(model sat.Model) *problem.Witness {
 	return f.p.Witness(holding(f.chosen), holding(f.sides[0]), holding(f.sides[1]))
 }
 
-// SplitTest returns a function that tells whether exactly the given nodes of p,
-// which are whole groups, are a splitting set.
-func SplitTest(m *meter.Meter, p *problem.Problem, solver sat.Solver) func(faulty problem.Bits, groups int) bool {
+// SplitTest returns a function that finds two sides if exactly the given nodes
+// of p, which are whole groups, are a splitting set.
+func SplitTest(m *meter.Meter, p *problem.Problem, solver sat.Solver) func(faulty problem.Bits, groups int) *problem.Witness {
 	f := Splitting(m, p)
 	_, members := p.Groups()
-	return func(faulty problem.Bits, _ int) bool {
+	return func(faulty problem.Bits, _ int) *problem.Witness {
 		cnf := f.cnf.Clone()
 		for i, lit := range f.groups {
 			if !faulty.Has(members[i][0]) {
@@ -61,6 +61,9 @@ func SplitTest(m *meter.Meter, p *problem.Problem, solver sat.Solver) func(fault
 			}
 			cnf.Add(lit)
 		}
-		return f.solve(solver, cnf) != nil
+		if model := f.solve(solver, cnf); model != nil {
+			return f.witness(model)
+		}
+		return nil
 	}
 }

@@ -8,11 +8,8 @@ import (
 	"github.com/quorate/quorate/internal/circuit"
 )
 
-// A SplitTest tells whether exactly these nodes, so many groups, split.
-type SplitTest func(faulty problem.Bits, groups int) bool
-
-// remembered is how many answers of each kind are kept for reuse.
-const remembered = 1 << 14
+// A SplitTest returns two sides if exactly these nodes, so many groups, split.
+type SplitTest func(faulty problem.Bits, groups int) *problem.Witness
 
 // Splitting returns a walker of the splitting sets that contain no other.
 //
@@ -30,50 +27,20 @@ func Splitting(m *meter.Meter, p *problem.Problem, splits SplitTest) *Walker {
 		}
 	}
 	s := &splitting{Walker: w, splits: splits, dense: p.Dense(), present: p.NewBits()}
+	s.anyone, s.all = p.Untargeted().Dense(), p.AllBits()
 	s.agreeable = p.NewBits(problem.Members(p.Agreeable)...)
 	s.grown = &frame{level: make([]int, len(w.Units)), chosen: p.NewBits()}
-	w.has, w.found = s, s.unsafe.add
+	w.has = s
 	return w
 }
 
 type splitting struct {
 	*Walker
-	splits             SplitTest
-	dense              *problem.Dense
-	agreeable, present problem.Bits
-	grown              *frame
-	safe, unsafe       memory
-}
-
-// A memory is the latest sets, end to end.
-type memory struct {
-	words []uint64
-	next  int
-}
-
-func (m *memory) add(set problem.Bits) {
-	if len(m.words) < remembered*len(set) {
-		m.words = append(m.words, set...)
-		return
-	}
-	copy(m.words[m.next:], set)
-	m.next = (m.next + len(set)) % len(m.words)
-}
-
-// find returns a remembered set with no node outside set or, if flip is all
-// ones, one that has every node of set.
-func (m *memory) find(set problem.Bits, flip uint64) problem.Bits {
-	n := len(set)
-next:
-	for i := len(m.words) - n; i >= 0; i -= n {
-		for j, w := range set {
-			if (m.words[i+j]^flip)&^(w^flip) != 0 {
-				continue next
-			}
-		}
-		return m.words[i : i+n]
-	}
-	return nil
+	splits                  SplitTest
+	dense, anyone           *problem.Dense
+	all, agreeable, present problem.Bits
+	grown                   *frame
+	safe, unsafe            memory
 }
 
 // holds reports whether the chosen groups contain a splitting set.
@@ -83,11 +50,11 @@ next:
 // the chosen, so one of those is satisfied by the chosen and the agreeable nodes
 // alone. Leaving out such a member's group for each side gives a splitting set.
 func (s *splitting) holds(f *frame) bool {
-	s.m.Tick(s.dense.Cost + (len(s.safe.words)+len(s.unsafe.words))/2)
-	if s.safe.find(f.chosen, ^uint64(0)) != nil {
+	s.m.Tick(s.dense.Cost + (s.safe.sets+s.unsafe.sets)/4)
+	if s.safe.hasSuperset(f.chosen) {
 		return false
 	}
-	if s.unsafe.find(f.chosen, 0) != nil || s.splits(f.chosen, f.size) {
+	if s.unsafe.hasSubset(f.chosen, s.all) || s.test(f) {
 		return true
 	}
 	for i := range s.present {
@@ -102,7 +69,7 @@ func (s *splitting) holds(f *frame) bool {
 			cornered = append(cornered, u)
 		}
 	}
-	exact := func() bool { return s.splits(f.chosen, f.size) }
+	exact := func() bool { return s.test(f) }
 	for i, a := range cornered {
 		if s.without(f, a, func() bool {
 			return exact() || slices.ContainsFunc(cornered[i:], func(b int) bool { return f.level[b] > 0 && s.without(f, b, exact) })
@@ -113,13 +80,53 @@ func (s *splitting) holds(f *frame) bool {
 	return false
 }
 
+// test asks whether exactly the chosen groups split. If so it remembers the
+// fewest of them that it cheaply can, to answer later questions: each group in
+// turn is made honest, if it can then join the sides or stay out of them.
+func (s *splitting) test(f *frame) bool {
+	w := s.splits(f.chosen, f.size)
+	if w == nil {
+		return false
+	}
+	faulty, sideB := slices.Clone(f.chosen), s.p.NewBits()
+	for _, origin := range w.Sides[1] {
+		sideB.Add(s.p.Index(origin))
+	}
+	a, b := s.p.NewBits(), s.p.NewBits()
+	rest := func(side, other problem.Bits, dense *problem.Dense) bool {
+		for i := range side {
+			side[i] = s.all[i] &^ other[i] &^ faulty[i]
+		}
+		s.m.Tick(3 * dense.Cost)
+		return dense.Prune(side, faulty)
+	}
+	// Side A takes all that B does not need, and then B all that A leaves.
+	for u, level := range f.level {
+		for ; level > 0; level-- {
+			s.mark(faulty.Remove, u, level-1, level)
+			if !rest(a, sideB, s.dense) || !rest(b, a, s.anyone) {
+				copy(b, sideB)
+				if s.mark(b.Add, u, level-1, level); !s.anyone.Prune(b, faulty) || !rest(a, b, s.dense) {
+					s.mark(faulty.Add, u, level-1, level)
+					break
+				}
+			}
+			copy(sideB, b)
+		}
+	}
+	s.unsafe.add(faulty)
+	return true
+}
+
 func (s *splitting) branch(f *frame) (unit, level int) {
 	if f.fresh {
 		copy(s.grown.level, f.level)
 		copy(s.grown.chosen, f.chosen)
 		s.grown.size = f.size
-		s.grow(f, 0, len(f.level))
-		s.safe.add(s.grown.chosen)
+		s.grow(f.ceiling, 0, len(f.level))
+		if !s.safe.hasSuperset(s.grown.chosen) {
+			s.safe.add(s.grown.chosen)
+		}
 		copy(f.kept, s.grown.chosen)
 	}
 	for u, from := range f.level {
@@ -134,9 +141,9 @@ func (s *splitting) branch(f *frame) (unit, level int) {
 
 // grow raises a range of units as far as it can without a split, all at once if
 // possible, since most groups have no part in any.
-func (s *splitting) grow(f *frame, from, to int) {
+func (s *splitting) grow(ceiling []int, from, to int) {
 	g := s.grown
-	if slices.Equal(g.level[from:to], f.ceiling[from:to]) {
+	if slices.Equal(g.level[from:to], ceiling[from:to]) {
 		return
 	}
 	try := func(levels []int) bool {
@@ -155,11 +162,11 @@ func (s *splitting) grow(f *frame, from, to int) {
 	}
 	switch {
 	case to-from == 1:
-		for g.level[from] < f.ceiling[from] && try([]int{g.level[from] + 1}) {
+		for g.level[from] < ceiling[from] && try([]int{g.level[from] + 1}) {
 			continue
 		}
-	case !try(f.ceiling[from:to]):
-		s.grow(f, from, (from+to)/2)
-		s.grow(f, (from+to)/2, to)
+	case !try(ceiling[from:to]):
+		s.grow(ceiling, from, (from+to)/2)
+		s.grow(ceiling, (from+to)/2, to)
 	}
 }

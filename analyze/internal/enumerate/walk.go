@@ -46,7 +46,6 @@ type Walker struct {
 	maxSize int
 	stack   []*frame
 	yield   func(level []int) bool
-	found   func(problem.Bits) // tells the property of each minimal set
 }
 
 // Walk yields the levels of each family of minimal sets of at most maxSize
@@ -81,13 +80,7 @@ func (w *Walker) frame(depth int) *frame {
 func (w *Walker) walk(depth int) (more bool) {
 	f := w.stack[depth]
 	if w.has.holds(f) {
-		if !w.minimal(f) {
-			return true
-		}
-		if w.found != nil {
-			w.found(f.chosen)
-		}
-		return w.yield(f.level)
+		return !w.minimal(f) || w.yield(f.level)
 	}
 	for f.fresh = true; f.size < w.maxSize; f.fresh = false {
 		w.m.Tick(20 + 2*len(f.level))

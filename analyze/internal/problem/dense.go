@@ -14,6 +14,15 @@ func (p *Problem) NewBits(nodes ...int32) Bits {
 	return b
 }
 
+// AllBits returns the set of all p's nodes.
+func (p *Problem) AllBits() Bits {
+	b := p.NewBits()
+	for v := range int32(p.Len()) {
+		b.Add(v)
+	}
+	return b
+}
+
 // Add puts v in the set.
 func (b Bits) Add(v int32) { b[v>>6] |= 1 << (v & 63) }
 

@@ -113,6 +113,12 @@ func includeSelf(b *circuit.Builder, root []int32) {
 // Len is the number of nodes.
 func (p *Problem) Len() int { return len(p.Root) }
 
+// Index returns the node that has the given number in the network.
+func (p *Problem) Index(origin int32) int32 {
+	i, _ := slices.BinarySearch(p.Origin, origin)
+	return int32(i)
+}
+
 // Anchor reports whether a quorum with v in it counts.
 func (p *Problem) Anchor(v int32) bool {
 	return v == p.Target || p.Target == None && !p.Agreeable[v]

@@ -148,10 +148,7 @@ func (b *blocker) within(budget int) *problem.Witness {
 			f.ceiling[u] = levels[len(levels)-1]
 		}
 	}
-	for v := range int32(b.p.Len()) {
-		f.alive.Add(v)
-	}
-	f.budget = budget
+	f.alive, f.budget = b.p.AllBits(), budget
 	return b.next(0)
 }
 

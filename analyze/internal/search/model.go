@@ -48,11 +48,13 @@ type source struct{ gate, node int32 }
 
 type signal struct {
 	need    int32
-	members []int32 // ascending, so atoms come first
-	direct  int     // how many of them are atoms
-	overlap int32   // the most members that depend on one block
-	block   int32   // of an atom
-	owner   int32   // the only block that needs it, if nothing else uses it
+	members []int32      // ascending, so atoms come first
+	direct  int          // how many of them are atoms
+	atoms   problem.Bits // those as a set, if there are no more than maxAtoms
+	repeats int          // the mentions that the set leaves out
+	overlap int32        // the most members that depend on one block
+	block   int32        // of an atom
+	owner   int32        // the only block that needs it, if nothing else uses it
 }
 
 const spanning int32 = -1
@@ -177,6 +179,15 @@ func (md *model) connect(inside []int32) {
 		}
 		slices.Sort(s.members)
 		s.direct, _ = slices.BinarySearch(s.members, md.atoms)
+		if md.atoms <= maxAtoms {
+			s.atoms = make(problem.Bits, (md.atoms+63)/64)
+			for _, atom := range s.members[:s.direct] {
+				if s.atoms.Has(atom) {
+					s.repeats++
+				}
+				s.atoms.Add(atom)
+			}
+		}
 		counter.nextGate()
 		for _, member := range s.members {
 			counter.nextMember()

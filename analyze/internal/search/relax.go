@@ -32,9 +32,10 @@ type column struct {
 // relaxation is the working space of the linear program.
 type relaxation struct {
 	demands []demand
-	keys    []column // by block: the cheapest
-	columns []column // the others
-	mention []int32  // by atom
+	keys    []column     // by block: the cheapest
+	columns []column     // the others
+	usable  problem.Bits // of atoms
+	mention []int32      // by atom
 	tableau tableau
 	use     [2][]float32 // by block and root: how far the optimum relies on it
 }
@@ -43,8 +44,11 @@ type relaxation struct {
 // programs. Most solves need fewer.
 const cheapDecisions = 16
 
-// maxCells keeps the linear program cheaper than the search that it saves.
-const maxCells = 1 << 17
+// These keep the linear program cheaper than the search that it saves.
+const (
+	maxAtoms = 512
+	maxCells = 1 << 17
+)
 
 // relax finds the best multipliers for one side's demands, with the other
 // side's as they are, and adds them to the sum. The terms must be current.
@@ -106,6 +110,12 @@ func (s *solver) listDemands(st *state, side int) {
 	if len(known) == 0 {
 		return
 	}
+	s.usable = append(s.usable[:0], make([]uint64, (s.atoms+63)/64)...)
+	for atom, v := range value[:s.atoms] {
+		if v != unusable {
+			s.usable.Add(int32(atom))
+		}
+	}
 	for b, roots := range s.someNeed[side] {
 		for ; roots != 0; roots &= roots - 1 {
 			bit := bits.TrailingZeros64(roots)
@@ -117,7 +127,7 @@ func (s *solver) listDemands(st *state, side int) {
 			base := int32(0)
 			for _, d := range known {
 				if d.base > base {
-					base = max(base, d.base-usableOutside(&s.signals[d.gate], g, value))
+					base = max(base, d.base-s.usableOutside(&s.signals[d.gate], g))
 				}
 			}
 			if extra := s.atomsNeeded(st, side, g) - base; extra > 0 && extra < 64 {
@@ -127,20 +137,14 @@ func (s *solver) listDemands(st *state, side int) {
 	}
 }
 
-// usableOutside counts the atoms of a that can hold and that b does not list.
-func usableOutside(a, b *signal, value []int8) (n int32) {
-	others := b.members[:b.direct]
-	for _, atom := range a.members[:a.direct] {
-		for len(others) > 0 && others[0] < atom {
-			others = others[1:]
-		}
-		if len(others) > 0 && others[0] == atom {
-			others = others[1:]
-		} else if value[atom] != unusable {
-			n++
-		}
+// usableOutside is at least the number of a's mentions of atoms that can hold
+// beyond b's mentions of the same.
+func (s *solver) usableOutside(a, b *signal) int32 {
+	n := a.repeats
+	for i, usable := range s.usable {
+		n += bits.OnesCount64(a.atoms[i] &^ b.atoms[i] & usable)
 	}
-	return n
+	return int32(n)
 }
 
 func (s *solver) listColumns(st *state, side int) {
@@ -189,6 +193,9 @@ func (s *solver) fillRow(row []float32, d demand) {
 // tighten is the dearer bound, for searches that have proved long. It improves
 // the multipliers one side at a time.
 func (s *solver) tighten(st *state) bool {
+	if s.atoms > maxAtoms {
+		return true
+	}
 	s.clearRewards()
 	var constants [2]int64
 	side := s.sides - 1

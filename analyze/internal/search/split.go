@@ -12,9 +12,10 @@ import (
 // A region is a set of nodes within which one side of a split is sought: a
 // strongly connected component, or all that the target trusts.
 type region struct {
-	nodes []int32
-	alone *problem.Problem // the region and those that it lists
-	floor int              // no fewer faulty groups can give it a quorum
+	nodes  []int32
+	alone  *problem.Problem // the region and those that it lists
+	quorum *view            // made when SplitTest first needs it
+	floor  int              // no fewer faulty groups can give it a quorum
 }
 
 // A splitter takes the regions two at a time. That keeps a network's many
@@ -102,8 +103,7 @@ func (sp *splitter) solver(a, b *region) *solver {
 	}
 	may := func(r *region) []bool {
 		return q.Marks(func(v int32) bool {
-			i, _ := slices.BinarySearch(sp.p.Origin, q.Origin[v])
-			_, inside := slices.BinarySearch(r.nodes, int32(i))
+			_, inside := slices.BinarySearch(r.nodes, sp.p.Index(q.Origin[v]))
 			return inside || q.Agreeable[v]
 		})
 	}

@@ -83,7 +83,7 @@ func (f *questionFlags) askFile(cmd *cobra.Command, file string, ask asker) answ
 			return answer{}, err
 		}
 		a, err := ask(ctx, q)
-		a.json = append(name, q.object(a)...)
+		a.json = slices.Concat(name, q.object(a))
 		return a, err
 	}()
 	switch {

@@ -1,0 +1,77 @@
+package analyze_test
+
+import (
+	"context"
+	"reflect"
+	"testing"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/fixtures"
+	"github.com/quorate/quorate/quorum"
+)
+
+func generated(t testing.TB, orgs int, drift, lagging float64, seed uint64) *quorum.Network {
+	t.Helper()
+	net, err := fixtures.Generate(fixtures.Shape{Organizations: orgs, Sizes: []int{3, 3, 3, 5}, Drift: drift, Lagging: lagging, Followers: 2, Seed: seed})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return net
+}
+
+// Networks of organisations are where the linear programs and the hopeful
+// cascade do their work.
+func TestEnginesAgreeOnDriftingOrganisations(t *testing.T) {
+	for seed := range seeds(12) {
+		net := generated(t, 5+int(seed%3), 0.05*float64(1+seed%5), 0.1*float64(seed%4), seed)
+		for _, kind := range kinds {
+			got, want := size(t, net, kind, analyze.Options{Engine: analyze.Search}), size(t, net, kind, analyze.Options{Engine: analyze.SAT})
+			if got != want {
+				t.Fatalf("seed %d, kind %d: search %d, SAT %d", seed, kind, got, want)
+			}
+		}
+	}
+}
+
+// This network is hard enough to start both races.
+func TestARaceHasTheSameWinnerEveryTime(t *testing.T) {
+	net := generated(t, 22, 0.2, 0.1, 3)
+	first, err := analyze.SmallestSplitting(t.Context(), net, analyze.Options{})
+	if err != nil || !first.Optimal {
+		t.Fatal(first, err)
+	}
+	for range 2 {
+		if again, _ := analyze.SmallestSplitting(t.Context(), net, analyze.Options{}); !reflect.DeepEqual(again, first) {
+			t.Fatalf("%+v, then %+v", first, again)
+		}
+	}
+}
+
+func TestAStoppedSearchHasHonestBounds(t *testing.T) {
+	net := generated(t, 20, 0.1, 0.1, 1)
+	for _, kind := range kinds {
+		want := size(t, net, kind, analyze.Options{})
+		for _, engine := range []analyze.Engine{analyze.Search, analyze.SAT} {
+			for reports := range 3 {
+				ctx, cancel := context.WithCancel(t.Context())
+				stop := func(int, int) {
+					if reports--; reports <= 0 {
+						cancel()
+					}
+				}
+				if reports == 0 {
+					cancel()
+				}
+				r, err := analyze.Smallest(ctx, net, kind, analyze.Options{Engine: engine, Progress: stop})
+				if cancel(); err != nil || !r.Found || r.AtLeast > want || r.Size < want || r.Optimal && r.Size != want {
+					t.Errorf("kind %d, engine %d: %d..%d, found %v, optimal %v, %v; the size is %d", kind, engine, r.AtLeast, r.Size, r.Found, r.Optimal, err, want)
+				}
+			}
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if r, err := analyze.Check(ctx, net, analyze.Options{}); r.Verdict != analyze.Undecided || err != nil {
+		t.Errorf("a stopped check gives %s, %v", r.Verdict, err)
+	}
+}
