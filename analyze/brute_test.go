@@ -3,21 +3,12 @@ package analyze_test
 import (
 	"math/bits"
 	"math/rand/v2"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/testnet"
 	"github.com/quorate/quorate/quorum"
 )
-
-// seeds is how many random networks a property test tries. QUORATE_SWEEP
-// multiplies it.
-func seeds(n int) uint64 {
-	factor, _ := strconv.Atoi(os.Getenv("QUORATE_SWEEP"))
-	return uint64(n * max(factor, 1))
-}
 
 // randomCase returns a network and, for most seeds, some assumptions.
 func randomCase(seed uint64, maxNodes int) (*quorum.Network, analyze.Options) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
+	"github.com/quorate/quorate/internal/testnet"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -47,7 +48,8 @@ func counts(t *testing.T, net *quorum.Network, kind analyze.Kind, maxSize int, o
 }
 
 func TestListsAndCountsMatchBruteForce(t *testing.T) {
-	for seed := range seeds(2000) {
+	t.Parallel()
+	for seed := range testnet.Seeds(2000) {
 		net, opts := randomCase(seed, 9)
 		if seed%40 == 0 {
 			opts.Engine = analyze.SAT
@@ -73,7 +75,8 @@ func TestListsAndCountsMatchBruteForce(t *testing.T) {
 }
 
 func TestTopTierAndHistoryMatchBruteForce(t *testing.T) {
-	for seed := range seeds(2000) {
+	t.Parallel()
+	for seed := range testnet.Seeds(2000) {
 		net, opts := randomCase(seed, 9)
 		opts.Groups = nil
 		archives := net.Select(func(n *quorum.Node) bool { return n.HistoryURL != "" })
@@ -96,7 +99,8 @@ func TestTopTierAndHistoryMatchBruteForce(t *testing.T) {
 }
 
 func TestIsMatchesBruteForce(t *testing.T) {
-	for seed := range seeds(1500) {
+	t.Parallel()
+	for seed := range testnet.Seeds(1500) {
 		net, opts := randomCase(seed, 8)
 		b := newBrute(net, opts)
 		set := uint(seed*2654435761>>7) & mask(net.All()) &^ (b.down | b.faulty)
@@ -149,8 +153,9 @@ func naiveCritical(net *quorum.Network) (groups []uint) {
 }
 
 func TestCriticalMatchesBruteForce(t *testing.T) {
+	t.Parallel()
 	found := 0
-	for seed := range seeds(500) {
+	for seed := range testnet.Seeds(500) {
 		net, _ := randomCase(seed, 8)
 		if net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Agreeable }).Len() > 0 {
 			continue

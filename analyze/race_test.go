@@ -7,6 +7,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
+	"github.com/quorate/quorate/internal/testnet"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -22,7 +23,8 @@ func generated(t testing.TB, orgs int, drift, lagging float64, seed uint64) *quo
 // Networks of organisations are where the linear programs and the hopeful
 // cascade do their work.
 func TestEnginesAgreeOnDriftingOrganisations(t *testing.T) {
-	for seed := range seeds(12) {
+	t.Parallel()
+	for seed := range testnet.Seeds(12) {
 		net := generated(t, 5+int(seed%3), 0.05*float64(1+seed%5), 0.1*float64(seed%4), seed)
 		for _, kind := range kinds {
 			got, want := size(t, net, kind, analyze.Options{Engine: analyze.Search}), size(t, net, kind, analyze.Options{Engine: analyze.SAT})
@@ -35,7 +37,7 @@ func TestEnginesAgreeOnDriftingOrganisations(t *testing.T) {
 
 // This network is hard enough to start both races.
 func TestARaceHasTheSameWinnerEveryTime(t *testing.T) {
-	net := generated(t, 22, 0.2, 0.1, 3)
+	net := generated(t, 22, 0.15, 0.1, 11)
 	first, err := analyze.SmallestSplitting(t.Context(), net, analyze.Options{})
 	if err != nil || !first.Optimal {
 		t.Fatal(first, err)

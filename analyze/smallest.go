@@ -2,7 +2,6 @@ package analyze
 
 import (
 	"context"
-	"errors"
 
 	"github.com/quorate/quorate/analyze/internal/encode"
 	"github.com/quorate/quorate/analyze/internal/problem"
@@ -101,76 +100,4 @@ func (q *question) smallest(ctx context.Context) (Result, error) {
 		r.Nodes, r.Sides = r.Sides[0], [2]quorum.NodeSet{}
 	}
 	return r, err
-}
-
-// obvious returns a witness that takes no search, for an early timeout.
-func (q *question) obvious(core *problem.Problem) *problem.Witness {
-	all := core.Marks(func(int32) bool { return true })
-	switch {
-	case q.kind == Quorums && core.Len() > 0:
-		core.Shrink(all, core.Marks(core.Anchor), nil)
-		return core.Witness(all, all, nil)
-	case q.kind == BlockingSets && core.Survivors(func(v int32) bool { return core.Group[v] != problem.None }) == nil:
-		return core.Witness(all, nil, nil)
-	}
-	return nil
-}
-
-// shrink makes the sides of a witness minimal. The problem has the network's
-// numbers.
-func (q *question) shrink(p *problem.Problem, w *problem.Witness, faulty quorum.NodeSet) (sides [2]quorum.NodeSet) {
-	given := p.Marks(func(v int32) bool { return faulty.Has(int(v)) })
-	for i, side := range w.Sides {
-		alive := p.Marks(func(v int32) bool { return given[v] })
-		for _, v := range side {
-			alive[v] = true
-		}
-		p.Shrink(alive, p.Marks(p.Anchor), given)
-		for _, v := range side {
-			if alive[v] {
-				sides[i].Add(int(v))
-			}
-		}
-		p = p.Untargeted()
-	}
-	return sides
-}
-
-// confirm checks a witness against the definition, on the network itself.
-func (q *question) confirm(nodes quorum.NodeSet, sides [2]quorum.NodeSet) error {
-	honest := q.honest()
-	isSide := func(s, faulty quorum.NodeSet) bool { return s.SubsetOf(honest) && q.net.IsQuorumDespite(s, faulty) }
-	ok := q.target < 0 || sides[0].Has(q.target)
-	switch q.kind {
-	case BlockingSets:
-		ok = q.survivors(nodes).Empty()
-	case Quorums:
-		for v := range sides[0].Minus(nodes).All() {
-			ok = ok && q.groupOf(v) == problem.None
-		}
-		ok = ok && isSide(sides[0], q.Faulty)
-	case SplittingSets:
-		faulty := nodes.Union(q.Faulty)
-		ok = ok && isSide(sides[0], faulty) && isSide(sides[1], faulty) && sides[0].Intersect(sides[1]).Empty()
-	}
-	if !ok {
-		return errors.Join(errors.New("an engine returned a witness that is wrong"), errBug)
-	}
-	return nil
-}
-
-// survivors returns what shows that down is no blocking set: the greatest
-// quorum left, or for a direct question the nodes that are up.
-func (q *question) survivors(down quorum.NodeSet) quorum.NodeSet {
-	if q.Direct {
-		if up := q.net.All().Minus(down).Minus(q.Down); q.net.Satisfied(q.target, up) {
-			return up.Union(quorum.NewNodeSet(q.target))
-		}
-		return quorum.NodeSet{}
-	}
-	left := q.net.GreatestQuorum(q.honest().Minus(down))
-	if q.target >= 0 && !left.Has(q.target) {
-		return quorum.NodeSet{}
-	}
-	return left
 }

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/testnet"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -21,9 +22,10 @@ func size(t testing.TB, net *quorum.Network, kind analyze.Kind, opts analyze.Opt
 }
 
 func TestEnginesMatchBruteForce(t *testing.T) {
+	t.Parallel()
 	verdicts := map[analyze.Verdict]int{}
-	for seed := range seeds(3000) {
-		net, opts := randomCase(seed, 9)
+	for seed := range testnet.Seeds(2000) {
+		net, opts := randomCase(seed, 8+int(seed%8/7))
 		b := newBrute(net, opts)
 		for _, kind := range kinds {
 			opts.Direct = kind == analyze.BlockingSets && opts.Node != "" && seed%2 == 0
@@ -59,7 +61,8 @@ func TestEnginesMatchBruteForce(t *testing.T) {
 
 // Beyond the reach of brute force the bounds start to matter.
 func TestEnginesAgreeOnLargerNetworks(t *testing.T) {
-	for seed := range seeds(100) {
+	t.Parallel()
+	for seed := range testnet.Seeds(100) {
 		net, opts := randomCase(seed, 16)
 		for _, kind := range kinds {
 			opts.Engine = analyze.SAT

@@ -3,10 +3,19 @@ package testnet
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
+	"strconv"
 
 	"github.com/quorate/quorate/quorum"
 )
+
+// Seeds is how many seeds a property test tries: n, times QUORATE_SWEEP if that
+// is set.
+func Seeds(n int) uint64 {
+	factor, _ := strconv.Atoi(os.Getenv("QUORATE_SWEEP"))
+	return uint64(n * max(factor, 1))
+}
 
 // Random returns an irregular network of at most maxNodes nodes, the same for
 // the same seed. Between them the seeds give organisations with twins, nodes

@@ -26,12 +26,14 @@ const scale = 1 << 10
 
 type bounds struct {
 	someNeed [2][]uint64 // by block: the roots that viable options need
+	optional [2][]bool   // by block: some viable option has no known member on the side
 	urgency  [2][]int32  // by signal: the bound if it were required, roughly
 	reward   [2][]int32  // by atom
 	penalty  [2][]int32  // by block and root
 	terms    [][]int32   // by block and viable option
 	least    []int32     // by block
 	price    []int32
+	tilt     int32 // the multiplier on "side A is in as many blocks as side B"
 	scratch  []int32
 	trials   []int32 // the multipliers to try on a lead gate
 }
@@ -39,6 +41,7 @@ type bounds struct {
 func newBounds(md *model) bounds {
 	b := bounds{terms: make([][]int32, len(md.blocks)), least: make([]int32, len(md.blocks)), price: make([]int32, len(md.signals))}
 	for side := range 2 {
+		b.optional[side] = make([]bool, len(md.blocks))
 		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.blocks)), make([]int32, len(md.signals))
 		b.reward[side], b.penalty[side] = make([]int32, md.atoms), make([]int32, md.roots)
 	}
@@ -71,15 +74,8 @@ func (s *solver) bound(st *state) bool {
 	s.dropDear(st, gap)
 	for side := range s.sides {
 		clear(s.urgency[side])
-		other := st.lead[1-side]
-		if other == problem.None {
-			if !s.priceSide(st, side, problem.None, 0) {
-				return false
-			}
-			continue
-		}
 		for _, multiplier := range s.trials {
-			if !s.priceSide(st, side, other, multiplier) {
+			if !s.priceSide(st, side, multiplier) {
 				return false
 			}
 		}
@@ -88,6 +84,7 @@ func (s *solver) bound(st *state) bool {
 }
 
 func (s *solver) clearRewards() {
+	s.tilt = 0
 	for side := range 2 {
 		clear(s.reward[side])
 		clear(s.penalty[side])
@@ -122,7 +119,7 @@ func (s *solver) gap(st *state, constant int64) int64 {
 		rewardA, rewardB := s.reward[0][first:], s.reward[1][first:]
 		terms, least := s.terms[b][:0], int32(never)
 		for _, o := range s.viable(st, b) {
-			term := o.cost * scale
+			term := o.cost*scale + o.lean*s.tilt
 			for m := o.gives[0]; m != 0; m &= m - 1 {
 				term -= rewardA[bits.TrailingZeros64(m)]
 			}
@@ -152,13 +149,20 @@ func (s *solver) dropDear(st *state, gap int64) {
 	}
 }
 
-// priceSide prices one side's signals against a required gate of the other.
-func (s *solver) priceSide(st *state, side int, against, multiplier int32) bool {
+// against starts the sum with what bounds the other side, and returns its constant.
+func (s *solver) against(st *state, side int, multiplier int32) int64 {
 	s.clearRewards()
-	var constant int64
-	if against != problem.None {
-		constant = s.weigh(st, 1-side, against, multiplier)
+	if side == 1 && s.leaning(st) {
+		s.tilt = multiplier
+	} else if other := st.lead[1-side]; other != problem.None {
+		return s.weigh(st, 1-side, other, multiplier)
 	}
+	return 0
+}
+
+// priceSide prices one side's signals against a required gate of the other.
+func (s *solver) priceSide(st *state, side int, multiplier int32) bool {
+	constant := s.against(st, side, multiplier)
 	gap := s.gap(st, constant)
 	lead, marginal, ok := s.priceSignals(st, side, gap)
 	if !ok {

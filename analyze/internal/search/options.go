@@ -28,10 +28,8 @@ type effect struct {
 // An option is a cheapest assignment with some effect.
 type option struct {
 	effect
-	cost int32
-	// A spare option is dominated, except that it has a known member on a side
-	// on which the better one has none. Only the two anchors' blocks need it.
-	spare   bool
+	cost    int32
+	lean    int32 // 1 if it gives atoms only to side B, -1 if only to side A
 	classes []class
 	counts  []count
 }
@@ -51,9 +49,14 @@ type count struct {
 	faulty int32
 }
 
-func (o *option) dominates(p *option) bool {
+// dominates reports whether o can stand in for p in any solution. The granted
+// roots hold anyway. A side that may rest on p alone must keep a known member.
+func (o *option) dominates(p *option, granted [2]uint64, anchored [2]bool) bool {
 	return o.cost <= p.cost &&
-		p.gives[0]&^o.gives[0]|p.gives[1]&^o.gives[1]|o.needs[0]&^p.needs[0]|o.needs[1]&^p.needs[1] == 0
+		p.gives[0]&^o.gives[0]|p.gives[1]&^o.gives[1] == 0 &&
+		o.needs[0]&^(p.needs[0]|granted[0])|o.needs[1]&^(p.needs[1]|granted[1]) == 0 &&
+		(anchored[0] || p.needs[0] == 0 || o.needs[0] != 0) &&
+		(anchored[1] || p.needs[1] == 0 || o.needs[1] != 0)
 }
 
 // table returns the undominated options of a block, cheapest first. Replacing
@@ -76,18 +79,15 @@ func (md *model) table(b *block, statuses []status) []option {
 	}
 	slices.SortStableFunc(l.found, func(o, p option) int { return cmp.Or(int(o.cost-p.cost), merit(&p)-merit(&o)) })
 	var table []option
-next:
 	for _, o := range l.found {
 		md.m.Tick(3 * len(table))
-		for i := range table {
-			if better := &table[i]; better.dominates(&o) {
-				if (o.needs[0] == 0 || better.needs[0] != 0) && (o.needs[1] == 0 || better.needs[1] != 0) {
-					continue next
-				}
-				o.spare = true
-			}
+		dominated := false
+		for i := 0; i < len(table) && !dominated; i++ {
+			dominated = table[i].dominates(&o, [2]uint64{}, [2]bool{})
 		}
-		table = append(table, o)
+		if !dominated {
+			table = append(table, o)
+		}
 	}
 	b.tables[string(key)] = table
 	return table
@@ -276,7 +276,7 @@ func (l *lister) record(cost int32) {
 		l.found = append(l.found, option{cost: never})
 	}
 	if cost < l.found[i].cost {
-		l.found[i] = option{effect: e, cost: cost, classes: l.classes, counts: slices.Clone(l.counts)}
+		l.found[i] = option{effect: e, cost: cost, lean: int32(min(e.gives[1], 1)) - int32(min(e.gives[0], 1)), classes: l.classes, counts: slices.Clone(l.counts)}
 	}
 }
 

@@ -7,19 +7,21 @@ import (
 
 // Quorum returns a quorum within the fewest groups, at most limit, or nil.
 func Quorum(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider {
-		var solvers []*solver
-		for _, nodes := range p.CoreParts() {
-			q := p.Within(nodes)
-			solvers = append(solvers, newSolver(newModel(m, q, q.Marks(func(int32) bool { return true })), false, contrary))
-		}
-		return func(budget int) *problem.Witness {
-			for _, s := range solvers {
-				if w := s.within(budget); w != nil {
-					return w
-				}
+	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider { return quorumDecider(m, p, contrary) }, report)
+}
+
+func quorumDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {
+	var solvers []*solver
+	for _, nodes := range p.CoreParts() {
+		q := p.Within(nodes)
+		solvers = append(solvers, newSolver(newModel(m, q, q.Marks(func(int32) bool { return true })), false, contrary))
+	}
+	return func(budget int) *problem.Witness {
+		for _, s := range solvers {
+			if w := s.within(budget); w != nil {
+				return w
 			}
-			return nil
 		}
-	}, report)
+		return nil
+	}
 }

@@ -41,8 +41,8 @@ type relaxation struct {
 }
 
 // cheapDecisions is how many decisions a solve makes before it turns to linear
-// programs. Most solves need fewer.
-const cheapDecisions = 16
+// programs. Most solves need fewer, so tests lower it.
+var cheapDecisions = 16
 
 // These keep the linear program cheaper than the search that it saves.
 const (
@@ -196,12 +196,9 @@ func (s *solver) tighten(st *state) bool {
 	if s.atoms > maxAtoms {
 		return true
 	}
-	s.clearRewards()
 	var constants [2]int64
 	side := s.sides - 1
-	if other := st.lead[1-side]; other != problem.None {
-		constants[1-side] = s.weigh(st, 1-side, other, s.trials[0])
-	}
+	constants[1-side] = s.against(st, side, s.trials[0])
 	for range s.sides {
 		clear(s.reward[side])
 		clear(s.penalty[side])
@@ -211,7 +208,9 @@ func (s *solver) tighten(st *state) bool {
 			return false
 		}
 		s.dropDear(st, gap)
-		side = 1 - side
+		if side = 1 - side; s.leaning(st) {
+			break
+		}
 	}
 	return true
 }

@@ -3,8 +3,9 @@
 // Proving that no smaller set exists is a counting argument, such as "two sets
 // of 11 among 16 organisations share 6", which clause learning makes slowly.
 // The search makes it directly. Quorums and splitting sets are one constraint
-// problem over organisations (model.go, options.go, solver.go, bound.go).
-// Blocking sets follow the cascade instead (blocking.go).
+// problem over organisations (model.go, options.go), searched depth first
+// (solver.go, decide.go, narrow.go) under Lagrangian bounds (bound.go, relax.go).
+// Blocking sets follow the cascade instead (blocking.go, hopeful.go).
 package search
 
 import (
@@ -51,9 +52,10 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 		}
 	}
 	for effort := int64(4 * quick); b.AtLeast <= limit; {
-		for until := m.Used() + effort; b.AtLeast < limit && m.Used() < until; {
-			if !try(until-m.Used(), limit) {
-				break
+		for until, step := m.Used()+effort, limit; b.AtLeast < limit && step > 0 && m.Used() < until; {
+			step = min(step, (limit-b.AtLeast+1)/2)
+			if !try((until-m.Used())/2, limit+1-step) {
+				step /= 2
 			}
 		}
 		budget, before := b.AtLeast, m.Used()

@@ -116,11 +116,13 @@ func (sp *splitter) solver(a, b *region) *solver {
 
 // Splitting returns a smallest splitting set of at most limit groups, or nil.
 func Splitting(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider {
-		sp := newSplitter(m, p)
-		sp.contrary = contrary
-		return sp.within
-	}, report)
+	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider { return splitDecider(m, p, contrary) }, report)
+}
+
+func splitDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {
+	sp := newSplitter(m, p)
+	sp.contrary = contrary
+	return sp.within
 }
 
 func (sp *splitter) within(budget int) *problem.Witness {

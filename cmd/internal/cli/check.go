@@ -58,12 +58,13 @@ func (f *checkFlags) ask(ctx context.Context, q *question) (answer, error) {
 		warn(q.cmd, "no proof was written, because the verdict is "+string(r.Verdict))
 	default:
 		err := writeFile(f.proof, func(w io.Writer) error { return analyze.Prove(ctx, w, q.net, q.opts) })
-		if stopped(err) {
+		switch {
+		case stopped(err):
 			warn(q.cmd, "no proof was written, because the time ran out")
 			a.exit = exitUndecided
-		} else if err != nil {
+		case err != nil:
 			return answer{}, err
-		} else {
+		default:
 			proof, a.json = f.proof, append(a.json, render.Field("proof", f.proof))
 		}
 	}
