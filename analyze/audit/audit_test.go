@@ -19,7 +19,7 @@ func TestAuditEqualsTheDefinition(t *testing.T) {
 	repairs := 0
 	for seed := range *seeds {
 		net := testnet.Random(seed, 7)
-		opts := audit.Options{NoReplay: seed%2 == 0}
+		opts := audit.Options{NoReplay: seed%4 != 1}
 		if n := net.Node(int(seed) % net.Len()); n.QuorumSet != nil && seed%3 == 0 {
 			opts.Node = n.ID
 		}

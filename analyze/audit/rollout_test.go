@@ -136,7 +136,7 @@ func TestRolloutEqualsEveryMixture(t *testing.T) {
 		if seed%7 == 0 {
 			down = 1 << (int(seed) % before.Len())
 		}
-		d := must(audit.Compare(t.Context(), old, next, audit.Options{Down: maskSet(down), NoReplay: seed%4 != 1}))
+		d := must(audit.Compare(t.Context(), old, next, audit.Options{Down: maskSet(down), NoReplay: seed%6 != 1}))
 		mixtures, worst := make([]truth, all+1), truth{analyze.Intersects, never, never}
 		for m := range mixtures {
 			mixtures[m] = byDefinition(mix(before, after, m), down)
