@@ -102,7 +102,7 @@ func TestBrowserShowsReports(t *testing.T) {
 		}
 		// Some versions of Chromium leave angle brackets as they are in an attribute.
 		elements := regexp.MustCompile(` title="[^"]*"`).ReplaceAllString(v.dom, "")
-		if tag := regexp.MustCompile(`<(img|script|link|iframe)|ZgotmplZ`).FindString(elements); tag != "" {
+		if tag := regexp.MustCompile(`<(img|script|link|iframe)`).FindString(elements); tag != "" {
 			t.Errorf("%s: the page has %s", name, tag)
 		}
 		for _, want := range c.want {

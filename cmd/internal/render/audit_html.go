@@ -3,9 +3,7 @@ package render
 import (
 	"bytes"
 	"cmp"
-	_ "embed" // the page's template
 	"fmt"
-	"html/template"
 	"io"
 	"net/url"
 	"path/filepath"
@@ -19,9 +17,6 @@ import (
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/leader"
 )
-
-//go:embed audit.html
-var auditTemplate string
 
 type auditPage struct {
 	Outcome           Outcome
@@ -96,11 +91,8 @@ func AuditHTML(w io.Writer, net *quorum.Network, report *Audit, sources []string
 	if st := halt.Replay; st != nil {
 		page.Runs = append(page.Runs, p.pageRun("The network's halt", st, [2]quorum.NodeSet{}, len(page.Runs) == 0))
 	}
-	t, err := template.New("audit").Parse(auditTemplate)
-	if err != nil {
-		return err
-	}
-	return t.Execute(w, page)
+	_, err := io.WriteString(w, string(page.markup()))
+	return err
 }
 
 func pageFindings(findings []audit.Finding) []FindingJSON {
