@@ -128,7 +128,7 @@ func (r *repairer) breaking(net *quorum.Network, sides [2]quorum.NodeSet) (raise
 		}
 	}
 	slices.SortStableFunc(raises, func(a, b raise) int {
-		return cmp.Or(cmp.Compare(r.classes[a.class].Len(), r.classes[b.class].Len()), cmp.Compare(len(a.path), len(b.path)))
+		return cmp.Or(cmp.Compare(r.classes[a.class].Len(), r.classes[b.class].Len()), cmp.Compare(len(a.path), len(b.path)), cmp.Compare(a.class, b.class))
 	})
 	return raises
 }
