@@ -1,0 +1,106 @@
+package main
+
+import (
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// median is the middle time of many runs of quorate.
+func (b *bench) median(args ...string) (time.Duration, error) {
+	times := make([]time.Duration, 101)
+	for i := range times {
+		r, _, err := b.measure(b.limit, io.Discard, append([]string{b.quorate}, args...)...)
+		if err != nil {
+			return 0, err
+		}
+		times[i] = r.time
+	}
+	slices.Sort(times)
+	return times[len(times)/2], nil
+}
+
+func (b *bench) startup() error {
+	files, err := b.files("snapshots")
+	if err != nil {
+		return err
+	}
+	help, err := b.median("--help")
+	if err != nil {
+		return err
+	}
+	header("Snapshots, as multiples of `quorate --help` ("+seconds(help)+")", "file", "check", "blocking", "splitting")
+	for _, file := range files {
+		if strings.Contains(file, "organizations") {
+			continue
+		}
+		cells := []string{filepath.Base(file)}
+		for _, command := range []string{"check", "blocking", "splitting"} {
+			d, err := b.median(command, file)
+			if err != nil {
+				return err
+			}
+			cells = append(cells, seconds(d)+" ("+ratio(d, help)+")")
+		}
+		row(cells...)
+	}
+	return nil
+}
+
+// againstSAT gives CaDiCaL far longer than the limit, since cutting it short
+// would flatter it and leave answers uncompared.
+func (b *bench) againstSAT() error {
+	files, err := b.files("benchmark")
+	if err != nil {
+		return err
+	}
+	help, err := b.median("--help")
+	if err != nil {
+		return err
+	}
+	var ours, theirs total
+	for _, file := range files {
+		for _, command := range []string{"blocking", "splitting"} {
+			our, err := b.ask(b.limit, command, file)
+			if err != nil {
+				return err
+			}
+			their, err := b.ask(12*b.limit, command, file, "--engine", "sat", "--solver", b.cadical)
+			if err != nil {
+				return err
+			}
+			b.compare(command, file, our, their)
+			ours.add(our)
+			theirs.add(their)
+		}
+	}
+	net := func(t total) time.Duration { return max(t.time-time.Duration(t.runs)*help, time.Millisecond) }
+	header("Smallest blocking and splitting sets", "engine", "finished", "total", "slowest", "memory", "less start-up", "ratio")
+	row(slices.Concat([]string{"quorate"}, ours.cells(), []string{seconds(net(ours)), "1"})...)
+	row(slices.Concat([]string{"totalizers on CaDiCaL"}, theirs.cells(), []string{seconds(net(theirs)), ratio(net(theirs), net(ours))})...)
+	return nil
+}
+
+func (b *bench) large() error {
+	files, err := b.files("large")
+	if err != nil {
+		return err
+	}
+	header("Smallest sets of large networks", "file", "quorum", "blocking", "splitting", "memory")
+	for _, file := range files {
+		cells := []string{filepath.Base(file)}
+		var all total
+		for _, command := range []string{"quorums", "blocking", "splitting"} {
+			r, err := b.ask(b.limit, command, file)
+			if err != nil {
+				return err
+			}
+			all.add(r)
+			cells = append(cells, r.answer+" in "+seconds(r.time))
+		}
+		row(append(cells, mebibytes(all.memory))...)
+	}
+	return nil
+}
