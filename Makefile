@@ -1,12 +1,25 @@
 export CGO_ENABLED := 0
 
-LINT_VERSION := v2.15.0
-LINT_DIR := $(shell go env GOPATH)/pkg/quorate-tools/golangci-lint-$(LINT_VERSION)
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+LDFLAGS := -s -w -X github.com/quorate/quorate/cmd/internal/cli.release=$(VERSION)
 
-.PHONY: build test browser-test lint
+TOOLS := $(firstword $(subst :, ,$(shell go env GOPATH)))/pkg/quorate-tools
+LINT_VERSION := v2.15.0
+LINT_DIR := $(TOOLS)/golangci-lint-$(LINT_VERSION)
+PEER_VERSION := 0.6.2
+PEER_DIR := $(TOOLS)/stellar-analysis-$(PEER_VERSION)
+
+.PHONY: build install dist test browser-test lint bench
 
 build:
-	go build -trimpath -o bin/quorate ./cmd/quorate
+	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/quorate
+
+# Installs where "go install" does, or into PREFIX/bin.
+install:
+	$(if $(PREFIX),GOBIN='$(abspath $(DESTDIR)$(PREFIX))/bin') go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/quorate
+
+dist:
+	go run ./cmd/internal/dist -version '$(VERSION)' -ldflags '$(LDFLAGS)' $(if $(TARGETS),-targets '$(TARGETS)')
 
 test:
 	go test ./...
@@ -17,8 +30,16 @@ browser-test:
 
 lint: $(LINT_DIR)/golangci-lint
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
-	go vet ./...
-	$(LINT_DIR)/golangci-lint run ./...
+	go vet -tags browser ./...
+	$(LINT_DIR)/golangci-lint run --build-tags browser ./...
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN=$(LINT_DIR) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+# Needs cadical, and either Node.js or FBAS=path/to/fbas_analyzer. BENCH holds
+# further flags, such as BENCH='-only startup,sat,large'.
+bench: build $(if $(FBAS),,$(PEER_DIR)/node_modules)
+	go run ./cmd/bench $(if $(FBAS),-fbas '$(FBAS)',-wasm '$(PEER_DIR)') $(BENCH)
+
+$(PEER_DIR)/node_modules:
+	npm install --silent --no-save --ignore-scripts --prefix '$(PEER_DIR)' @stellarbeat/stellar_analysis_nodejs@$(PEER_VERSION)

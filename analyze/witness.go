@@ -2,6 +2,7 @@ package analyze
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
 	"github.com/quorate/quorate/quorum"
@@ -49,8 +50,8 @@ func obviousSplit(p *problem.Problem) *problem.Witness {
 	return nil
 }
 
-// shrink makes the sides of a witness minimal. The problem has the network's
-// numbers.
+// shrink makes the sides of a witness minimal, and sorts them if they can be
+// swapped. The problem has the network's numbers.
 func (q *question) shrink(p *problem.Problem, w *problem.Witness, faulty quorum.NodeSet) (sides [2]quorum.NodeSet) {
 	given := p.Marks(func(v int32) bool { return faulty.Has(int(v)) })
 	for i, side := range w.Sides {
@@ -65,6 +66,9 @@ func (q *question) shrink(p *problem.Problem, w *problem.Witness, faulty quorum.
 			}
 		}
 		p = p.Untargeted()
+	}
+	if q.kind == SplittingSets && q.target < 0 && slices.Compare(q.net.IDs(sides[0]), q.net.IDs(sides[1])) > 0 {
+		sides[0], sides[1] = sides[1], sides[0]
 	}
 	return sides
 }

@@ -22,7 +22,7 @@ import (
 // runInput runs a command, and returns all that it printed or failed with.
 func runInput(stdin string, args ...string) string {
 	var out bytes.Buffer
-	root := newRoot()
+	root := NewRoot()
 	root.SetArgs(args)
 	root.SetIn(strings.NewReader(stdin))
 	root.SetOut(&out)

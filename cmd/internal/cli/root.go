@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 	"time"
 
@@ -45,7 +46,7 @@ func Main() int {
 	})
 
 	out := bufio.NewWriterSize(os.Stdout, 32<<10)
-	root := newRoot()
+	root := NewRoot()
 	root.SetOut(out)
 	err := root.ExecuteContext(ctx)
 	if flushErr := out.Flush(); flushErr != nil {
@@ -65,7 +66,8 @@ func Main() int {
 	return int(exitUsage)
 }
 
-func newRoot() *cobra.Command {
+// NewRoot returns the command tree.
+func NewRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "quorate",
 		Short: "Audit quorum configurations of the Stellar Consensus Protocol",
@@ -74,9 +76,16 @@ failures that takes, and who leads each slot.
 
 Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 3 undecided, 4 no quorum exists.`,
-		SilenceErrors: true,
-		SilenceUsage:  true,
+		Example: `  quorate audit --example tier1
+  quorate audit nodes.json stellar-core.cfg --self "My Validator"
+  quorate blocking nodes.json --by org --json | jq .size`,
+		Version:          version(),
+		PersistentPreRun: forgiveClosedPipe,
+		SilenceErrors:    true,
+		SilenceUsage:     true,
 	}
+	root.SetVersionTemplate(versionLine())
+	root.AddCommand(newVersion())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nRun '%s --help' for its flags", err, cmd.CommandPath())
 	})
@@ -108,6 +117,15 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		newGenerate(),
 	)
 	return root
+}
+
+// forgiveClosedPipe lets a listing end with success when its reader has seen
+// enough. A command with a verdict keeps the signal, so that a cut-off finding
+// can never pass as exit 0.
+func forgiveClosedPipe(cmd *cobra.Command, _ []string) {
+	if cmd.Flags().Changed("all") || slices.Contains([]string{"leaders", "generate", "convert", "graph", "show"}, cmd.Name()) {
+		signal.Ignore(syscall.SIGPIPE)
+	}
 }
 
 // flush sends what a streaming command has written so far.

@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"runtime"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+// release is set by the linker, from the Makefile.
+var release string
+
+func version() string {
+	if release != "" {
+		return release
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+func versionLine() string {
+	return "quorate " + version() + " " + runtime.Version() + " " + runtime.GOOS + "/" + runtime.GOARCH + "\n"
+}
+
+func newVersion() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "version",
+		Short:   "Print the version",
+		Example: "  quorate version --json | jq -r .version",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if !asJSON {
+				cmd.Print(versionLine())
+				return nil
+			}
+			return render.JSON(cmd.OutOrStdout(), render.Object{
+				render.Field("version", version()), render.Field("go", runtime.Version()),
+				render.Field("os", runtime.GOOS), render.Field("arch", runtime.GOARCH),
+			})
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"io/fs"
+	"strings"
+	"testing"
+
+	"github.com/quorate/quorate/cmd/internal/cli"
+)
+
+func TestTheManualHasAPageAndAnExampleForEveryCommand(t *testing.T) {
+	root := cli.NewRoot()
+	files, err := manual(root, "v1")
+	var packed bytes.Buffer
+	if err != nil || packZip(&packed, "top", files) != nil {
+		t.Fatal(err)
+	}
+	archive, err := zip.NewReader(bytes.NewReader(packed.Bytes()), int64(packed.Len()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, cmd := range root.Commands() {
+		if name := cmd.Name(); name != "help" {
+			page, err := fs.ReadFile(archive, "top/man/man1/quorate-"+name+".1")
+			if err != nil || !strings.Contains(string(page), ".SH EXAMPLE") || !strings.Contains(cmd.Example, "quorate "+name) {
+				t.Errorf("%s has no page or no example: %v", name, err)
+			}
+		}
+	}
+}
+
+func TestATarKeepsTheBinaryExecutable(t *testing.T) {
+	var packed bytes.Buffer
+	if err := packTar(&packed, "top", []file{{"quorate", []byte("x"), 0o755}}); err != nil {
+		t.Fatal(err)
+	}
+	plain, err := gzip.NewReader(&packed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if h, err := tar.NewReader(plain).Next(); err != nil || h.Name != "top/quorate" || h.Mode != 0o755 || h.Size != 1 {
+		t.Errorf("%+v, %v", h, err)
+	}
+}
