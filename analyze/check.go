@@ -6,7 +6,6 @@ import (
 
 	"github.com/quorate/quorate/analyze/internal/encode"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/analyze/internal/search"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -27,6 +26,10 @@ type Intersection struct {
 	Quorums [2]quorum.NodeSet // of a split: two minimal ones with no honest node in common
 }
 
+// sprawling is the number of distinct sets beyond which a core is better left to
+// SAT, since each step of the search looks at all of them.
+const sprawling = 2000
+
 // Check decides whether every two quorums share an honest node. With
 // Options.Node, one of the two has that node in it.
 func Check(ctx context.Context, net *quorum.Network, opts Options) (Intersection, error) {
@@ -43,20 +46,42 @@ func Check(ctx context.Context, net *quorum.Network, opts Options) (Intersection
 	if q.target >= 0 {
 		parts = append(parts, p.Untargeted().CoreParts()...)
 	}
+	core := p.Within(slices.Concat(parts...))
 	var w *problem.Witness
-	if len(parts) > 1 && q.target < 0 && !slices.Contains(p.Agreeable, true) {
-		w = &problem.Witness{Sides: [2][]int32{parts[0], parts[1]}}
-	} else {
-		c := contest{p.Within(slices.Concat(parts...)), 0, search.Splitting, encode.Splitting}
-		bounds, exact, err := q.run(ctx, c)
-		switch {
-		case err != nil || !exact:
+	decided := false
+	if q.Engine == Auto {
+		w, decided = glance(core)
+		if len(core.Gates) > sprawling && encode.Fits(core) {
+			q.Engine = SAT
+		}
+	}
+	if !decided {
+		bounds, exact, err := q.run(ctx, q.contest(core))
+		if err != nil || !exact {
 			return Intersection{Verdict: Undecided}, err
-		case bounds.Best == nil:
-			return Intersection{Verdict: Intersects}, nil
 		}
 		w = bounds.Best
 	}
+	if w == nil {
+		return Intersection{Verdict: Intersects}, nil
+	}
 	sides := q.shrink(p, w, quorum.NodeSet{})
 	return Intersection{Split, sides}, q.confirm(quorum.NodeSet{}, sides)
+}
+
+// glance settles in about linear time what one minimal quorum shows, which
+// matters for a core too large to search. Another quorum may lie outside it. Or
+// one of its members may be in every quorum, and then all intersect.
+func glance(core *problem.Problem) (split *problem.Witness, decided bool) {
+	const tries = 3
+	first, anyone := core.Marks(func(int32) bool { return true }), core.Untargeted()
+	core.Shrink(first, core.Marks(core.Anchor), nil)
+	if other := anyone.Survivors(func(v int32) bool { return first[v] }); other != nil {
+		return core.Witness(nil, first, other), true
+	}
+	members := problem.Members(first)
+	slices.SortStableFunc(members, func(a, b int32) int { return len(core.NodeUsers[b]) - len(core.NodeUsers[a]) })
+	return nil, slices.ContainsFunc(members[:min(len(members), tries)], func(needed int32) bool {
+		return anyone.Survivors(func(v int32) bool { return v == needed }) == nil
+	})
 }

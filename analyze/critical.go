@@ -25,8 +25,15 @@ func Critical(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.
 		return nil, cmp.Or(err, ErrNotIntersecting)
 	}
 	candidates, listers := criticalCandidates(net)
+	singles, err := oneNodeMatters(ctx, net, opts)
+	if err != nil {
+		return nil, err
+	}
 	var groups []quorum.NodeSet
 	for _, members := range candidates {
+		if len(members) == 1 && !singles {
+			continue
+		}
 		group := quorum.NewNodeSet(members...)
 		ok, err := harmless(ctx, net, group, opts)
 		if err == nil && !ok {
@@ -57,6 +64,26 @@ func harmless(ctx context.Context, net *quorum.Network, group quorum.NodeSet, op
 	}
 	opts.Faulty = opts.Faulty.Union(group.Minus(opts.Down))
 	return intersects(ctx, net, opts)
+}
+
+// oneNodeMatters is false if every single node is harmless.
+func oneNodeMatters(ctx context.Context, net *quorum.Network, opts Options) (bool, error) {
+	if opts.Node != "" || !opts.Faulty.Empty() {
+		return true, nil
+	}
+	opts.Groups, opts.Progress = nil, nil
+	for _, kind := range []Kind{BlockingSets, SplittingSets} {
+		q, err := newQuestion(net, kind, opts)
+		if err != nil {
+			return true, err
+		}
+		c := q.contest(q.problem())
+		c.limit = 1
+		if bounds, exact, err := q.run(ctx, c); !exact || bounds.Best != nil {
+			return true, err
+		}
+	}
+	return false, nil
 }
 
 func withFickle(net *quorum.Network, group quorum.NodeSet, listers [][]int) *quorum.Network {

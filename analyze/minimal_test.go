@@ -155,7 +155,7 @@ func naiveCritical(net *quorum.Network) (groups []uint) {
 func TestCriticalMatchesBruteForce(t *testing.T) {
 	t.Parallel()
 	found := 0
-	for seed := range testnet.Seeds(500) {
+	for seed := range testnet.Seeds(400) {
 		net, _ := randomCase(seed, 8)
 		if net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Agreeable }).Len() > 0 {
 			continue

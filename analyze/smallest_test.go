@@ -38,7 +38,7 @@ func TestEnginesMatchBruteForce(t *testing.T) {
 			}
 		}
 		verdicts[b.verdict()]++
-		for _, opts.Engine = range []analyze.Engine{analyze.Search, analyze.SAT} {
+		for _, opts.Engine = range []analyze.Engine{analyze.Search, analyze.SAT, analyze.Auto} {
 			got, err := analyze.Check(t.Context(), net, opts)
 			if err != nil || got.Verdict != b.verdict() {
 				t.Fatalf("seed %d, %+v: %s, %v, want %s%s", seed, opts, got.Verdict, err, b.verdict(), describe(net))

@@ -12,14 +12,13 @@ const maxUnrolled = 2_000_000
 
 // Blocking asks for groups whose loss leaves no quorum.
 func Blocking(m *meter.Meter, p *problem.Problem) *Formula {
-	waves, size := 0, 0
-	for id, g := range p.Gates {
-		size += Size(int(g.Need), int(g.Size()))
+	waves := 0
+	for id := range p.Gates {
 		if len(p.Owners[id]) > 0 && int32(id) != circuit.True {
 			waves++
 		}
 	}
-	if waves*size > maxUnrolled {
+	if waves*estimateAll(p) > maxUnrolled {
 		return hitting(m, p)
 	}
 	return unrolled(m, p, waves)

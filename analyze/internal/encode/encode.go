@@ -45,11 +45,22 @@ func newFormula(m *meter.Meter, p *problem.Problem) *Formula {
 	return f
 }
 
-// Size estimates the clauses of a totalizer for k of n.
-func Size(k, n int) int { return n * max(1, min(k, n-k+1)) * 2 }
+// estimate is about the clauses of a totalizer for k of n.
+func estimate(k, n int) int { return n * max(1, min(k, n-k+1)) * 2 }
+
+// estimateAll is the same for one copy of all a problem's gates.
+func estimateAll(p *problem.Problem) (clauses int) {
+	for _, g := range p.Gates {
+		clauses += estimate(int(g.Need), int(g.Size()))
+	}
+	return clauses
+}
+
+// Fits reports whether both sides of a split can be encoded with room to spare.
+func Fits(p *problem.Problem) bool { return 3*estimateAll(p) < maxClauses }
 
 func (f *Formula) atLeast(k int, lits []sat.Lit) sat.Lit {
-	size := Size(k, len(lits))
+	size := estimate(k, len(lits))
 	if f.cnf.Len()+size > maxClauses {
 		meter.Must(ErrTooLarge)
 	}
@@ -136,7 +147,7 @@ func Splitting(m *meter.Meter, p *problem.Problem) *Formula {
 func (f *Formula) AtMost(limit int) *sat.CNF {
 	cnf := f.cnf.Clone()
 	if limit < len(f.groups) {
-		if cnf.Len()+Size(limit+1, len(f.groups)) > maxClauses {
+		if cnf.Len()+estimate(limit+1, len(f.groups)) > maxClauses {
 			meter.Must(ErrTooLarge)
 		}
 		cnf.Add(cnf.AtMost(limit, f.groups))

@@ -48,6 +48,7 @@ type Dense struct {
 	Anchors Bits
 	Cost    int // of one pass, in ticks
 
+	p      *Problem
 	words  int
 	gates  []denseGate
 	values Bits // the nodes, then from the next whole word the gates
@@ -67,7 +68,7 @@ type term struct {
 
 // Dense returns an evaluator for one goroutine.
 func (p *Problem) Dense() *Dense {
-	d := &Dense{Anchors: p.NewBits(Members(p.Marks(p.Anchor))...)}
+	d := &Dense{p: p, Anchors: p.NewBits(Members(p.Marks(p.Anchor))...)}
 	d.words = len(d.Anchors)
 	d.values = make(Bits, d.words+(len(p.Gates)+63)/64)
 	for id, g := range p.Gates {
@@ -99,12 +100,27 @@ func terms(members []int32, offset int) []term {
 // which may be nil and is disjoint from alive. It reports whether an anchor is
 // left; if not, alive is meaningless.
 func (d *Dense) Prune(alive, given Bits) bool {
-	for alive.Meets(d.Anchors) {
-		if !d.pass(alive, given) {
+	for passes := 0; alive.Meets(d.Anchors); passes++ {
+		if passes == maxPasses {
+			d.followEdges(alive, given)
+		} else if !d.pass(alive, given) {
 			return true
 		}
 	}
 	return false
+}
+
+// maxPasses is when a cascade counts as long. A pass for each wave would make a
+// long one quadratic.
+const maxPasses = 12
+
+func (d *Dense) followEdges(alive, given Bits) {
+	helps := d.p.Marks(func(v int32) bool { return given != nil && given.Has(v) })
+	for _, wave := range d.p.Prune(d.p.Marks(func(v int32) bool { return helps[v] || alive.Has(v) }), helps) {
+		for _, v := range wave {
+			alive.Remove(v)
+		}
+	}
 }
 
 // Eval evaluates every gate on the nodes of present, for Holds.

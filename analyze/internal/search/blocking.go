@@ -9,58 +9,6 @@ import (
 	"github.com/quorate/quorate/internal/circuit"
 )
 
-// Blocking returns a smallest blocking set of at most limit groups, or nil.
-//
-// Parts of the core that share no group and no agreeable node are blocked
-// separately, and their sizes add up.
-func Blocking(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	total := &problem.Witness{}
-	parts := independent(p)
-	for i, nodes := range parts {
-		done := len(total.Groups)
-		joined := func(w *problem.Witness) *problem.Witness {
-			return &problem.Witness{Groups: slices.Sorted(slices.Values(slices.Concat(total.Groups, w.Groups)))}
-		}
-		part := p.Within(nodes)
-		start := func(m *meter.Meter, contrary bool) decider { return newBlocker(m, part, contrary).within }
-		w := deepen(m, limit-done, start, func(b problem.Bounds) {
-			if b.AtLeast += done; b.Best != nil && i == len(parts)-1 {
-				b.Best = joined(b.Best)
-			} else {
-				b.Best = nil
-			}
-			report(b)
-		})
-		if w == nil {
-			return nil
-		}
-		total = joined(w)
-	}
-	return total
-}
-
-func independent(p *problem.Problem) [][]int32 {
-	parts := p.CoreParts()
-	if len(parts) > 1 && slices.Contains(p.Agreeable, true) {
-		return [][]int32{slices.Concat(parts...)}
-	}
-	partOf := map[int32]int{} // by group
-	for i := range parts {
-		for _, v := range parts[i] {
-			if j, ok := partOf[p.Group[v]]; ok && j != i {
-				for _, u := range parts[j] {
-					partOf[p.Group[u]] = i
-				}
-				parts[i], parts[j] = append(parts[i], parts[j]...), nil
-			}
-			partOf[p.Group[v]] = i
-		}
-	}
-	parts = slices.DeleteFunc(parts, func(nodes []int32) bool { return nodes == nil })
-	slices.SortStableFunc(parts, func(a, b []int32) int { return len(a) - len(b) })
-	return parts
-}
-
 // A blocker follows the cascade. Unless the set takes every live anchor itself,
 // some live quorum set is the next to be blocked, by the set and the nodes that
 // are out already. So the blocker picks that quorum set, adds groups from it

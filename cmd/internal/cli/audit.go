@@ -90,7 +90,7 @@ func (f *reviewFlags) resolve(cmd *cobra.Command, in *input) (opts audit.Options
 func (f *reviewFlags) ownNode(in *input) (int, error) {
 	usable := func(v int) bool { return in.net.Node(v).QuorumSet != nil && in.net.Node(v).Assumed != quorum.Agreeable }
 	if f.node != "" {
-		v, err := in.node("--node", f.node)
+		v, err := in.node(f.node)
 		if err != nil {
 			return -1, err
 		} else if !usable(v) {

@@ -30,18 +30,18 @@ func (in *input) nodes(flag string, values []string) (quorum.NodeSet, error) {
 	return all, nil
 }
 
-// node resolves a flag that names exactly one node. "self" is the node whose
+// node resolves --node, which names exactly one node. "self" is the node whose
 // config was given.
-func (in *input) node(flag, name string) (int, error) {
+func (in *input) node(name string) (int, error) {
 	found, err := in.net.Lookup(name)
 	if strings.EqualFold(name, "self") && !in.self.Empty() {
 		return first(in.self), nil
 	}
 	if err != nil {
-		return 0, fmt.Errorf("%s: %w", flag, err)
+		return 0, fmt.Errorf("--node: %w", err)
 	}
 	if found.Len() > 1 {
-		return 0, fmt.Errorf("%s: %q is an organisation of %d nodes; name one, such as %q", flag, name, found.Len(), in.net.Label(first(found)))
+		return 0, fmt.Errorf("--node: %q is an organisation of %d nodes; name one, such as %q", name, found.Len(), in.net.Label(first(found)))
 	}
 	return first(found), nil
 }

@@ -135,7 +135,7 @@ func (f *questionFlags) load(cmd *cobra.Command, args []string) (*question, erro
 		warnUngrouped(cmd, q.subject.Groups)
 	}
 	if name := f.node; name != "" || f.direct && !q.self.Empty() {
-		if q.subject.Node, err = q.node("--node", cmp.Or(name, "self")); err != nil {
+		if q.subject.Node, err = q.node(cmp.Or(name, "self")); err != nil {
 			return nil, err
 		}
 		q.opts.Node = q.net.Node(q.subject.Node).ID

@@ -85,7 +85,7 @@ func (f *findingFlags) options(in *input, assumed *render.Assumptions) (opts ana
 		}
 	}
 	if f.node != "" {
-		v, err := in.node("--node", f.node)
+		v, err := in.node(f.node)
 		if err != nil {
 			return opts, err
 		}

@@ -59,7 +59,7 @@ most of the core uses.`,
 // most common set in the core.
 func (in *input) subject(name string) (int, error) {
 	if name != "" {
-		return in.node("--node", name)
+		return in.node(name)
 	}
 	if !in.self.Empty() {
 		return first(in.self), nil
