@@ -24,7 +24,7 @@ func size(t testing.TB, net *quorum.Network, kind analyze.Kind, opts analyze.Opt
 func TestEnginesMatchBruteForce(t *testing.T) {
 	t.Parallel()
 	verdicts := map[analyze.Verdict]int{}
-	for seed := range testnet.Seeds(2000) {
+	for seed := range testnet.Seeds(3000) {
 		net, opts := randomCase(seed, 8+int(seed%8/7))
 		b := newBrute(net, opts)
 		for _, kind := range kinds {

@@ -11,6 +11,10 @@ import (
 const (
 	maxStates   = 4096 // ways to assign its nodes
 	maxFeatures = 64   // atoms, and distinct quorum sets
+
+	// With more than a few atoms, hardly any assignment dominates another.
+	fewAtoms         = 4
+	maxTangledStates = 256
 )
 
 // divide labels each node with its block. It joins the nodes of each innermost
@@ -32,7 +36,7 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 		for _, l := range labels {
 			all = append(all, members[l]...)
 		}
-		if fits(p, all, func(v int32) int32 { return twins[v] }) {
+		if fits(p, all, maxStates, func(v int32) int32 { return twins[v] }) {
 			for _, v := range all {
 				label[v] = labels[0]
 			}
@@ -57,7 +61,7 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 
 // fits reports whether a block's assignments are few enough to list, when only
 // their number matters among nodes of one class and one group.
-func fits(p *problem.Problem, nodes []int32, class func(int32) int32) bool {
+func fits(p *problem.Problem, nodes []int32, limit int, class func(int32) int32) bool {
 	sizes, groups := map[int32]int{}, map[int32]int{}
 	for _, v := range nodes {
 		sizes[class(v)]++
@@ -76,5 +80,5 @@ func fits(p *problem.Problem, nodes []int32, class func(int32) int32) bool {
 		n = min(n, 100)
 		states = min(states*(n+1)*(n+2)*(n+3)/6, maxStates+1)
 	}
-	return states <= maxStates
+	return states <= limit
 }

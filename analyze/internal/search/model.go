@@ -136,8 +136,12 @@ func (md *model) class(b *block, v int32) int32 {
 func (md *model) dissolve(label []int32) (changed bool) {
 	for i := range md.blocks {
 		b := &md.blocks[i]
+		limit := maxStates
+		if len(b.atoms) > fewAtoms {
+			limit = maxTangledStates
+		}
 		if len(b.nodes) == 1 || len(b.atoms) <= maxFeatures && len(b.rootGates) <= maxFeatures &&
-			fits(md.p, b.nodes, func(v int32) int32 { return md.class(b, v) }) {
+			fits(md.p, b.nodes, limit, func(v int32) int32 { return md.class(b, v) }) {
 			continue
 		}
 		for _, v := range b.nodes {
