@@ -135,13 +135,13 @@ func (a *auditor) marginWithout(holders, lost, down quorum.NodeSet, own bool) st
 func (a *auditor) dropKeys(set *quorum.Set, drop func(id string) bool, own bool) *quorum.Set {
 	doc := a.ownDocument()
 	switch {
-	case !own || doc == nil || doc.Config == nil:
+	case !own || doc == nil || corecfg.Of(doc) == nil:
 		return pruned(set, nil, drop, 0)
-	case doc.Config.Manual != nil:
-		return pruned(set, doc.Config.Manual, drop, 0)
+	case corecfg.Of(doc).Manual != nil:
+		return pruned(set, corecfg.Of(doc).Manual, drop, 0)
 	}
 	var validators []quorum.Node
-	for _, v := range doc.Config.Entries(doc.Selves()) {
+	for _, v := range corecfg.Of(doc).Entries(doc.Selves()) {
 		if !drop(v.ID) {
 			validators = append(validators, v.Node)
 		}

@@ -1,5 +1,8 @@
 // Package audit reviews a quorum configuration and reports what it finds.
-// [Lint] judges files by themselves, as stellar-core does at start-up.
+//
+// [Lint] judges files by themselves, as stellar-core does at start-up. [Run] audits
+// a network: its verdict, margins and findings, with each witness replayed.
+// [Compare] says what a change does, and whether its rollout is safe.
 package audit
 
 // A Finding is one thing to know or to change.

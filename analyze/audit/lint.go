@@ -19,12 +19,12 @@ func Lint(docs ...*format.Document) []Finding {
 	onlyOwn := slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" })
 	var findings []Finding
 	for _, doc := range docs {
-		l := &linter{doc: doc, cfg: doc.Config, labels: map[string]string{}}
+		l := &linter{doc: doc, cfg: corecfg.Of(doc), labels: map[string]string{}}
 		for i := range doc.Nodes {
 			l.labels[doc.Nodes[i].ID] = doc.Nodes[i].Label()
 		}
 		switch {
-		case doc.Config != nil:
+		case corecfg.Of(doc) != nil:
 			l.config()
 			for _, other := range docs {
 				if other.Format == format.StellarTOML {

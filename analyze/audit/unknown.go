@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -12,7 +13,7 @@ import (
 // node. Nobody trusts that node, so the config's effect on others goes unseen.
 func (a *auditor) unnamed() []Finding {
 	doc := a.ownDocument()
-	if doc == nil || doc.Self != format.Unnamed || doc.Config == nil || !doc.Config.IsValidator || !a.hasSnapshot() {
+	if doc == nil || doc.Self != format.Unnamed || corecfg.Of(doc) == nil || !corecfg.Of(doc).IsValidator || !a.hasSnapshot() {
 		return nil
 	}
 	return []Finding{{

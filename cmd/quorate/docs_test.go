@@ -52,7 +52,7 @@ func runExample(t *testing.T, dir, command, want string) {
 		t.Logf("not run without jq: %s", command)
 		return
 	}
-	cmd := exec.CommandContext(t.Context(), "sh", "-c", command)
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", strings.Replace(command, "go run ./cmd/quorate", "quorate", 1))
 	cmd.Dir = dir
 	got, _ := cmd.CombinedOutput() // examples show findings too, and an error shows in the output
 	pattern := ""

@@ -24,7 +24,8 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 			Message: "the file has a byte-order mark or is in UTF-16, which stellar-core cannot read", Fix: "save it as plain UTF-8",
 		})
 	}
-	doc := &Document{Name: s.name, Format: CoreConfig, Config: cfg, Generated: cfg.Manual == nil}
+	doc := &Document{Name: s.name, Format: CoreConfig, Generated: cfg.Manual == nil}
+	corecfg.Attach(doc, cfg)
 	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})
 	if err := doc.unreadable(); err != nil && !s.Lenient {
 		return nil, err
@@ -53,10 +54,10 @@ func valuesIn(v *value) int {
 
 // unreadable returns the first fault that hides a config's quorum set.
 func (d *Document) unreadable() *Error {
-	if d.Config == nil {
+	if corecfg.Of(d) == nil {
 		return nil
 	}
-	for _, f := range d.Config.Faults {
+	for _, f := range corecfg.Of(d).Faults {
 		if f.Weight == corecfg.Fatal {
 			return &Error{d.Name, f.Line, f.Column, fmt.Sprintf("%s; %s", f.Message, f.Fix)}
 		}
@@ -69,7 +70,7 @@ func (d *Document) unreadable() *Error {
 
 // adoptConfig lists the nodes that run the config, then the others in its set.
 func (d *Document) adoptConfig(selves []string) {
-	cfg := d.Config
+	cfg := corecfg.Of(d)
 	set, known := cfg.QuorumSet(selves), map[string]quorum.Node{}
 	for _, v := range cfg.Entries(selves) {
 		known[v.ID] = v.Node
@@ -112,13 +113,13 @@ func (d *Document) WithSelf(ids ...string) *Document {
 	selves := slices.Compact(slices.Sorted(slices.Values(ids)))
 	// The file is written from the view of the one that it does not list.
 	own := slices.Index(selves, d.Self)
-	if own < 0 && d.Config != nil {
-		own = slices.IndexFunc(selves, func(id string) bool { return !d.Config.Listed(id) })
+	if own < 0 && corecfg.Of(d) != nil {
+		own = slices.IndexFunc(selves, func(id string) bool { return !corecfg.Of(d).Listed(id) })
 	}
 	if own > 0 {
 		selves[0], selves[own] = selves[own], selves[0]
 	}
-	if d.Config != nil {
+	if corecfg.Of(d) != nil {
 		out.adoptConfig(selves)
 		return &out
 	}

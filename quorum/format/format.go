@@ -40,14 +40,14 @@ type Document struct {
 	Generated bool     // Self's set was generated from qualities
 	Warnings  []string // what was assumed or passed over in reading
 
-	// Config is a stellar-core.cfg as written, for lint. Its type is internal,
-	// and its fields may change.
-	Config *corecfg.Config
+	attached // a stellar-core.cfg as written
 
 	selves      []string // set when several nodes run the file
 	owner       string   // the organisation of nodes that have no home domain
 	abbreviated bool     // identities may be names or key prefixes
 }
+
+type attached = corecfg.Attached
 
 // An Organization names the owner of some validators.
 type Organization struct {

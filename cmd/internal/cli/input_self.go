@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/internal/corecfg"
 	"github.com/quorate/quorate/internal/keytext"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -25,7 +26,8 @@ func adopt(cmd *cobra.Command, docs []*format.Document, values []string) error {
 	plain := make([]*format.Document, len(docs))
 	for i, doc := range docs {
 		bare := *doc
-		bare.Config, plain[i] = nil, &bare
+		corecfg.Attach(&bare, nil)
+		plain[i] = &bare
 	}
 	net, err := merge(plain)
 	if err != nil {
@@ -51,7 +53,7 @@ func adopt(cmd *cobra.Command, docs []*format.Document, values []string) error {
 // matches too, when another of the nodes can be the file's own.
 func withoutPlaceholder(doc *format.Document, ids []string) []string {
 	named := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return id == format.Unnamed })
-	if slices.ContainsFunc(named, func(id string) bool { return doc.Config == nil || !doc.Config.Listed(id) }) {
+	if slices.ContainsFunc(named, func(id string) bool { return corecfg.Of(doc) == nil || !corecfg.Of(doc).Listed(id) }) {
 		return named
 	}
 	return ids
@@ -102,7 +104,7 @@ func (in *input) findSelf() {
 // warnOverlaid says when a later file hides the set of the config under review.
 func (in *input) warnOverlaid(cmd *cobra.Command) {
 	own := in.own()
-	if own == nil || own.Config == nil {
+	if own == nil || corecfg.Of(own) == nil {
 		return
 	}
 	want := own.Nodes[0].QuorumSet
@@ -120,7 +122,7 @@ func (in *input) warnUnnamed(cmd *cobra.Command) {
 	for _, doc := range in.docs {
 		if doc.Self == format.Unnamed {
 			unnamed = append(unnamed, doc.Name)
-		} else if doc.Generated && doc.Config.Domains[doc.Config.HomeDomain].Line > 0 && doc.Config.AddsSelf() && doc.Config.Listed(doc.Self) {
+		} else if doc.Generated && corecfg.Of(doc).Domains[corecfg.Of(doc).HomeDomain].Line > 0 && corecfg.Of(doc).AddsSelf() && corecfg.Of(doc).Listed(doc.Self) {
 			warn(cmd, doc.Name+": the node is also in [[VALIDATORS]], which stellar-core refuses; it was counted once")
 		}
 	}

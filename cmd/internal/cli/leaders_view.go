@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/corecfg"
 	"github.com/quorate/quorate/internal/ledger"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -45,7 +46,7 @@ func (in *input) keyless(v int) bool { return in.self.Has(v) && in.net.Node(v).I
 // watches reports whether v is a config's own node that takes no part.
 func (in *input) watches(v int) bool {
 	own := in.own()
-	return in.self.Has(v) && own.Config != nil && !own.Config.IsValidator && !listsItself(in.net.Node(v))
+	return in.self.Has(v) && corecfg.Of(own) != nil && !corecfg.Of(own).IsValidator && !listsItself(in.net.Node(v))
 }
 
 func listsItself(n *quorum.Node) bool {
@@ -63,7 +64,7 @@ func (in *input) configured(v int) (isConfig, generated bool) {
 	mirrors := in.net.Node(v).Assumed == quorum.Mirror
 	for _, doc := range slices.Backward(in.docs) {
 		if doc.Self != "" && (mirrors || in.selves(doc).Has(v)) {
-			return doc.Config != nil || doc.Generated, doc.Generated
+			return corecfg.Of(doc) != nil || doc.Generated, doc.Generated
 		}
 	}
 	return false, false
