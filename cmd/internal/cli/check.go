@@ -30,10 +30,16 @@ Exit codes: 0 they intersect, 1 split, 3 undecided, 4 there is no quorum.`,
   quorate check nodes.json stellar-core.cfg --faulty "SDF 1,SDF 2"
   quorate check nodes.json --proof nodes.proof
   quorate check --each --csv snapshots/*.json`,
-		RunE: func(cmd *cobra.Command, args []string) error { return f.runEach(cmd, args, f.ask, "verdict") },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := checkSideFile("--proof", f.proof); err != nil {
+				return err
+			}
+			return f.runEach(cmd, args, f.ask, "verdict")
+		},
 	}
 	f.register(cmd, "ask only about the quorums of `NODE`, against all others")
 	f.registerEach(cmd)
+	hideInert(cmd, "by")
 	cmd.Flags().StringVar(&f.proof, "proof", "", "if quorums intersect, write a proof to `FILE` for 'quorate verify'")
 	cmd.Flags().BoolVar(&f.dimacs, "dimacs", false, "print the question for a SAT solver instead of answering it")
 	cmd.MarkFlagsMutuallyExclusive("each", "proof", "dimacs")

@@ -25,7 +25,7 @@ type convertFlags struct {
 }
 
 func newConvert() *cobra.Command {
-	var f convertFlags
+	f := convertFlags{files: inputFlags{namesSuffice: true}}
 	cmd := &cobra.Command{
 		Use:   "convert --to FORMAT [FILE...]",
 		Short: "Write the input in another format",
@@ -37,15 +37,16 @@ One set:    core-cfg (a [QUORUM_SET] stanza), slices-json, draft-xdr, live-xdr
 
 Unknown quorum sets stay unknown unless --unknown mirror is given.`,
 		Example: `  quorate convert nodes.json --to native -o network.toml
-  quorate convert nodes.json stellar-core.cfg --self alder-1 --to core-json
+  quorate convert nodes.json stellar-core.cfg --self "SDF 1" --to core-json
   quorate convert --example tier1 --node alder-1 --to draft-xdr --encoding hex`,
 		RunE: f.run,
 	}
 	f.files.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.to, "to", "", "write `FORMAT`")
+	flags.StringVar(&f.to, "to", "", "write `FORMAT`: "+either(wordsOf(format.Writable())))
+	complete(cmd, "to", wordsOf(format.Writable())...)
 	flags.StringVar(&f.node, "node", "", "write the set of `NODE`, for a format that holds one")
-	flags.StringVar(&f.encoding, "encoding", "", "write XDR or its hash `AS` base64 (the default), hex or binary")
+	choiceVar(cmd, &f.encoding, "encoding", "", "write XDR or its hash in `ENCODING` (default base64)", "base64", "hex", "binary")
 	flags.BoolVar(&f.hash, "hash", false, "write the SHA-256 of the XDR instead")
 	flags.BoolVar(&f.normalize, "normalize", false, "sort and fold each set as stellar-core does before it advertises one")
 	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE` instead of standard output")
@@ -55,15 +56,13 @@ Unknown quorum sets stay unknown unless --unknown mirror is given.`,
 
 func (f *convertFlags) target() (format.Format, error) {
 	to, err := format.Parse(f.to)
-	switch f.encoding = strings.ToLower(f.encoding); {
-	case err != nil:
+	switch writable := wordsOf(format.Writable()); {
+	case strings.EqualFold(f.to, "xdr"): // Parse tells the two apart
 		return to, fmt.Errorf("--to: %w", err)
-	case !slices.Contains(format.Writable(), to):
-		return to, fmt.Errorf("--to needs one of the formats that can be written: %v", format.Writable())
+	case !slices.Contains(writable, string(to)):
+		return to, errors.New("--to needs a format that can be written: " + either(writable) + suggest(f.to, writable))
 	case !isXDR(to) && (f.hash || f.encoding != ""):
 		return to, errors.New("--encoding and --hash go with draft-xdr and live-xdr")
-	case !slices.Contains([]string{"", "base64", "hex", "binary"}, f.encoding):
-		return to, fmt.Errorf("--encoding %q: choose base64, hex or binary", f.encoding)
 	case f.node != "" && !to.OneSet():
 		return to, fmt.Errorf("%s holds a whole network, so --node does not apply; --from keeps what one node trusts", to)
 	}
@@ -82,6 +81,11 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 	in, err := f.files.load(cmd, args)
 	if err != nil {
 		return err
+	}
+	for _, field := range f.files.fields {
+		if _, err := in.net.GroupBy(field); err != nil {
+			warn(cmd, fmt.Sprintf("--keep: no node has the field %q", field))
+		}
 	}
 	opts := format.WriteOptions{Format: to, Warn: func(message string) { warn(cmd, message) }}
 	if f.node != "" || !in.self.Empty() {
@@ -103,14 +107,10 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 	if err := format.Write(&buf, in.net, opts); err != nil {
 		return err
 	}
-	write := func(w io.Writer) error {
+	return writeOutput(cmd, f.output, func(w io.Writer) error {
 		_, err := w.Write(f.encode(to, buf.Bytes()))
 		return err
-	}
-	if f.output == "" || f.output == "-" {
-		return write(cmd.OutOrStdout())
-	}
-	return writeFile(f.output, write)
+	})
 }
 
 func (f *convertFlags) encode(to format.Format, data []byte) []byte {

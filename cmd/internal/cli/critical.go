@@ -19,7 +19,7 @@ func newCritical() *cobra.Command {
 innermost sets whose members could split the network by a bad quorum set, without
 lying. They are defined only while quorums intersect.
 
-Exit codes: 0 answered, 1 the network is split already, 3 undecided.`,
+Exit codes: 0 answered, 1 the network is split already or has no quorum, 3 undecided.`,
 		Example: `  quorate critical nodes.json
   quorate critical nodes.json --json | jq -e '.groups == []'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -28,11 +28,11 @@ Exit codes: 0 answered, 1 the network is split already, 3 undecided.`,
 	}
 	f.register(cmd, "ask only about splits that involve `NODE`")
 	f.registerEach(cmd)
+	hideInert(cmd, "by", "scope")
 	return cmd
 }
 
 func askCritical(ctx context.Context, q *question) (answer, error) {
-	q.opts.CoreOnly, q.subject.CoreOnly = false, false
 	r, err := analyze.Check(ctx, q.net, q.opts)
 	var groups []quorum.NodeSet
 	if err == nil && r.Verdict == analyze.Intersects {

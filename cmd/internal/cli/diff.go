@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -30,7 +29,7 @@ config is laid over OLD, for the nodes of --self. A snapshot replaces OLD.
 Exit codes: 0 safe, 1 a stage is split or has no quorum, or a margin shrinks,
 3 undecided. With --min-blocking or --min-splitting, that margin may shrink as
 far as N.`,
-		Example: `  quorate diff nodes.json stellar-core.cfg --self stellar.org
+		Example: `  quorate diff nodes.json stellar-core.cfg --self www.stellar.org
   quorate diff nodes.json old.cfg new.cfg --self "SDF 1"
   quorate diff today.toml plan.toml --by org --min-splitting 3`,
 		RunE: f.run,
@@ -43,11 +42,6 @@ func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 || len(args) == 1 && f.files.example == "" {
 		return errors.New("diff needs two inputs: OLD NEW, or --example NAME NEW")
 	}
-	ctx, cancel, err := f.engine.deadline(cmd.Context())
-	if err != nil {
-		return err
-	}
-	defer cancel()
 	if err := f.prepare(); err != nil {
 		return err
 	}
@@ -68,21 +62,18 @@ func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	bar := startProgress(cmd)
-	result, err := audit.Compare(ctx, before.net, after.net, opts)
+	result, err := audit.Compare(cmd.Context(), before.net, after.net, opts)
 	if bar.stop(); err != nil {
 		return err
 	}
 	d := &render.Diff{Review: review, Diff: result}
 	var code exitCode
-	if d.Outcome, code = judge(result.Findings, audit.Error, result.Diligence); f.json {
+	if d.Outcome, code = judge(result.Findings, "error", result.Diligence); f.json {
 		err = render.JSON(cmd.OutOrStdout(), render.DiffJSON(union.net, d))
 	} else {
 		render.NewPrinter(cmd.OutOrStdout(), union.net).Diff(d)
 	}
-	if err != nil || code == 0 {
-		return err
-	}
-	return code
+	return code.after(err)
 }
 
 // unite returns the nodes of two aligned networks, each as it is last known.
@@ -117,7 +108,7 @@ func (f *diffFlags) load(cmd *cobra.Command, args []string) (before, after *inpu
 		}
 		in.findSelf()
 		how := f.files.unknown
-		if strings.EqualFold(how, "mirror") && in.own() == nil && (before.own() != nil || after.own() != nil) {
+		if how == "mirror" && in.own() == nil && (before.own() != nil || after.own() != nil) {
 			how = "offline" // only the other side has a set to copy
 		}
 		if err := in.assume(how); err != nil {
@@ -135,13 +126,11 @@ func (f *diffFlags) load(cmd *cobra.Command, args []string) (before, after *inpu
 }
 
 // narrow keeps what --from trusts in any mixture.
-func (f *diffFlags) narrow(before, after *input) (err error) {
+func (f *diffFlags) narrow(before, after *input) error {
 	after.findSelf()
-	keep := after.self
-	if !strings.EqualFold(f.files.from, format.Unnamed) || keep.Empty() {
-		if keep, err = after.nodes("--from", []string{f.files.from}); err != nil {
-			return err
-		}
+	keep, err := after.nodes("--from", []string{f.files.from})
+	if err != nil {
+		return err
 	}
 	for n := 0; n < keep.Len(); {
 		n, keep = keep.Len(), after.net.Trusted(before.net.Trusted(keep))
@@ -155,6 +144,9 @@ func sides(docs []*format.Document) (before, after []*format.Document, err error
 	before, last := slices.Clone(docs[:len(docs)-1]), docs[len(docs)-1]
 	if !givesSets(last, nil) {
 		return nil, nil, fmt.Errorf("%s has no quorum set, so it cannot be NEW; give names and organisations before it", last.Name)
+	}
+	if err := needSets(before); err != nil {
+		return nil, nil, err
 	}
 	if last.Self == "" || givesSets(last, last.Selves()) {
 		// A snapshot replaces all but the files that only lend names.

@@ -5,10 +5,13 @@ import (
 	"errors"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/quorum"
 )
 
 func (f *questionFlags) registerEach(cmd *cobra.Command) {
@@ -30,11 +33,11 @@ func (f *questionFlags) runEach(cmd *cobra.Command, args []string, ask asker, co
 		return err
 	}
 	// The queue keeps the files' order, and its length limits the work under way.
-	queue := make(chan chan answer, runtime.GOMAXPROCS(0))
+	queue := make(chan chan fileAnswer, runtime.GOMAXPROCS(0))
 	go func() {
 		defer close(queue)
 		for _, file := range args {
-			result := make(chan answer, 1)
+			result := make(chan fileAnswer, 1)
 			queue <- result
 			go func() { result <- f.askFile(cmd, file, ask) }()
 		}
@@ -53,6 +56,7 @@ func (f *questionFlags) runEach(cmd *cobra.Command, args []string, ask asker, co
 	var worst exitCode
 	for result := range queue {
 		a := <-result
+		cmd.PrintErr(a.remarks)
 		if err := errors.Join(write(a.json), flush(cmd)); err != nil {
 			return err
 		}
@@ -60,38 +64,59 @@ func (f *questionFlags) runEach(cmd *cobra.Command, args []string, ask asker, co
 			worst = a.exit
 		}
 	}
-	if worst != 0 {
-		return worst
-	}
-	return nil
+	return worst.after(nil)
+}
+
+// A fileAnswer keeps what was said on standard error, so that it comes in order.
+type fileAnswer struct {
+	answer
+	remarks string
 }
 
 // askFile turns an error into an answer, so that one bad file loses no other.
-func (f *questionFlags) askFile(cmd *cobra.Command, file string, ask asker) answer {
-	name := render.Object{render.Field("file", file)}
-	a, err := func() (answer, error) {
-		ctx, cancel, err := f.engine.deadline(cmd.Context())
-		if err != nil {
-			return answer{}, err
+func (f *questionFlags) askFile(cmd *cobra.Command, file string, ask asker) fileAnswer {
+	var warnings, remarks strings.Builder
+	own := *cmd
+	own.SetErr(&warnings)
+	defer applyTimeout(&own)()
+	name := keytext.Hide(file)
+	if isURL(file) {
+		name = inputName(file)
+	}
+	a, err := answer{}, cmd.Context().Err()
+	if err == nil {
+		a, err = f.askAlone(&own, file, ask)
+	}
+	for line := range strings.Lines(warnings.String()) {
+		if !strings.HasPrefix(line, warningPrefix+render.Text(inputName(file))) {
+			line = warningPrefix + render.Text(name) + ": " + strings.TrimPrefix(line, warningPrefix)
 		}
-		defer cancel()
-		if err := cmd.Context().Err(); err != nil {
-			return answer{}, err
-		}
-		q, err := f.load(cmd, []string{file})
-		if err != nil {
-			return answer{}, err
-		}
-		a, err := ask(ctx, q)
-		a.json = slices.Concat(name, q.object(a))
-		return a, err
-	}()
+		remarks.WriteString(line)
+	}
 	switch {
 	case stopped(err):
-		return answer{json: append(name, render.Field("error", stoppedMessage)), exit: exitUndecided}
+		a = answer{json: render.Object{render.Field("error", render.Lines(stopText(err)))}, exit: exitUndecided}
 	case err != nil:
-		cmd.PrintErrln("quorate:", render.Lines(err.Error()))
-		return answer{json: append(name, render.Field("error", render.Lines(err.Error()))), exit: exitUsage}
+		message := render.Lines(err.Error())
+		a = answer{json: render.Object{render.Field("error", message)}, exit: exitUsage}
+		if !strings.HasPrefix(message, render.Text(inputName(file))) {
+			message = render.Text(name) + ": " + message
+		}
+		remarks.WriteString("quorate: " + message + "\n")
 	}
-	return a
+	a.json = slices.Concat(render.Object{render.Field("file", name)}, a.json)
+	return fileAnswer{a, remarks.String()}
+}
+
+func (f *questionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (answer, error) {
+	q, err := f.load(cmd, []string{file})
+	if err != nil {
+		return answer{}, err
+	}
+	if f.csv && q.unknown == quorum.Mirror && f.files.unknown == "" {
+		warn(cmd, "its peers are assumed to use its own quorum set (--unknown mirror)")
+	}
+	a, err := ask(cmd.Context(), q)
+	a.json = q.object(a)
+	return a, err
 }

@@ -1,11 +1,8 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,7 +17,6 @@ type exploreFlags struct {
 	failures  failureFlags
 	opts      explore.Options
 	memoryMiB int64
-	timeout   time.Duration
 	asJSON    bool
 }
 
@@ -52,17 +48,13 @@ Exit codes: 0 every property holds, 1 one is violated, 3 stopped at a limit.`,
   quorate explore nomination --preimage confirm
   quorate explore hotstuff --break safe-node
   quorate explore sailfish testnet.json --faulty core-3 --commit blocking`,
-		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
-			if len(args) == 0 {
-				return models, cobra.ShellCompDirectiveNoFileComp
-			}
-			return nil, cobra.ShellCompDirectiveDefault
-		},
+		ValidArgsFunction: completeLeadingWord(models),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 || !slices.Contains(models, strings.ToLower(args[0])) {
-				return errors.New("the first argument must be a model: " + strings.Join(models, ", "))
+			model, err := choose(append(args, "")[0], models)
+			if err != nil {
+				return fmt.Errorf("the first argument must be a model: %w", err)
 			}
-			return f.run(cmd, explore.Model(strings.ToLower(args[0])), args[1:])
+			return f.run(cmd, explore.Model(model), args[1:])
 		},
 	}
 	f.files.register(cmd)
@@ -70,13 +62,13 @@ Exit codes: 0 every property holds, 1 one is violated, 3 stopped at a limit.`,
 	flags := cmd.Flags()
 	flags.IntVar(&f.opts.Rounds, "rounds", 0, "go up to `N` ballot counters (default 2), or block heights or DAG rounds (default 6)")
 	flags.IntVar(&f.opts.Values, "values", 0, "balloting and nomination: let nodes propose `N` values (default 2)")
-	flags.StringVar(&f.opts.Preimage, "preimage", "", "nomination: need the pre-image before `STEP`: vote, accept (default) or confirm")
-	flags.StringVar(&f.opts.Commit, "commit", "", "sailfish: commit a leader on the votes of a `SET`: quorum (default) or blocking")
+	choiceVar(cmd, &f.opts.Preimage, "preimage", "", "nomination: need the pre-image before `STEP` (default accept)", "vote", "accept", "confirm")
+	choiceVar(cmd, &f.opts.Commit, "commit", "", "sailfish: commit a leader on the votes of a `SET` (default quorum)", "quorum", "blocking")
 	flags.StringVar(&f.opts.Break, "break", "", "switch off `RULE`, to see what it prevents")
 	flags.StringVar(&f.opts.Property, "property", "", "check only the property `NAME`")
 	flags.IntVar(&f.opts.MaxStates, "max-states", explore.DefaultMaxStates, "stop after `N` states")
 	flags.Int64Var(&f.memoryMiB, "max-memory", explore.DefaultMaxMemory>>20, "stop when the states take `MIB` mebibytes")
-	flags.DurationVar(&f.timeout, "timeout", time.Minute, "stop after `D`; 0 means never")
+	registerTimeout(cmd, time.Minute)
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 	return cmd
 }
@@ -89,9 +81,6 @@ func (f *exploreFlags) check(cmd *cobra.Command) error {
 		if cmd.Flags().Changed(bound.flag) && bound.value < 1 {
 			return fmt.Errorf("--%s must be at least 1", bound.flag)
 		}
-	}
-	if f.timeout < 0 {
-		return errors.New("--timeout must not be negative")
 	}
 	return nil
 }
@@ -119,14 +108,9 @@ func (f *exploreFlags) run(cmd *cobra.Command, model explore.Model, files []stri
 	f.opts.MaxMemory = min(f.memoryMiB, math.MaxInt64>>20) << 20
 	assumed.CoreOnly = !in.net.Core().Equal(in.net.All())
 
-	ctx := cmd.Context()
-	if f.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, f.timeout)
-		defer cancel()
-	}
-	result, err := explore.Run(ctx, in.net, model, f.opts)
-	if err != nil {
+	bar := startProgress(cmd)
+	result, err := explore.Run(cmd.Context(), in.net, model, f.opts)
+	if bar.stop(); err != nil {
 		return err
 	}
 	if f.asJSON {

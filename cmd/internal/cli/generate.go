@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -23,29 +22,21 @@ same flags always give the same network.`,
   quorate generate --orgs 24 --sizes 3,3,5 --drift 0.1 --lagging 0.15 --seed 7 -o large.json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			target, err := format.Parse(to)
-			if err != nil {
-				return fmt.Errorf("--to: %w", err)
-			}
 			net, err := fixtures.Generate(shape)
 			if err != nil {
 				return err
 			}
-			write := func(w io.Writer) error { return format.Write(w, net, format.WriteOptions{Format: target}) }
-			if output == "" || output == "-" {
-				return write(cmd.OutOrStdout())
-			}
-			return writeFile(output, write)
+			return writeOutput(cmd, output, func(w io.Writer) error { return format.Write(w, net, format.WriteOptions{Format: format.Format(to)}) })
 		},
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&shape.Organizations, "orgs", 7, "make `N` organisations")
 	flags.IntSliceVar(&shape.Sizes, "sizes", []int{3}, "validators per organisation; several `NUMBERS` are used in turn")
-	flags.Float64Var(&shape.Drift, "drift", 0, "the `CHANCE` that an organisation leaves out each other one")
-	flags.Float64Var(&shape.Lagging, "lagging", 0, "the `CHANCE` that a validator has an older set than its organisation")
+	flags.Float64Var(&shape.Drift, "drift", 0, "the chance `P` that an organisation leaves out each other one")
+	flags.Float64Var(&shape.Lagging, "lagging", 0, "the chance `P` that a validator has an older set than its organisation")
 	flags.IntVar(&shape.Followers, "followers", 0, "add `N` nodes that nobody trusts")
-	flags.Uint64Var(&shape.Seed, "seed", 1, "the `SEED` of all random choices")
-	flags.StringVar(&to, "to", string(format.Stellarbeat), "write `FORMAT`: stellarbeat, native, python-fbas or core-json")
+	flags.Uint64Var(&shape.Seed, "seed", 1, "draw all random choices from the seed `N`")
+	choiceVar(cmd, &to, "to", string(format.Stellarbeat), "write `FORMAT`", wordsOf(format.Writable())...)
 	flags.StringVarP(&output, "output", "o", "", "write to `FILE` instead of standard output")
 	return cmd
 }

@@ -2,8 +2,6 @@ package cli
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -29,37 +27,26 @@ network that is split are marked in any case. --scope core draws only the core.`
 		RunE: f.run,
 	}
 	f.register(cmd, "with --finding, fork or halt `NODE`")
-	cmd.Flags().StringVar(&f.to, "to", "dot", "write `LANGUAGE`: dot or mermaid")
-	cmd.Flags().StringVar(&f.finding, "finding", "", "mark a smallest witness of `KIND`: split, halt or none")
+	choiceVar(cmd, &f.to, "to", "dot", "write `LANGUAGE`", "dot", "mermaid")
+	choiceVar(cmd, &f.finding, "finding", "", "mark a smallest witness of `KIND`", "split", "halt", "none")
 	cmd.MarkFlagsMutuallyExclusive("to", "json")
-	complete(cmd, "to", "dot", "mermaid")
-	complete(cmd, "finding", "split", "halt", "none")
 	return cmd
 }
 
 func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
-	mermaid := strings.EqualFold(f.to, "mermaid")
-	if !mermaid && !strings.EqualFold(f.to, "dot") {
-		return fmt.Errorf("--to %q: choose dot or mermaid", f.to)
-	}
-	ctx, cancel, err := f.engine.deadline(cmd.Context())
-	if err != nil {
-		return err
-	}
-	defer cancel()
 	q, err := f.load(cmd, args)
 	if err != nil {
 		return err
 	}
 	bar := startProgress(cmd)
-	kind, witness, err := f.witness(ctx, q)
+	kind, witness, err := f.witness(cmd.Context(), q)
 	if bar.stop(); err != nil {
 		return err
 	}
 	switch g := render.NewGraph(q.net, q.subject, kind, witness); {
 	case f.json:
 		err = render.JSON(cmd.OutOrStdout(), q.object(answer{json: g.JSON()}))
-	case mermaid:
+	case f.to == "mermaid":
 		g.Mermaid(cmd.OutOrStdout())
 	default:
 		err = g.DOT(cmd.OutOrStdout())
@@ -68,14 +55,14 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 	case err == nil && !witness.Optimal:
 		warn(cmd, "the search was cut short, so a witness, or a smaller one, may be left unmarked")
 		return exitUndecided
-	case !witness.Found && f.finding != "" && !strings.EqualFold(f.finding, "none"):
-		warn(cmd, "there is no "+strings.ToLower(f.finding)+" to mark, however many nodes fail")
+	case !witness.Found && f.finding != "" && f.finding != "none":
+		warn(cmd, "there is no "+f.finding+" to mark, however many nodes fail")
 	}
 	return err
 }
 
 func (f *graphFlags) witness(ctx context.Context, q *question) (kind analyze.Kind, r analyze.Result, err error) {
-	switch kind = analyze.SplittingSets; strings.ToLower(f.finding) {
+	switch kind = analyze.SplittingSets; f.finding {
 	case "none":
 		r.Optimal = true
 	case "":
@@ -87,8 +74,6 @@ func (f *graphFlags) witness(ctx context.Context, q *question) (kind analyze.Kin
 		fallthrough
 	case "split":
 		r, err = analyze.Smallest(ctx, q.net, kind, q.opts)
-	default:
-		err = fmt.Errorf("--finding %q: choose split, halt or none", f.finding)
 	}
 	return kind, r, err
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -25,6 +26,7 @@ type inputFlags struct {
 	from         string
 	fields       []string // attributes that --by needs
 	lenient      bool     // read on past a config's faults, which lint lists
+	namesSuffice bool     // take an input that only names nodes
 }
 
 // An input is a loaded network and what it was made from.
@@ -39,17 +41,17 @@ type input struct {
 func (f *inputFlags) register(cmd *cobra.Command) {
 	f.registerFiles(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.unknown, "unknown", "", "take nodes with an unknown quorum set to be `HOW`: offline, mirror or agreeable")
+	choiceVar(cmd, &f.unknown, "unknown", "", "take nodes with an unknown quorum set to be `HOW`", "offline", "mirror", "agreeable")
 	flags.StringVar(&f.from, "from", "", "keep only what `NODE` transitively trusts")
 }
 
 // registerFiles adds the flags that documents needs.
 func (f *inputFlags) registerFiles(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.example, "example", "", "load the embedded network `NAME`: "+strings.Join(fixtures.Names(), ", "))
+	choiceVar(cmd, &f.example, "example", "", "load the embedded network `NAME`", fixtures.Names()...)
 	flags.StringVar(&f.format, "format", "", "read files as `FORMAT` instead of detecting it")
 	flags.StringArrayVar(&f.self, "self", nil, "the config is that of `NODES`, which adopt it together")
-	flags.DurationVar(&f.fetchTimeout, "fetch-timeout", defaultFetchTimeout, "give up on a URL after `DURATION`")
+	flags.DurationVar(&f.fetchTimeout, "fetch-timeout", defaultFetchTimeout, "give up on a URL after `TIME`")
 }
 
 // load reads the example and the files, later ones over earlier ones.
@@ -70,11 +72,9 @@ func (f *inputFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 		return nil, err
 	}
 	if f.from != "" {
-		from := in.self
-		if !strings.EqualFold(f.from, format.Unnamed) || from.Empty() {
-			if from, err = in.nodes("--from", []string{f.from}); err != nil {
-				return nil, err
-			}
+		from, err := in.nodes("--from", []string{f.from})
+		if err != nil {
+			return nil, err
 		}
 		in.net = in.net.Subnetwork(in.net.Trusted(from))
 		in.findSelf()
@@ -120,15 +120,22 @@ func (f *inputFlags) documents(cmd *cobra.Command, files []string) ([]*format.Do
 		}
 		files = []string{"-"}
 	}
+	ctx, cancel := linger(cmd.Context())
+	defer cancel()
 	for i, file := range files {
 		if file == "-" && slices.Contains(files[:i], "-") {
 			return nil, errors.New("standard input can be read only once")
 		}
-		doc, err := f.read(cmd, file)
-		if err != nil {
+		doc, err := await(ctx, func() (*format.Document, error) { return f.read(ctx, cmd, file) })
+		if stopped(err) {
+			return nil, stoppedError("stopped while reading " + inputName(file))
+		} else if err != nil {
 			return nil, err
 		}
 		docs = append(docs, doc)
+	}
+	if err := needSets(docs); err != nil && !f.namesSuffice {
+		return nil, err
 	}
 	docs, err := format.Align(docs...)
 	if err != nil || len(f.self) == 0 {
@@ -137,8 +144,19 @@ func (f *inputFlags) documents(cmd *cobra.Command, files []string) ([]*format.Do
 	return docs, adopt(cmd, docs, f.self)
 }
 
-func (f *inputFlags) read(cmd *cobra.Command, file string) (*format.Document, error) {
-	name, r, err := openInput(cmd, file, f.fetchTimeout)
+// needSets refuses files that can only lend names to others, since an answer
+// about them would pass for one about a network.
+func needSets(docs []*format.Document) error {
+	for _, doc := range docs {
+		if doc.Format != format.StellarTOML && (len(doc.Nodes) > 0 || len(doc.Organizations) == 0) {
+			return nil
+		}
+	}
+	return fmt.Errorf("%s has names and organisations but no quorum sets; give a node list or a stellar-core.cfg with it", docs[0].Name)
+}
+
+func (f *inputFlags) read(ctx context.Context, cmd *cobra.Command, file string) (*format.Document, error) {
+	name, r, err := openInput(ctx, cmd, file, f.fetchTimeout)
 	if err != nil {
 		return nil, err
 	}
@@ -154,58 +172,4 @@ func (in *input) own() *format.Document {
 		}
 	}
 	return nil
-}
-
-// onlyOwnSet reports whether the input is one node's config, with at most
-// names beside it.
-func (in *input) onlyOwnSet() bool {
-	own := in.own()
-	if own == nil || own.Format == format.Native {
-		return false
-	}
-	known := in.net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil })
-	return !known.Empty() && known.SubsetOf(in.selves(own))
-}
-
-func (in *input) assume(how string) error {
-	if how == "" && in.onlyOwnSet() {
-		how = "mirror"
-	}
-	switch strings.ToLower(how) {
-	case "", "offline":
-	case "agreeable":
-		in.net, in.unknown = in.net.AssumeAgreeable(), quorum.Agreeable
-	case "mirror":
-		return in.mirror()
-	default:
-		return fmt.Errorf("--unknown %q: choose offline, mirror or agreeable", how)
-	}
-	return nil
-}
-
-func (in *input) mirror() (err error) {
-	own := in.own()
-	if own == nil {
-		return errors.New("--unknown mirror needs a node's own config to copy")
-	}
-	v, _ := in.net.Index(own.Self)
-	set := in.net.Node(v).QuorumSet
-	if set == nil {
-		return fmt.Errorf("--unknown mirror: the quorum set of %s is unknown", in.net.Label(v))
-	}
-	in.net, in.unknown = in.net.AssumeMirror(v), quorum.Mirror
-	if own.Format != format.MobileCoin || slices.Contains(slices.Collect(set.Members()), own.Self) {
-		return nil
-	}
-	// MobileCoin leaves the node itself implied: its 7 of 9 is its peers' 8 of 10.
-	whole := set.Clone()
-	whole.Threshold, whole.Validators = set.Threshold+1, append(whole.Validators, own.Self)
-	nodes := in.net.Nodes()
-	for i := range nodes {
-		if nodes[i].Assumed == quorum.Mirror {
-			nodes[i].QuorumSet = whole
-		}
-	}
-	in.net, err = quorum.New(nodes)
-	return err
 }

@@ -18,14 +18,34 @@ import (
 
 const defaultFetchTimeout = 30 * time.Second
 
+func isURL(file string) bool {
+	scheme, _, ok := strings.Cut(strings.ToLower(file), "://")
+	return ok && (scheme == "http" || scheme == "https")
+}
+
+// inputName is what messages call a FILE. A URL's password or access token must
+// not reach a report.
+func inputName(file string) string {
+	if file == "-" {
+		return "standard input"
+	} else if !isURL(file) {
+		return file
+	}
+	u, err := url.Parse(file)
+	if err != nil {
+		return "a URL"
+	}
+	return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String()
+}
+
 // openInput opens a path, "-" or a URL, and returns its name for messages. The
 // caller limits how much it reads. A timeout of 0 is the default.
-func openInput(cmd *cobra.Command, file string, timeout time.Duration) (string, io.ReadCloser, error) {
+func openInput(ctx context.Context, cmd *cobra.Command, file string, timeout time.Duration) (string, io.ReadCloser, error) {
 	if file == "-" {
-		return "standard input", io.NopCloser(cmd.InOrStdin()), nil
+		return inputName(file), io.NopCloser(cmd.InOrStdin()), nil
 	}
-	if scheme, _, ok := strings.Cut(strings.ToLower(file), "://"); ok && (scheme == "http" || scheme == "https") {
-		return fetch(cmd.Context(), file, cmp.Or(timeout, defaultFetchTimeout))
+	if isURL(file) {
+		return fetch(ctx, file, cmp.Or(timeout, defaultFetchTimeout))
 	}
 	r, err := os.Open(file)
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
@@ -63,8 +83,7 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (string, 
 	if err != nil || req.URL.Host == "" {
 		return "", nil, errors.New("a URL is not valid; it should look like https://host/path")
 	}
-	// A password or an access token must not reach a report.
-	name := (&url.URL{Scheme: req.URL.Scheme, Host: req.URL.Host, Path: req.URL.Path}).String()
+	name := inputName(address)
 	req.Header.Set("User-Agent", "quorate")
 	client := &http.Client{Timeout: timeout, CheckRedirect: func(next *http.Request, via []*http.Request) error {
 		if len(via) > 5 {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -61,28 +62,23 @@ func withoutPlaceholder(doc *format.Document, ids []string) []string {
 
 // selfIDs resolves names, and takes a key that no input mentions as it is.
 func selfIDs(net *quorum.Network, values []string) (ids []string, err error) {
-	for _, value := range values {
-		if found, err := net.Lookup(value); err == nil {
+	err = splitNames(values, func(name string) error {
+		found, err := net.Lookup(name)
+		if err == nil {
 			ids = append(ids, net.IDs(found)...)
-			continue
+			return nil
 		}
-		for name := range strings.SplitSeq(value, ",") {
-			id, err := keytext.Identity(name)
-			if err != nil {
-				return nil, err
-			}
-			if keytext.IsKey(id) {
-				ids = append(ids, id)
-				continue
-			}
-			found, err := net.Lookup(name)
-			if err != nil {
-				return nil, err
-			}
-			ids = append(ids, net.IDs(found)...)
+		id, keyErr := keytext.Identity(name)
+		if keyErr != nil || !keytext.IsKey(id) {
+			return cmp.Or(keyErr, err)
 		}
+		ids = append(ids, id)
+		return nil
+	})
+	if err == nil && len(ids) == 0 {
+		err = errors.New("the value is empty")
 	}
-	return ids, nil
+	return ids, err
 }
 
 func (in *input) selves(doc *format.Document) (s quorum.NodeSet) {

@@ -110,6 +110,7 @@ func TestSelfSurvivesFrom(t *testing.T) {
 		self := map[int]string{0: "ibis-1", 1: "heron-1"}[want]
 		flags := inputFlags{example: "tier1", self: []string{self}, from: from}
 		cmd := &cobra.Command{}
+		cmd.SetContext(t.Context())
 		cmd.SetErr(io.Discard)
 		in, err := flags.load(cmd, []string{"../../../examples/manual.cfg"})
 		if err != nil {
@@ -123,6 +124,7 @@ func TestSelfSurvivesFrom(t *testing.T) {
 
 func TestMobileCoinPeersCountTheNodeItself(t *testing.T) {
 	cmd := &cobra.Command{}
+	cmd.SetContext(t.Context())
 	cmd.SetIn(strings.NewReader(`{"threshold":1,"members":[{"type":"Node","args":"a"},{"type":"Node","args":"b"}]}`))
 	in, err := new(inputFlags).load(cmd, []string{"-"})
 	if err != nil {

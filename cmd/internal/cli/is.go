@@ -16,33 +16,31 @@ import (
 func newIs() *cobra.Command {
 	var f questionFlags
 	var names []string
+	words := []string{"quorum", "blocking", "splitting"}
 	cmd := &cobra.Command{
 		Use:   "is quorum|blocking|splitting [FILE...] --set A,B",
 		Short: "Is this set a quorum, a blocking set or a splitting set?",
 		Long: `Is tests one set of nodes against the definition, and says why it passes or not.
 With --by, --set may name groups, and a node stands for its whole group.
 
-Exit codes: 0 yes, 1 no.`,
+Exit codes: 0 yes, 1 no, 3 undecided.`,
 		Example: `  quorate is blocking nodes.json --set "www.stellar.org,lobstr.co,publicnode.org"
   quorate is splitting nodes.json --by country --set Germany
   quorate is quorum --example draft --set v1,v2,v3`,
-		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
-			if len(args) > 0 {
-				return nil, cobra.ShellCompDirectiveDefault
-			}
-			return []string{"quorum", "blocking", "splitting"}, cobra.ShellCompDirectiveNoFileComp
-		},
+		ValidArgsFunction: completeLeadingWord(words),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			kinds := map[string]analyze.Kind{"quorum": analyze.Quorums, "blocking": analyze.BlockingSets, "splitting": analyze.SplittingSets}
-			kind, ok := kinds[strings.ToLower(append(args, "")[0])]
+			word, err := choose(append(args, "")[0], words)
+			kind := map[string]analyze.Kind{"quorum": analyze.Quorums, "blocking": analyze.BlockingSets, "splitting": analyze.SplittingSets}[word]
 			switch {
-			case !ok:
-				return errors.New("say what to test first: 'quorate is quorum', 'is blocking' or 'is splitting'")
+			case err != nil:
+				return fmt.Errorf("say what to test first: %w", err)
 			case names == nil:
 				return errors.New("name the nodes to test with --set A,B")
+			case f.direct && kind != analyze.BlockingSets:
+				return errors.New("--direct goes with 'is blocking'")
 			}
 			return f.run(cmd, args[1:], func(ctx context.Context, q *question) (answer, error) {
-				set, err := q.set(names)
+				set, err := q.set(kind, names)
 				if err != nil {
 					return answer{}, err
 				}
@@ -62,7 +60,7 @@ Exit codes: 0 yes, 1 no.`,
 }
 
 // set resolves --set, to whole groups if there are any.
-func (q *question) set(values []string) (set quorum.NodeSet, err error) {
+func (q *question) set(kind analyze.Kind, values []string) (set quorum.NodeSet, err error) {
 	groups := q.opts.Groups
 	if groups == nil {
 		return q.nodes("--set", values)
@@ -75,25 +73,21 @@ func (q *question) set(values []string) (set quorum.NodeSet, err error) {
 		}
 		return found
 	}
-	for _, value := range values {
-		if add(value) {
-			continue
+	err = splitNames(values, func(name string) error {
+		if add(name) {
+			return nil
 		}
-		for name := range strings.SplitSeq(value, ",") {
-			if name = strings.TrimSpace(name); name == "" || add(name) {
-				continue
-			}
-			nodes, err := q.net.Lookup(name)
-			if err != nil {
-				return set, fmt.Errorf("--set: no %s has that name, and %w", render.Noun(groups), err)
-			}
-			for _, i := range groups.Touched(nodes) {
-				set = set.Union(quorum.NewNodeSet(groups.Group(i).Nodes...))
-			}
+		nodes, err := q.lookup(name)
+		if err != nil {
+			return fmt.Errorf("--set: no %s has that name, and %w", render.Noun(groups), err)
 		}
-	}
-	if q.subject.Node >= 0 && !q.opts.Direct && !strings.EqualFold(q.cmd.Flags().Arg(0), "quorum") {
+		for _, i := range groups.Touched(nodes) {
+			set = set.Union(quorum.NewNodeSet(groups.Group(i).Nodes...))
+		}
+		return nil
+	})
+	if q.subject.Node >= 0 && !q.opts.Direct && kind != analyze.Quorums {
 		set.Remove(q.subject.Node) // it never fails with its group
 	}
-	return set, nil
+	return set, err
 }

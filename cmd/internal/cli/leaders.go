@@ -56,7 +56,7 @@ and favours nobody.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.slot, "slot", "", "the slot `N`, or a range A-B (default: the one after a --previous header)")
 	flags.StringVar(&f.node, "node", "", "take the view of `NODE` instead of an onlooker's")
-	flags.StringVar(&f.rule, "rule", "auto", "choose leaders by `RULE`: auto, draft, qset or quality")
+	choiceVar(cmd, &f.rule, "rule", "auto", "choose leaders by `RULE`", "auto", "draft", "qset", "quality")
 	flags.StringVar(&f.previous, "previous", "", "the previous slot's `VALUE` or ledger header: hex, base64, Horizon's JSON, or a file of one (- for standard input)")
 	flags.Uint32Var(&f.round, "round", 0, "show round `N` (default: the round of the first step)")
 	flags.IntVar(&f.steps, "steps", 0, "show `N` steps of the schedule (default 5 for a slot, 1 for a range, 2 with --ledgers)")
@@ -65,11 +65,11 @@ and favours nobody.`,
 	flags.BoolVar(&f.summary, "summary", false, "with --ledgers, print only the summary")
 	flags.BoolVar(&f.share, "share", false, "chart each node's and organisation's share of first leaderships")
 	flags.BoolVar(&f.countSlices, "count-slices", false, "under the draft's rule, weigh nodes by counting slices instead of multiplying k/n")
-	flags.DurationVar(&f.first, "first-timeout", time.Second, "the live network's timeout for round 1")
-	flags.DurationVar(&f.increment, "timeout-increment", time.Second, "what each later round adds to it")
+	flags.DurationVar(&f.first, "first-timeout", time.Second, "the `TIME` that round 1 lasts on the live network")
+	flags.DurationVar(&f.increment, "timeout-increment", time.Second, "the `TIME` that each later round adds to --first-timeout")
 	flags.BoolVar(&f.json, "json", false, "print JSON, one line per slot")
 	flags.BoolVar(&f.csv, "csv", false, "print CSV, one row per slot")
-	_ = cmd.RegisterFlagCompletionFunc("rule", cobra.FixedCompletions([]string{"auto", "draft", "qset", "quality"}, cobra.ShellCompDirectiveNoFileComp))
+	registerTimeout(cmd, 0)
 	return cmd
 }
 
@@ -90,8 +90,6 @@ func (f *leadersFlags) check(cmd *cobra.Command, files []string) error {
 		return errors.New("--round 0: rounds count from 1")
 	case given("steps") && (f.steps < 1 || f.steps > maxLeaderSteps):
 		return fmt.Errorf("--steps %d: choose from 1 to %d", f.steps, maxLeaderSteps)
-	case given("node") && f.node == "":
-		return errors.New("--node: the name is empty")
 	case f.first < time.Millisecond || f.increment < time.Millisecond:
 		return errors.New("--first-timeout and --timeout-increment must be at least 1ms")
 	case f.summary && len(f.ledgers) == 0:
@@ -131,7 +129,7 @@ func (f *leadersFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	if len(f.ledgers) > 0 {
-		return r.compareLedgers()
+		return cutShort(r.compareLedgers())
 	}
 	view, err := r.view(query.protocolHasQualities())
 	switch {
@@ -140,9 +138,16 @@ func (f *leadersFlags) run(cmd *cobra.Command, files []string) error {
 	case f.share:
 		return r.shares(view)
 	case query.isRange:
-		return r.stream(view)
+		return cutShort(r.stream(view))
 	}
 	return r.oneSlot(view)
+}
+
+func cutShort(err error) error {
+	if stopped(err) {
+		return stoppedError("stopped early; the list is not complete")
+	}
+	return err
 }
 
 // A leadersRun is one run of the command, with its input read.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -59,7 +60,9 @@ func (r *leadersRun) compareLedgers() error {
 
 func (c *ledgerComparison) readAll() error {
 	if c.ledgers[0] == "-" {
-		return c.read("standard input", ledger.Read("standard input", c.cmd.InOrStdin()))
+		stdin := stoppable(c.cmd.Context(), c.cmd.InOrStdin())
+		defer stdin.Close()
+		return c.read("standard input", ledger.Read("standard input", stdin))
 	}
 	files, err := ledger.Files(c.cmd.Context(), c.ledgers)
 	if err != nil {
@@ -79,10 +82,7 @@ func (c *ledgerComparison) readAll() error {
 func (c *ledgerComparison) read(name string, headers iter.Seq2[ledger.Header, error]) error {
 	var before uint32
 	for h, err := range headers {
-		if err != nil {
-			return err
-		}
-		if err := c.cmd.Context().Err(); err != nil {
+		if err := cmp.Or(c.cmd.Context().Err(), err); err != nil {
 			return err
 		}
 		if h.Sequence < before {

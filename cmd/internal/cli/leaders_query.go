@@ -34,10 +34,8 @@ func (q *leadersQuery) protocolHasQualities() bool {
 }
 
 func (f *leadersFlags) query(cmd *cobra.Command) (q leadersQuery, err error) {
-	if !strings.EqualFold(f.rule, "auto") {
-		if q.chosen, err = leader.ParseRule(f.rule); err != nil {
-			return q, fmt.Errorf("--rule %q: choose auto, draft, qset or quality", f.rule)
-		}
+	if f.rule != "auto" {
+		q.chosen = leader.Rule(f.rule)
 	}
 	if q.to, q.hasSlot = math.MaxUint64, cmd.Flags().Changed("slot"); q.hasSlot {
 		if err := q.parseSlots(f.slot); err != nil {
@@ -96,7 +94,9 @@ func (q *leadersQuery) readPrevious(cmd *cobra.Command, arg string) (err error) 
 	text, source := arg, ""
 	if arg == "-" {
 		source = "standard input"
-		text, err = readSmallText(cmd.InOrStdin())
+		stdin := stoppable(cmd.Context(), cmd.InOrStdin())
+		defer stdin.Close()
+		text, err = readSmallText(stdin)
 	} else if info, statErr := os.Stat(arg); statErr == nil && !info.IsDir() {
 		file, openErr := os.Open(arg)
 		if openErr != nil {

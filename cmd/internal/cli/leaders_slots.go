@@ -144,8 +144,9 @@ func (r *leadersRun) stream(view *leaderView) error {
 func (r *leadersRun) shares(view *leaderView) error {
 	shares := &render.LeaderShares{Rule: view.election.Rule(), Node: view.node, Nodes: view.election.Shares(), Ratings: view.ratings}
 	if r.hasSlot {
+		bar := startProgress(r.cmd)
 		counts, err := r.countFirstLeaders(view)
-		if err != nil {
+		if bar.stop(); err != nil {
 			return err
 		}
 		shares.Slots = r.to - r.from + 1

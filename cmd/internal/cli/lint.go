@@ -10,10 +10,27 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
+// failOnFlag is the least severity that fails.
+type failOnFlag string
+
+func (f *failOnFlag) register(cmd *cobra.Command) {
+	choiceVar(cmd, (*string)(f), "fail-on", "error", "exit with 1 on a finding of this `SEVERITY` or worse", "error", "warning")
+}
+
+func (f failOnFlag) code(findings []audit.Finding) exitCode {
+	if slices.ContainsFunc(findings, func(x audit.Finding) bool {
+		return x.Severity == audit.Error || f == "warning" && x.Severity == audit.Warning
+	}) {
+		return exitFinding
+	}
+	return 0
+}
+
 func newLint() *cobra.Command {
 	var (
-		files          = inputFlags{lenient: true}
-		asJSON, strict bool
+		files  = inputFlags{lenient: true}
+		asJSON bool
+		failOn failOnFlag
 	)
 	cmd := &cobra.Command{
 		Use:   "lint [FILE...]",
@@ -22,7 +39,7 @@ func newLint() *cobra.Command {
 all at once, and warns of what it accepts but an operator may not want. Give a
 stellar.toml beside a config to compare their keys.
 
-It exits with 1 if there is an error, and with 0 if there are only warnings.`,
+Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 		Example: `  quorate lint stellar-core.cfg
   quorate lint stellar-core.cfg https://alder.example/.well-known/stellar.toml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -40,15 +57,11 @@ It exits with 1 if there is an error, and with 0 if there are only warnings.`,
 			} else {
 				render.NewPrinter(cmd.OutOrStdout(), nil).Lint(findings)
 			}
-			fails := func(f audit.Finding) bool { return f.Severity == audit.Error || strict && f.Severity == audit.Warning }
-			if err == nil && slices.ContainsFunc(findings, fails) {
-				return exitFinding
-			}
-			return err
+			return failOn.code(findings).after(err)
 		},
 	}
 	files.registerFiles(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	cmd.Flags().BoolVar(&strict, "strict", false, "exit with 1 on a warning too")
+	failOn.register(cmd)
 	return cmd
 }

@@ -5,27 +5,57 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
 )
 
-// nodes resolves the values of a flag that lists nodes, separated by commas.
-// A name that holds a comma is taken whole when it is the only one in a value.
-func (in *input) nodes(flag string, values []string) (quorum.NodeSet, error) {
-	var all quorum.NodeSet
+// mostPieces bounds the commas in one name.
+const mostPieces = 8
+
+// splitNames calls find on each name of a list, separated by commas. A name
+// may hold commas itself, so a piece that is not found is joined with the next.
+func splitNames(values []string, find func(name string) error) error {
 	for _, value := range values {
-		if found, err := in.net.Lookup(value); err == nil {
-			all = all.Union(found)
+		if strings.Contains(value, ",") && find(value) == nil {
 			continue
 		}
-		for name := range strings.SplitSeq(value, ",") {
-			if strings.TrimSpace(name) == "" {
-				continue
+		for pieces := strings.Split(value, ","); len(pieces) > 0; {
+			name, n := strings.TrimSpace(pieces[0]), 1
+			var err error
+			if name != "" {
+				err = find(name)
 			}
-			found, err := in.net.Lookup(name)
-			if err != nil {
-				return all, fmt.Errorf("%s: %w", flag, err)
+			for err != nil {
+				if n++; n > min(len(pieces), mostPieces) {
+					return err
+				} else if find(strings.TrimSpace(strings.Join(pieces[:n], ","))) == nil {
+					break
+				}
 			}
+			pieces = pieces[n:]
+		}
+	}
+	return nil
+}
+
+// lookup finds the nodes of one name. "self" is those whose config was given.
+func (in *input) lookup(name string) (quorum.NodeSet, error) {
+	if strings.EqualFold(name, format.Unnamed) && !in.self.Empty() {
+		return in.self, nil
+	}
+	return in.net.Lookup(name)
+}
+
+// nodes resolves the values of a flag that lists nodes.
+func (in *input) nodes(flag string, values []string) (all quorum.NodeSet, err error) {
+	err = splitNames(values, func(name string) error {
+		found, err := in.lookup(name)
+		if err == nil {
 			all = all.Union(found)
 		}
+		return err
+	})
+	if err != nil {
+		return all, fmt.Errorf("%s: %w", flag, err)
 	}
 	return all, nil
 }

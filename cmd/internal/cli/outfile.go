@@ -9,7 +9,41 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/quorum/format"
 )
+
+// writeOutput writes to the file of -o, or else to standard output.
+func writeOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {
+	if path == "" || path == "-" {
+		return write(cmd.OutOrStdout())
+	}
+	return writeFile(path, write)
+}
+
+// checkSideFile checks the name of a file that is written beside the result. It
+// saves the input of someone who takes the flag for a switch.
+func checkSideFile(flag, path string) error {
+	if path == "-" {
+		return fmt.Errorf("%s needs a file, since the result goes to standard output", flag)
+	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && holdsInput(path) {
+		return fmt.Errorf("%s would replace %s, which holds a network or a config; name the file to write right after %s", flag, path, flag)
+	}
+	return nil
+}
+
+func holdsInput(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	_, err = format.Read(path, f, format.Options{Lenient: true})
+	return err == nil
+}
 
 // writeFile writes a file whole or not at all. A device or pipe, which cannot
 // be replaced, is written directly.

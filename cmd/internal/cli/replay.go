@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -38,7 +39,7 @@ With --finding it works out a smallest splitting or blocking set, stages the
 attack, and runs a control that must not show the fault.
 
 Exit codes: 0 agreed, 1 forked or halted, 2 bad usage or input,
-3 a finding was not confirmed or a monitor saw a rule broken.`,
+3 stopped early, a finding was not confirmed or a monitor saw a rule broken.`,
 		Example: `  quorate replay --example tier1 --finding split
   quorate replay nodes.json --down lobstr.co --loss 0.2 --slots 3 --runs 20
   quorate replay --example four --partition a,b --heal 30s --trace run.jsonl
@@ -61,12 +62,10 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	if c.runs < 1 {
 		return errors.New("--runs must be at least 1")
 	}
-	if c.trace == "-" {
-		return errors.New("--trace needs a file, since the result goes to standard output")
+	if err := checkSideFile("--trace", c.trace); err != nil {
+		return err
 	}
-	if c.finding.by != "" {
-		c.files.fields = []string{c.finding.by}
-	}
+	c.files.fields = c.finding.focus.fields()
 	in, err := c.files.load(cmd, args)
 	if err != nil {
 		return err
@@ -89,7 +88,7 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	if s.Protocol == allProtocols {
 		return c.compare(cmd, in, play, s, assumed)
 	}
-	shown, err := c.sweep(cmd.Context(), play, s)
+	shown, err := c.sweep(cmd, play, s)
 	if err != nil {
 		return err
 	}
@@ -102,19 +101,38 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 		p.Replay(shown)
 		p.Assumptions(assumed)
 	}
-	if err := doubt(cmd, shown); err != nil || shown.Result.Outcome == replay.Agreed {
-		return err
-	}
-	return exitFinding
+	return c.code(cmd, shown, "").after(nil)
 }
 
-// sweep plays every seed and returns the first of the worst runs.
-func (c *replayCommand) sweep(ctx context.Context, play player, s replay.Scenario) (shown *render.Replay, err error) {
+// code is the exit code that a sweep calls for. A fault stands even if later
+// seeds were not tried.
+func (c *replayCommand) code(cmd *cobra.Command, shown *render.Replay, prefix string) exitCode {
+	cut := c.runs > 1 && len(shown.Runs) < c.runs
+	if cut {
+		warn(cmd, fmt.Sprintf("%sstopped after %d of %d runs", prefix, len(shown.Runs), c.runs))
+	}
+	switch {
+	case doubted(cmd, shown, prefix):
+		return exitUndecided
+	case shown.Result.Outcome != replay.Agreed:
+		return exitFinding
+	}
+	return undecidedUnless(!cut)
+}
+
+// sweep plays every seed that there is time for, and returns the first of the
+// worst runs.
+func (c *replayCommand) sweep(cmd *cobra.Command, play player, s replay.Scenario) (shown *render.Replay, err error) {
+	defer startProgress(cmd).stop()
+	ctx, cancel := linger(cmd.Context())
+	defer cancel()
 	var runs []render.SeededRun
 	if c.runs > 1 || c.trace == "" {
-		for range c.runs {
+		for i := 0; i < c.runs && (i == 0 || cmd.Context().Err() == nil); i++ {
 			r, err := play(ctx, s)
-			if err != nil {
+			if stopped(err) && shown != nil {
+				break
+			} else if err != nil {
 				return nil, err
 			}
 			if shown == nil || r.Severity() > shown.Severity() {
@@ -138,15 +156,12 @@ func (c *replayCommand) sweep(ctx context.Context, play player, s replay.Scenari
 	return shown, err
 }
 
-// doubt says on standard error too, so that no pipeline hides it, when a replay
+// doubted says on standard error too, so that no pipeline hides it, when a replay
 // went against the analysis or the protocol's own rules.
-func doubt(cmd *cobra.Command, r *render.Replay) error {
+func doubted(cmd *cobra.Command, r *render.Replay, prefix string) bool {
 	doubts := r.Doubts()
 	for _, text := range doubts {
-		warn(cmd, text)
+		warn(cmd, prefix+text)
 	}
-	if len(doubts) > 0 {
-		return exitUndecided
-	}
-	return nil
+	return len(doubts) > 0
 }

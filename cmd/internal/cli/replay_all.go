@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -29,8 +28,8 @@ func (c *replayCommand) fitProtocol(cmd *cobra.Command, protocol replay.Protocol
 	if protocol == allProtocols && c.trace != "" {
 		return errors.New("--trace needs one protocol, not all")
 	}
-	if protocol != replay.SCP && strings.EqualFold(c.finding.finding, "split") && !given("scope") && !given("node") {
-		c.finding.scope = "core"
+	if protocol != replay.SCP && c.finding.finding == "split" && !given("scope") && !given("node") {
+		c.finding.focus.scope = "core"
 	}
 	return nil
 }
@@ -39,7 +38,10 @@ func (c *replayCommand) fitProtocol(cmd *cobra.Command, protocol replay.Protocol
 func (c *replayCommand) compare(cmd *cobra.Command, in *input, play player, s replay.Scenario, assumed render.Assumptions) error {
 	var rows []*render.Replay
 	for _, s.Protocol = range replay.Protocols() {
-		shown, err := c.sweep(cmd.Context(), play, s)
+		if err := cmd.Context().Err(); err != nil && rows != nil {
+			return err
+		}
+		shown, err := c.sweep(cmd, play, s)
 		if err != nil {
 			return err
 		}
@@ -52,21 +54,12 @@ func (c *replayCommand) compare(cmd *cobra.Command, in *input, play player, s re
 				return err
 			}
 		}
-		if row.Result.Outcome != replay.Agreed {
-			code = max(code, exitFinding)
-		}
-		for _, text := range row.Doubts() {
-			warn(cmd, string(row.Result.Protocol)+": "+text)
-			code = exitUndecided
-		}
+		code = max(code, c.code(cmd, row, string(row.Result.Protocol)+": "))
 	}
 	if !c.asJSON {
 		p := render.NewPrinter(cmd.OutOrStdout(), in.net)
 		p.Comparison(rows)
 		p.Assumptions(assumed)
 	}
-	if code != 0 {
-		return code
-	}
-	return nil
+	return code.after(nil)
 }

@@ -36,13 +36,16 @@ func (f replayFlag) after(q *question, a answer, kind analyze.Kind, found analyz
 	}
 	var shown *render.Replay
 	if found.Found {
-		// --timeout may have been spent on the search, so it does not apply here.
+		ctx, cancel := linger(q.cmd.Context())
+		defer cancel()
 		var err error
-		shown, err = witnessPlayer(q.net, kind, q.opts, found)(q.cmd.Context(), replay.Scenario{Seed: defaultSeed, Down: q.opts.Down, Faulty: q.opts.Faulty})
-		if err != nil {
+		shown, err = witnessPlayer(q.net, kind, q.opts, found)(ctx, replay.Scenario{Seed: defaultSeed, Down: q.opts.Down, Faulty: q.opts.Faulty})
+		if stopped(err) {
+			warn(q.cmd, "THE WITNESS WAS NOT REPLAYED: the time ran out")
+		} else if err != nil {
 			warn(q.cmd, "THE WITNESS WAS NOT REPLAYED: "+err.Error())
 		}
-		if err != nil || doubt(q.cmd, shown) != nil {
+		if err != nil || doubted(q.cmd, shown, "") {
 			a.exit = cmp.Or(a.exit, exitUndecided)
 		}
 	}

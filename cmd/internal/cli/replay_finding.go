@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,49 +14,45 @@ import (
 
 // findingFlags say which witness a replay stages.
 type findingFlags struct {
-	finding, by, scope, node string
-	engine                   engineFlags
+	finding, node string
+	focus         focusFlags
+	engine        engineFlags
 }
 
 func (f *findingFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.finding, "finding", "", "stage a smallest witness of `KIND`, split or halt, and run its control")
-	flags.StringVar(&f.by, "by", "", "with --finding, let groups fail as one: `ATTRIBUTE` is node, org, country, isp or a field")
-	flags.StringVar(&f.scope, "scope", "all", "with --finding, `WHO` can be an honest member of a quorum: all or core")
-	flags.StringVar(&f.node, "node", "", "with --finding, fork or halt `NODE`")
+	choiceVar(cmd, &f.finding, "finding", "", "stage a smallest witness of `KIND` and run its control", "split", "halt")
+	f.focus.register(cmd)
+	flags.StringVar(&f.node, "node", "", "fork or halt `NODE`")
 	f.engine.register(cmd)
-	flags.Lookup("timeout").Usage = "with --finding, stage the best witness found in this long, such as 30s"
-	complete(cmd, "finding", "split", "halt")
+	for _, name := range witnessFlags() {
+		flags.Lookup(name).Usage = "with --finding, " + flags.Lookup(name).Usage
+	}
 }
+
+func witnessFlags() []string { return []string{"by", "scope", "node", "engine", "solver"} }
 
 // player finds the witness, if one is asked for, and returns what plays it.
 func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Assumptions) (player, error) {
 	if f.finding == "" {
-		for _, name := range []string{"by", "scope", "node", "timeout", "engine", "solver"} {
+		for _, name := range witnessFlags() {
 			if cmd.Flags().Changed(name) {
 				return nil, fmt.Errorf("--%s needs --finding", name)
 			}
 		}
 		return plainPlayer(in.net, ""), nil
 	}
-	kind, known := map[string]analyze.Kind{"split": analyze.SplittingSets, "halt": analyze.BlockingSets}[strings.ToLower(f.finding)]
-	if !known {
-		return nil, fmt.Errorf("--finding %q: choose split or halt", f.finding)
-	}
-	opts, err := f.options(in, assumed)
+	kind := map[string]analyze.Kind{"split": analyze.SplittingSets, "halt": analyze.BlockingSets}[f.finding]
+	opts, err := f.options(cmd, in, assumed)
 	if err != nil {
 		return nil, err
 	}
-	if opts.Groups != nil {
-		warnUngrouped(cmd, opts.Groups)
-	}
-	ctx, cancel, err := f.engine.deadline(cmd.Context())
-	if err != nil {
-		return nil, err
-	}
+	ctx, cancel := firstHalf(cmd.Context())
 	defer cancel()
+	bar := startProgress(cmd)
+	opts.Progress = bar.bounds
 	found, err := analyze.Smallest(ctx, in.net, kind, opts)
-	switch {
+	switch bar.stop(); {
 	case err != nil:
 		return nil, err
 	case !found.Found && !found.Optimal:
@@ -65,23 +60,20 @@ func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Ass
 	case !found.Optimal:
 		warn(cmd, "the search was cut short, so a smaller witness may exist")
 	case !found.Found:
-		return plainPlayer(in.net, "There is no "+strings.ToLower(f.finding)+" to stage, however many nodes fail. This is a run without one."), nil
+		return plainPlayer(in.net, "There is no "+f.finding+" to stage, however many nodes fail. This is a run without one."), nil
 	}
 	return witnessPlayer(in.net, kind, opts, found), nil
 }
 
-func (f *findingFlags) options(in *input, assumed *render.Assumptions) (opts analyze.Options, err error) {
-	assumed.CoreOnly = strings.EqualFold(f.scope, "core")
+func (f *findingFlags) options(cmd *cobra.Command, in *input, assumed *render.Assumptions) (opts analyze.Options, err error) {
+	assumed.CoreOnly = f.focus.coreOnly()
 	if opts, err = f.engine.options(); err != nil {
 		return opts, err
 	}
 	opts.Down, opts.Faulty, opts.CoreOnly = assumed.Down, assumed.Faulty, assumed.CoreOnly
-	if !opts.CoreOnly && !strings.EqualFold(f.scope, "all") {
-		return opts, fmt.Errorf("--scope %q: choose all or core", f.scope)
-	}
-	if f.by != "" {
-		if opts.Groups, err = in.net.GroupBy(f.by); err != nil {
-			return opts, fmt.Errorf("--by: %w", err)
+	if cmd.Flags().Changed("by") {
+		if opts.Groups, err = f.focus.groups(cmd, in.net); err != nil {
+			return opts, err
 		}
 	}
 	if f.node != "" {

@@ -20,19 +20,14 @@ const defaultSeed = 1
 type scenarioFlags struct {
 	replay.Scenario // the fields that need no translation
 
-	protocol, rule, preimage   string
 	partition, crash, withhold []string
 	partitionAt, heal          time.Duration
 }
 
 func (f *scenarioFlags) register(cmd *cobra.Command) {
-	var protocols []string
-	for _, p := range replay.Protocols() {
-		protocols = append(protocols, string(p))
-	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.protocol, "protocol", string(replay.SCP), "run the protocol `NAME`: "+strings.Join(protocols, ", ")+", or all for a table")
-	flags.StringVar((*string)(&f.Commit), "commit", string(replay.OnQuorum), "commit a Sailfish leader on the votes of a `SET`: quorum or blocking")
+	choiceVar(cmd, (*string)(&f.Protocol), "protocol", string(replay.SCP), "run the protocol `NAME`, or compare them", wordsOf(append(replay.Protocols(), allProtocols))...)
+	choiceVar(cmd, (*string)(&f.Commit), "commit", string(replay.OnQuorum), "commit a Sailfish leader on the votes of a `SET`", "quorum", "blocking")
 	flags.IntVar(&f.Slots, "slots", 1, "decide `N` consecutive slots")
 	flags.Uint64Var(&f.Seed, "seed", defaultSeed, "draw delays and losses from the seed `N`")
 	flags.StringArrayVar(&f.partition, "partition", nil, "cut `NODES` off from the rest; repeat it, or write a,b/c,d, for more sides")
@@ -44,20 +39,15 @@ func (f *scenarioFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.Duplicate, "duplicate", 0, "deliver a message twice with the chance `P`")
 	flags.Float64Var(&f.Reorder, "reorder", 0, "let later messages overtake one with the chance `P`")
 	flags.DurationVar(&f.Patience, "patience", 30*time.Minute, "give up after this virtual `TIME` without a decision")
-	flags.StringVar(&f.rule, "rule", string(leader.Draft), "choose nomination leaders by `RULE`: draft, qset or quality")
-	flags.StringVar(&f.preimage, "preimage", "", "nominate hashes, and need the value before `STEP`: vote, accept or confirm")
+	choiceVar(cmd, (*string)(&f.Rule), "rule", string(leader.Draft), "choose nomination leaders by `RULE`", "draft", "qset", "quality")
+	choiceVar(cmd, (*string)(&f.Preimage), "preimage", "", "nominate hashes, and need the value before `STEP`", "vote", "accept", "confirm")
 	flags.DurationVar(&f.PreimageDelay, "preimage-delay", 0, "the `TIME` that fetching a pre-image takes")
 	flags.StringArrayVar(&f.withhold, "withhold", nil, "keep the pre-images of first-round proposals from `NODES`")
-	complete(cmd, "protocol", protocols...)
-	complete(cmd, "rule", "draft", "qset", "quality")
-	complete(cmd, "preimage", "vote", "accept", "confirm")
 }
 
 func (f *scenarioFlags) resolve(cmd *cobra.Command, in *input, assumed render.Assumptions) (s replay.Scenario, err error) {
 	s = f.Scenario
 	s.Down, s.Faulty = assumed.Down, assumed.Faulty
-	s.Protocol, s.Preimage = replay.Protocol(strings.ToLower(f.protocol)), replay.Preimage(strings.ToLower(f.preimage))
-	s.Commit = replay.CommitRule(strings.ToLower(string(s.Commit)))
 	given := cmd.Flags().Changed
 	switch {
 	case s.Slots < 1:
@@ -70,9 +60,6 @@ func (f *scenarioFlags) resolve(cmd *cobra.Command, in *input, assumed render.As
 		return s, errors.New("--heal and --partition-at need --partition")
 	case s.Preimage == "" && (given("withhold") || given("preimage-delay")):
 		return s, errors.New("--withhold and --preimage-delay need --preimage")
-	}
-	if s.Rule, err = leader.ParseRule(f.rule); err != nil {
-		return s, fmt.Errorf("--rule: %w", err)
 	}
 	if s.Withhold, err = in.nodes("--withhold", f.withhold); err != nil {
 		return s, err

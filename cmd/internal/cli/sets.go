@@ -100,6 +100,11 @@ func (f *setFlags) command(nodeUsage string, cmd *cobra.Command) *cobra.Command 
 }
 
 func (f *setFlags) smallest(ctx context.Context, q *question) (answer, error) {
+	if f.replay {
+		var cancel context.CancelFunc
+		ctx, cancel = firstHalf(ctx)
+		defer cancel()
+	}
 	r, err := analyze.Smallest(ctx, q.net, f.kind, q.opts)
 	if err != nil {
 		return answer{}, err

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/unicode"
@@ -25,7 +23,7 @@ func newVerify() *cobra.Command {
 'quorate check --proof', without any solver. Give it the same assumptions, such as
 --down or --faulty, as the proof was made with.
 
-Exit codes: 0 the proof holds, 1 it does not, 2 it cannot be read.`,
+Exit codes: 0 the proof holds, 1 it does not, 2 it cannot be read, 3 undecided.`,
 		Example: `  quorate check nodes.json --proof nodes.proof
   quorate verify nodes.json --proof nodes.proof`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -36,18 +34,18 @@ Exit codes: 0 the proof holds, 1 it does not, 2 it cannot be read.`,
 		},
 	}
 	f.register(cmd, "the proof is about the quorums of `NODE`")
-	cmd.Flags().StringVar(&path, "proof", "", "the proof `FILE`")
-	for _, unused := range []string{"by", "engine", "solver"} {
-		cmd.Flags().Lookup(unused).Hidden = true
-	}
+	cmd.Flags().StringVar(&path, "proof", "", "read the proof from `FILE`")
+	hideInert(cmd, "by", "engine", "solver")
 	return cmd
 }
 
 func verify(ctx context.Context, q *question, path string) (answer, error) {
-	file, err := os.Open(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return answer{}, fmt.Errorf("%s: %w", path, pathErr.Err)
+	path, source, err := openInput(ctx, q.cmd, path, 0)
+	if err != nil {
+		return answer{}, err
 	}
+	defer source.Close()
+	file := stoppable(ctx, source)
 	defer file.Close()
 	steps, err := analyze.Verify(ctx, transform.NewReader(file, unicode.BOMOverride(transform.Nop)), q.net, q.opts)
 	a := answer{json: render.Object{render.Field("holds", err == nil)}, text: func(p *render.Printer) { p.Verified(steps, err) }}
@@ -56,6 +54,8 @@ func verify(ctx context.Context, q *question, path string) (answer, error) {
 		a.json = append(a.json, render.Field("steps", steps))
 	case errors.Is(err, analyze.ErrRejected):
 		a.json, a.exit = append(a.json, render.Field("reason", err.Error())), exitFinding
+	case ctx.Err() != nil:
+		return answer{}, ctx.Err()
 	default:
 		return answer{}, fmt.Errorf("%s: %w", path, err)
 	}

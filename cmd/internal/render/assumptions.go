@@ -62,7 +62,7 @@ func (p *Printer) Assumptions(a Assumptions) {
 		notes = append(notes, Count(a.Faulty.Len(), "node")+" lying: "+p.names(a.Faulty, 4))
 	}
 	if a.CoreOnly {
-		notes = append(notes, "only forks between core nodes count (--scope core)")
+		notes = append(notes, "only quorums and forks within the core count (--scope core)")
 	}
 	if a.From != "" {
 		notes = append(notes, "only what "+Text(a.From)+" transitively trusts (--from)")

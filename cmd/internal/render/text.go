@@ -4,11 +4,11 @@
 package render
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode"
+
+	"github.com/quorate/quorate/internal/keytext"
 )
 
 // Text makes a string from an input safe for one line of a terminal: control
@@ -33,12 +33,10 @@ func unsafeRune(r rune) bool {
 		(r == unicode.ReplacementChar || unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control))
 }
 
-var seedPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?i)\bS[A-D][A-Z2-7]{30,}`) })
-
 // Lines is Text for an error message, which may have several lines. It also
 // hides a secret seed, which may have been typed as an argument.
 func Lines(s string) string {
-	lines := strings.Split(seedPattern().ReplaceAllString(s, "[secret seed]"), "\n")
+	lines := strings.Split(keytext.Hide(s), "\n")
 	for i, line := range lines {
 		lines[i] = Text(strings.ReplaceAll(line, "\t", "  "))
 	}
