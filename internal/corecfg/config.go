@@ -33,6 +33,7 @@ type Config struct {
 	IsValidator   bool
 	Unsafe        bool
 	SkipChecks    bool  // SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING
+	OldLeaders    bool  // FORCE_OLD_STYLE_LEADER_ELECTION
 	FailureSafety int64 // -1 asks for the default
 
 	Lines     map[string]int  // of the top-level options

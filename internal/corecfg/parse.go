@@ -44,6 +44,7 @@ func Parse(root *value) *Config {
 	}
 	p.archives(root.Get("HISTORY"))
 	p.checkSelf(root)
+	p.checkSecretFiles(root)
 	slices.SortStableFunc(p.Faults, func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })
 	return p.Config
 }
@@ -105,6 +106,8 @@ func (p *parser) option(v *value) {
 		p.Unsafe = v.Int == 1
 	case "SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING":
 		p.SkipChecks = v.Int == 1
+	case "FORCE_OLD_STYLE_LEADER_ELECTION":
+		p.OldLeaders = v.Int == 1
 	case "NODE_HOME_DOMAIN":
 		p.HomeDomain = v.Text
 	case "FAILURE_SAFETY":
@@ -125,6 +128,19 @@ func (p *parser) checkSelf(root *value) {
 	if v := root.Get("NODE_IS_VALIDATOR"); v != nil && v.Kind != tomltree.Bool && p.Domains[p.HomeDomain].Line > 0 {
 		p.Faults = slices.DeleteFunc(p.Faults, func(f Fault) bool { return f.Line == v.Line })
 		p.is(v, tomltree.Bool, Fatal)
+	}
+}
+
+const publicNetwork = "Public Global Stellar Network ; September 2015"
+
+func (p *parser) checkSecretFiles(root *value) {
+	if network := root.Get("NETWORK_PASSPHRASE"); network == nil || network.Text != publicNetwork {
+		return
+	}
+	for _, v := range []*value{root.Get("NODE_SEED"), root.Get("DATABASE")} {
+		if v != nil && strings.HasPrefix(v.Text, "$FILE:") {
+			p.fault(v, "bad-value", Refusal, v.Key+" names a file, which stellar-core does not allow on the public network", "write the value itself")
+		}
 	}
 }
 

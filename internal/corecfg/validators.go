@@ -22,6 +22,9 @@ func (p *parser) tables(v *value) (entries []*value) {
 		p.fault(v, "wrong-type", Fatal, v.Key+" is not a list of tables", fix)
 		return nil
 	}
+	if len(v.Items) == 0 {
+		p.fault(v, "wrong-type", Refusal, v.Key+" is an empty list, not a list of tables", "remove the line")
+	}
 	for _, entry := range v.Items {
 		if p.is(entry, tomltree.Table, Fatal) {
 			entries = append(entries, entry)

@@ -118,21 +118,23 @@ func New(c Config) (*Election, error) {
 	return e, nil
 }
 
-// ForNode prepares the election as node v sees it. The Quality rule takes its
-// ratings from [Rate].
+// ForNode prepares the election as validator v sees it. The Quality rule takes
+// its ratings from [Rate] and [Ratings.Including].
 func ForNode(net *quorum.Network, v int, rule Rule) (*Election, error) {
-	return inNetwork(net, Config{Rule: rule, Set: net.Node(v).QuorumSet, Self: net.Node(v).ID})
+	self := net.Node(v)
+	c := Config{Rule: rule, Set: self.QuorumSet, Self: self.ID}
+	if rule == Quality && c.Set != nil {
+		c.Validators = Rate(net, c.Set).Including(self).Validators
+	}
+	return New(c)
 }
 
 // ForOnlooker prepares the election as an onlooker with the given set sees it.
 // The Quality rule takes its ratings from [Rate].
 func ForOnlooker(net *quorum.Network, set *quorum.Set, rule Rule) (*Election, error) {
-	return inNetwork(net, Config{Rule: rule, Set: set})
-}
-
-func inNetwork(net *quorum.Network, c Config) (*Election, error) {
-	if c.Rule == Quality && c.Set != nil {
-		c.Validators = Rate(net, c.Set).Validators
+	c := Config{Rule: rule, Set: set}
+	if rule == Quality && set != nil {
+		c.Validators = Rate(net, set).Validators
 	}
 	return New(c)
 }

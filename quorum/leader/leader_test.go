@@ -327,3 +327,26 @@ func TestKnownQualitiesAndGroupShares(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAValidatorWeighsItselfThoughItsSetOmitsIt(t *testing.T) {
+	set := of(2, "", of(2, "a1 a2 a3"), of(2, "b1 b2 b3"))
+	for domain, want := range map[string]string{"A": "0.25 0.25 0.25 0.33 0.33 0.33 0.25", "c": "0.33 0.33 0.33 0.33 0.33 0.33 1.00"} {
+		nodes := []quorum.Node{{ID: "me", HomeDomain: domain, QuorumSet: &set}}
+		for id := range set.Members() {
+			nodes = append(nodes, quorum.Node{ID: id, HomeDomain: id[:1]})
+		}
+		net, _ := quorum.New(nodes)
+		me, _ := net.Index("me")
+		e, err := ForNode(net, me, Quality)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got []string
+		for _, c := range e.Candidates() {
+			got = append(got, c.Weight.FloatString(2))
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("in domain %s the weights are %v, want %s", domain, got, want)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/internal/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -56,6 +57,26 @@ func Rate(net *quorum.Network, set *quorum.Set) Ratings {
 	slices.SortFunc(r.Validators, func(a, b Validator) int { return cmp.Compare(a.ID, b.ID) })
 	r.Fits = !r.doubtful && generate(r.Validators).Hash() == set.Hash()
 	return r.Ratings
+}
+
+// Including returns the ratings as a validator holds them. stellar-core always
+// lists the local node, so one that its own set omits joins its home domain or,
+// if that is not listed, makes a new one of its own quality, or else the best.
+func (r Ratings) Including(self *quorum.Node) Ratings {
+	at, listed := slices.BinarySearchFunc(r.Validators, self.ID, func(v Validator, id string) int { return cmp.Compare(v.ID, id) })
+	if listed {
+		return r
+	}
+	own, best := Validator{self.ID, cmp.Or(self.HomeDomain, self.ID), self.Quality}, quorum.Low
+	for _, v := range r.Validators {
+		if best = max(best, v.Quality); strings.EqualFold(v.Domain, own.Domain) {
+			own.Domain, own.Quality = v.Domain, v.Quality
+		}
+	}
+	r.Assumed, r.Fits = r.Assumed || own.Quality == quorum.Unrated, false
+	own.Quality = cmp.Or(own.Quality, best)
+	r.Validators = slices.Insert(slices.Clone(r.Validators), at, own)
+	return r
 }
 
 type rater struct {
@@ -138,30 +159,9 @@ func (r *rater) domain(ids []string, q quorum.Quality) {
 
 // generate builds the quorum set that stellar-core makes of a validator list.
 func generate(validators []Validator) *quorum.Set {
-	var below []quorum.Set
-	for q := quorum.Low; q <= quorum.Critical; q++ {
-		var level quorum.Set
-		index := map[string]int{}
-		for _, v := range validators {
-			if v.Quality != q {
-				continue
-			}
-			if _, ok := index[v.Domain]; !ok {
-				index[v.Domain] = len(level.InnerSets)
-				level.InnerSets = append(level.InnerSets, quorum.Set{})
-			}
-			domain := &level.InnerSets[index[v.Domain]]
-			domain.Validators = append(domain.Validators, v.ID)
-			domain.Threshold = domain.Size()/2 + 1
-		}
-		if level.Size() == 0 {
-			continue
-		}
-		level.InnerSets = append(level.InnerSets, below...)
-		if level.Threshold = level.Size(); q != quorum.Critical {
-			level.Threshold -= (level.Size() - 1) / 3
-		}
-		below = []quorum.Set{level}
+	nodes := make([]quorum.Node, len(validators))
+	for i, v := range validators {
+		nodes[i] = quorum.Node{ID: v.ID, HomeDomain: v.Domain, Quality: v.Quality}
 	}
-	return (&quorum.Set{Threshold: 1, InnerSets: below}).Normalize()
+	return corecfg.Generate(nodes)
 }

@@ -59,12 +59,13 @@ func listsItself(n *quorum.Node) bool {
 }
 
 // configured says whether the set of v comes from a config, and if so whether
-// that generates it from qualities.
+// that weighs leaders by the qualities from which it generates the set.
 func (in *input) configured(v int) (isConfig, generated bool) {
 	mirrors := in.net.Node(v).Assumed == quorum.Mirror
 	for _, doc := range slices.Backward(in.docs) {
 		if doc.Self != "" && (mirrors || in.selves(doc).Has(v)) {
-			return corecfg.Of(doc) != nil || doc.Generated, doc.Generated
+			cfg := corecfg.Of(doc)
+			return cfg != nil || doc.Generated, doc.Generated && (cfg == nil || !cfg.IsValidator || !cfg.OldLeaders)
 		}
 	}
 	return false, false
@@ -85,6 +86,9 @@ func (r *leadersRun) elect(v int, own, qualities bool) (*leaderView, error) {
 		ratings, generated := r.rate(v)
 		// A validator is in its generated set. A watcher is not, and keeps to qset.
 		if c.Rule == leader.Quality || generated && (!own || listsItself(n)) {
+			if own && !r.in.watches(v) {
+				ratings = ratings.Including(n)
+			}
 			c.Rule, c.Validators, view.ratings = leader.Quality, ratings.Validators, ratings
 		}
 	}

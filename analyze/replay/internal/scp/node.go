@@ -109,7 +109,8 @@ func (r *run) newNode(h host, v int, set *quorum.Set, watch func(*statement)) (*
 	id := net.Node(v).ID
 	config := leader.Config{Rule: r.options.Rule, Set: set, Self: id}
 	if config.Rule == leader.Quality {
-		config.Validators = ratings(net, set, id)
+		// Without a weight of their own, nodes that list only each other would wait for ever.
+		config.Validators = leader.Rate(net, set).Including(net.Node(v)).Validators
 	}
 	election, err := leader.New(config)
 	if err != nil && config.Rule == leader.Quality {
@@ -124,19 +125,6 @@ func (r *run) newNode(h host, v int, set *quorum.Set, watch func(*statement)) (*
 		slices: r.roster.publish(set), election: election,
 		current: 1, slots: map[uint64]*slot{}, held: map[string]bool{},
 	}, nil
-}
-
-// ratings rates the members of a set and the local node, which stellar-core always
-// lists. Were it left out, nodes that list only each other would wait for ever.
-func ratings(net *quorum.Network, set *quorum.Set, self string) []leader.Validator {
-	list, best := leader.Rate(net, set).Validators, quorum.Low
-	for _, v := range list {
-		if v.ID == self {
-			return list
-		}
-		best = max(best, v.Quality)
-	}
-	return append(list, leader.Validator{ID: self, Domain: self, Quality: best})
 }
 
 // Start begins slot 1.
