@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/stellar/go-stellar-sdk/strkey"
 )
@@ -54,10 +55,21 @@ func Identity(s string) (string, error) {
 		return "", errors.New("a key is empty")
 	case IsKey(s):
 		return s, nil
-	case meantAsKey(s), strings.Contains(Hide(s), Hidden):
+	case strings.Contains(Hide(s), Hidden):
+		return Key(s)
+	case len(s) > keyLength && strings.IndexByte(" \t,", s[keyLength]) >= 0 && IsKey(s[:keyLength]):
+		return "", errors.New("more text follows this key, which would make it another node; give the key alone")
+	case meantAsKey(s) && !isLabelled(s):
 		return Key(s)
 	}
 	return s, nil
+}
+
+// isLabelled reports whether s is a word and then a key, which is how generated
+// networks name the double of a real node.
+func isLabelled(s string) bool {
+	word, key, _ := strings.Cut(s, " ")
+	return IsKey(key) && len(word) > 1 && strings.IndexFunc(word, func(r rune) bool { return !unicode.IsLetter(r) }) < 0
 }
 
 func meantAsKey(s string) bool {

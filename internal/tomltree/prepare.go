@@ -10,7 +10,8 @@ const (
 	maxNesting = 100      // far above what 16 levels of quorum set need
 	maxHeader  = 64 << 10 // bytes of a table header that are looked at
 	maxLines   = 2 * maxValues
-	maxValues  = 2 << 20 // keeps the tree to a few hundred MiB
+	maxValues  = 2 << 20       // keeps the tree to a few hundred MiB
+	maxTokens  = 4 * maxValues // a value has at most a key, a sign, itself and a comma or bracket
 
 	// placeholder is what a template variable becomes: a NUL, as no one writes it.
 	placeholder = `"\U00000000"`
@@ -24,10 +25,14 @@ func (b *builder) prepare(text string) ([]byte, *Error) {
 		return nil, &Error{maxLines, 1, fmt.Sprintf("the TOML has more than the limit of %d lines", maxLines)}
 	}
 	out, line := make([]byte, 0, len(text)+64), 1
-	depth, values, lineStart := 0, 0, true
+	depth, values, tokens, lineStart := 0, 0, 0, true
 	for i := 0; i < len(text); {
 		rest, n, replacement := text[i:], 1, ""
 		switch c := text[i]; {
+		case c <= ' ' && c != '\n':
+			for n < len(rest) && rest[n] <= ' ' && rest[n] != '\n' {
+				n++
+			}
 		case c == '#':
 			n, replacement = len(firstLine(rest)), "#" // drops control bytes too
 		case c == '"' || c == '\'':
@@ -52,10 +57,13 @@ func (b *builder) prepare(text string) ([]byte, *Error) {
 				replacement, b.miscased[line] = strings.ToLower(word), true
 			}
 		}
-		if depth > maxNesting || values > maxValues {
-			cause := fmt.Sprintf("the TOML is nested more than %d levels deep", maxNesting)
-			if values > maxValues {
-				cause = fmt.Sprintf("the TOML has more than the limit of %d values", maxValues)
+		if text[i] > ' ' && text[i] != '#' {
+			tokens++
+		}
+		if depth > maxNesting || values > maxValues || tokens > maxTokens {
+			cause := fmt.Sprintf("the TOML has more than the limit of %d values", maxValues)
+			if depth > maxNesting {
+				cause = fmt.Sprintf("the TOML is nested more than %d levels deep", maxNesting)
 			}
 			return nil, &Error{line, i - strings.LastIndexByte(text[:i], '\n'), cause}
 		}
@@ -100,6 +108,7 @@ func wordLength(s string) int {
 	open := 0
 	for i := range len(s) {
 		switch c := s[i]; {
+		case c|0x20-'a' < 26 || c >= 0x80:
 		case c == '\n' || c == '\r':
 			return i
 		case c == '{' && (open > 0 || i > 0 && s[i-1] == '$' || strings.HasPrefix(s[i:], "{{")):

@@ -88,5 +88,3 @@ type Error struct {
 	Line, Column int
 	Cause        string
 }
-
-func (e *Error) Error() string { return e.Cause }

@@ -9,10 +9,6 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-// GenerateSet returns the normalized quorum set that stellar-core generates
-// from these validators' HomeDomain and Quality.
-func GenerateSet(validators []quorum.Node) *quorum.Set { return corecfg.Generate(validators) }
-
 func (s *source) readConfig(root *value) (*Document, *Error) {
 	if valuesIn(root) > maxConfigValues {
 		return nil, s.errorf("the config has more values than the limit of %d", maxConfigValues)

@@ -20,10 +20,14 @@ func findCoreJSON(text string, from int) int {
 			return -1
 		}
 		i += n
-		rest, opens := strings.CutPrefix(strings.TrimLeft(text[i+1:], " \t\n"), `"`)
-		if !opens {
+		rest := text[i+1:]
+		for rest != "" && rest[0] <= ' ' {
+			rest = rest[1:]
+		}
+		if len(rest) < 2 || rest[0] != '"' || rest[1]-'a' >= 26 {
 			continue
 		}
+		rest = rest[1:]
 		key, rest, _ := strings.Cut(rest[:min(len(rest), 40)], `"`)
 		switch key {
 		case "t", "v", "node", "nodes", "qset", "info", "transitive", "maybe_dead_nodes", "critical", "intersection":
@@ -56,7 +60,24 @@ func (s *source) readCoreJSON() (*Document, *Error) {
 		r.Fail(start, "this output holds no quorum set; ask stellar-core for /quorum without compact=true")
 	}
 	r.doc.abbreviated = true
+	r.warnMixed()
 	return r.finish(CoreJSON)
+}
+
+// warnMixed points out a name among full keys. stellar-core prints all of one
+// kind, so the name may be a key that was cut short.
+func (r *jsonReader) warnMixed() {
+	name, anyKey := "", false
+	for _, id := range r.src.ids {
+		if len(id) == 56 && id[0] == 'G' { // identity has checked it
+			anyKey = true
+		} else if id != Unnamed && (name == "" || id < name) {
+			name = id
+		}
+	}
+	if anyKey && name != "" {
+		r.src.warnf("%q is not a key, though other nodes have full keys; stellar-core neither prints nor reads such a mixture", name)
+	}
 }
 
 // refuseSecond passes over the log lines that follow, but not another answer.

@@ -75,6 +75,8 @@ func utf16Order(data []byte) (unicode.Endianness, bool) {
 	return unicode.BigEndian, false
 }
 
+const notText = "the input is neither text in UTF-8 or UTF-16, nor XDR, nor gzip"
+
 // decode sets the source's text, as UTF-8 without a byte-order mark.
 func (s *source) decode(data []byte) *Error {
 	if order, ok := utf16Order(data); ok {
@@ -90,13 +92,13 @@ func (s *source) decode(data []byte) *Error {
 	s.marked = s.marked || len(s.text) < len(text)
 	s.text = strings.TrimRight(s.text, "\x00\x1a") // padding, and DOS's end of file
 	if strings.IndexByte(s.text, 0) >= 0 {
-		return s.errorf("the input is neither text in UTF-8 or UTF-16, nor XDR, nor gzip")
+		return s.errorf(notText)
 	}
 	if strings.IndexByte(s.text, '\r') >= 0 {
 		s.text = unixLines(s.text)
 	}
-	if !utf8.ValidString(s.text) {
-		s.readLatin1()
+	if !utf8.ValidString(s.text) && !s.readLatin1() {
+		return s.errorf(notText)
 	}
 	if strings.TrimSpace(s.text) == "" {
 		return s.errorf("the input is empty")
@@ -120,19 +122,27 @@ func unixLines(text string) string {
 }
 
 // readLatin1 takes each byte that is not UTF-8 as Latin-1. A wrong guess
-// misspells a name, but never makes two names one.
-func (s *source) readLatin1() {
-	var b strings.Builder
-	b.Grow(2 * len(s.text))
-	first := -1
+// misspells a name, but never makes two names one. It reports false if there are
+// more such bytes than the names in a file could account for.
+func (s *source) readLatin1() bool {
+	var strays []int
 	for i, r := range s.text {
 		if r == utf8.RuneError && !strings.HasPrefix(s.text[i:], "\uFFFD") {
-			if r = rune(s.text[i]); first < 0 {
-				first = i
+			if strays = append(strays, i); len(strays) > maxLatin1 {
+				return false
 			}
 		}
-		b.WriteRune(r)
 	}
-	s.warnf("line %d is not UTF-8, and was read as Latin-1; save the file as UTF-8", s.errorAt(first, "").Line)
+	var b strings.Builder
+	b.Grow(len(s.text) + len(strays))
+	done := 0
+	for _, i := range strays {
+		b.WriteString(s.text[done:i])
+		b.WriteRune(rune(s.text[i]))
+		done = i + 1
+	}
+	b.WriteString(s.text[done:])
+	s.warnf("line %d is not UTF-8, and was read as Latin-1; save the file as UTF-8", s.errorAt(strays[0], "").Line)
 	s.text, s.latin1 = b.String(), true
+	return true
 }

@@ -32,7 +32,11 @@ func (s *source) read(data []byte) (*Document, *Error) {
 	}
 	f := s.Format
 	if f == Auto && s.isJSON() {
-		f = s.detectJSON()
+		r := s.json(0)
+		// A long way in, finding the fault again would cost as much again.
+		if f = r.detect(); r.Err() != nil && r.Err().Offset > 1<<20 {
+			return nil, s.errorAt(r.Err().Offset, r.Err().Cause)
+		}
 	}
 	switch f {
 	case Stellarbeat:
@@ -56,10 +60,9 @@ func (s *source) isJSON() bool {
 		text[0] == '[' && (rest == "" || rest[0] == '{' || rest[0] == ']' || strings.HasPrefix(rest, "null,"))
 }
 
-// detectJSON looks at field names until one belongs to a single format. What
+// detect looks at field names until one belongs to a single format. What
 // it cannot place goes to the Stellarbeat reader, which names the fault.
-func (s *source) detectJSON() Format {
-	r := s.json(0)
+func (r *jsonReader) detect() Format {
 	if r.Peek() == '[' {
 		for range r.Array() {
 			return r.detectEntry()
@@ -72,6 +75,9 @@ func (s *source) detectJSON() Format {
 		case "publickey", "organizations":
 			return Stellarbeat
 		case "nodes":
+			if r.Null() {
+				continue
+			}
 			for range r.Array() {
 				return r.detectEntry()
 			}

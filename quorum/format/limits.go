@@ -11,6 +11,7 @@ const (
 	maxBytes        = 128 << 20           // of one input, after decompression
 	maxEntries      = 4 << 20             // keys and inner sets in all its quorum sets
 	maxSetEntries   = 2 * quorum.MaxNodes // in one set, written out
+	maxLatin1       = 1 << 20             // bytes that are not UTF-8
 	maxConfigValues = 8 * quorum.MaxNodes // in a stellar-core.cfg
 )
 

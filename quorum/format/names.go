@@ -31,8 +31,8 @@ func Writable() []Format {
 	return []Format{Native, Stellarbeat, PythonFBAS, CoreJSON, CoreConfig, SlicesJSON, DraftXDR, LiveXDR}
 }
 
-// Readable lists the formats that [Read] reads.
-func Readable() []Format { return append(Writable(), SCPHistory, StellarTOML, MobileCoin, Bobg) }
+// readable lists the formats that [Read] reads.
+func readable() []Format { return append(Writable(), SCPHistory, StellarTOML, MobileCoin, Bobg) }
 
 // OneSet reports whether the format is written as a single quorum set.
 func (f Format) OneSet() bool {
@@ -60,8 +60,8 @@ func Parse(name string) (Format, error) {
 	case "xdr":
 		return Auto, fmt.Errorf("there are two XDR formats; choose %s or %s", DraftXDR, LiveXDR)
 	}
-	if f != Auto && !slices.Contains(Readable(), f) {
-		return Auto, fmt.Errorf("unknown format %q; choose from %s", name, list(Readable()))
+	if f != Auto && !slices.Contains(readable(), f) {
+		return Auto, fmt.Errorf("unknown format %q; choose from %s", name, list(readable()))
 	}
 	return f, nil
 }

@@ -18,6 +18,14 @@ func (s *Scanner) word(w string) bool {
 	return true
 }
 
+func (s *Scanner) char(c byte) bool {
+	if s.pos == len(s.text) || s.text[s.pos] != c {
+		return false
+	}
+	s.pos++
+	return true
+}
+
 // Bool reads true or false.
 func (s *Scanner) Bool() bool {
 	if s.Peek(); s.word("true") {
@@ -73,13 +81,13 @@ func (s *Scanner) Count() int {
 
 func (s *Scanner) number() string {
 	start := s.pos
-	s.word("-")
-	ok := s.word("0") || s.digits()
-	if ok && s.word(".") {
+	s.char('-')
+	ok := s.char('0') || s.digits()
+	if ok && s.char('.') {
 		ok = s.digits()
 	}
-	if ok && (s.word("e") || s.word("E")) {
-		_ = s.word("+") || s.word("-")
+	if ok && (s.char('e') || s.char('E')) {
+		_ = s.char('+') || s.char('-')
 		ok = s.digits()
 	}
 	if !ok {

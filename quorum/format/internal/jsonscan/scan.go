@@ -18,8 +18,6 @@ type Error struct {
 	Cause  string
 }
 
-func (e *Error) Error() string { return e.Cause }
-
 // A Scanner walks a JSON text. After the first error every method returns a
 // zero value and every loop ends, so a caller checks Err once, at the end.
 type Scanner struct {
@@ -113,11 +111,7 @@ func (s *Scanner) End() {
 }
 
 func (s *Scanner) take(c byte) bool {
-	if s.Peek() != c {
-		return false
-	}
-	s.pos++
-	return true
+	return s.char(c) || s.Peek() == c && s.char(c)
 }
 
 // open enters an object or list and reports whether it has a first member.
