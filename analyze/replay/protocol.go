@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -11,11 +12,16 @@ import (
 // A Protocol is a consensus protocol. Its value is its name on the command line.
 type Protocol string
 
+// ErrTooLarge is wrapped by the error of a protocol that cannot run so many nodes.
+var ErrTooLarge = errors.New("too many nodes")
+
 // An adapter fits a protocol to the simulator.
 type adapter struct {
 	name    Protocol
 	members func(*quorum.Network) quorum.NodeSet // who takes part
 	build   func(Scenario) (sim.Protocol, error)
+
+	maxMembers int // or 0 for any number
 
 	// caveat says why a true witness may not reproduce, if there is a reason.
 	caveat string

@@ -8,6 +8,7 @@ package replay
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/quorate/quorate/analyze/replay/internal/sim"
@@ -77,7 +78,11 @@ func Run(ctx context.Context, net *quorum.Network, s Scenario) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	run, err := sim.Run(ctx, s.config(net, p.members(net)), protocol)
+	members := p.members(net)
+	if p.maxMembers > 0 && members.Len() > p.maxMembers {
+		return nil, fmt.Errorf("%w: %s runs on a core of at most %d nodes, and this one has %d", ErrTooLarge, p.name, p.maxMembers, members.Len())
+	}
+	run, err := sim.Run(ctx, s.config(net, members), protocol)
 	if err != nil {
 		return nil, err
 	}

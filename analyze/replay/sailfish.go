@@ -9,7 +9,8 @@ import (
 )
 
 // Sailfish is signature-free Sailfish among the nodes of the core, with the same
-// quorums as [HotStuff].
+// quorums as [HotStuff]. Its messages grow with the cube of their number, so it
+// takes at most 100.
 const Sailfish Protocol = "sailfish"
 
 // A CommitRule says whose votes commit a leader in Sailfish.
@@ -22,7 +23,7 @@ const (
 )
 
 func sailfishAdapter() adapter {
-	return adapter{name: Sailfish, members: (*quorum.Network).Core, build: buildSailfish, caveat: commonKnowledge}
+	return adapter{name: Sailfish, members: (*quorum.Network).Core, build: buildSailfish, caveat: commonKnowledge, maxMembers: 100}
 }
 
 func buildSailfish(s Scenario) (sim.Protocol, error) {

@@ -42,6 +42,10 @@ func (c *replayCommand) compare(cmd *cobra.Command, in *input, play player, s re
 			return err
 		}
 		shown, err := c.sweep(cmd, play, s)
+		if errors.Is(err, replay.ErrTooLarge) {
+			warn(cmd, fmt.Sprintf("%s is left out: %v", s.Protocol, err))
+			continue
+		}
 		if err != nil {
 			return err
 		}

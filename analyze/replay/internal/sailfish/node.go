@@ -6,16 +6,12 @@
 package sailfish
 
 import (
-	"fmt"
 	"strconv"
 
 	"github.com/quorate/quorate/analyze/replay/internal/committee"
 	"github.com/quorate/quorate/analyze/replay/internal/sim"
 	"github.com/quorate/quorate/quorum"
 )
-
-// maxMembers bounds a run, whose messages grow with the cube of their number.
-const maxMembers = 100
 
 // Protocol runs Sailfish among the members of a simulation. A leader is committed
 // on a quorum of votes, and with onBlocking on a blocking set of them too.
@@ -27,9 +23,6 @@ func Protocol(onBlocking bool) sim.Protocol {
 			shared.commits = func(votes quorum.NodeSet) bool { return shared.IsBlocking(votes) || shared.IsQuorum(votes) }
 		}
 		return func(env *sim.Env) (sim.Machine, error) {
-			if shared.Size() > maxMembers {
-				return nil, fmt.Errorf("sailfish runs on a core of at most %d nodes, and this one has %d", maxMembers, shared.Size())
-			}
 			return &node{run: shared, env: env, seat: shared.Seat(env.Self), instances: map[position]*instance{}, dag: map[uint64]*layer{}}, nil
 		}
 	}
