@@ -3,9 +3,7 @@ package audit
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/quorum"
@@ -136,38 +134,4 @@ func (a *auditor) lint() []Finding {
 			"quorum sets outside the core have "+count(rest, "lint finding", "lint findings"), "list them with 'quorate lint'")...)
 	}
 	return findings
-}
-
-// nameList joins sorted names, cut short after limit.
-func nameList(names []string, limit int) string {
-	slices.Sort(names)
-	if len(names) > limit+1 {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:limit], ", "), len(names)-limit)
-	}
-	return strings.Join(names, ", ")
-}
-
-func labels(net *quorum.Network, s quorum.NodeSet, limit int) string {
-	var names []string
-	for v := range s.All() {
-		names = append(names, net.Label(v))
-	}
-	return nameList(names, limit)
-}
-
-// brief is labels, with whole organisations under their names.
-func brief(net *quorum.Network, s quorum.NodeSet, limit int) string {
-	var names []string
-	orgs := net.Organizations()
-	for _, i := range orgs.Touched(s) {
-		g := orgs.Group(i)
-		if part := quorum.NewNodeSet(g.Nodes...).Intersect(s); part.Len() > 1 && part.Len() == len(g.Nodes) {
-			names = append(names, g.Name)
-		} else {
-			for v := range part.All() {
-				names = append(names, net.Label(v))
-			}
-		}
-	}
-	return nameList(names, limit)
 }

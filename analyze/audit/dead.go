@@ -167,7 +167,7 @@ func pruned(s *quorum.Set, table *corecfg.Level, drop func(id string) bool, dept
 	case n == was || n == 0:
 		out.Threshold = s.Threshold
 	case table != nil:
-		out.Threshold = (n*table.Percent + 99) / 100
+		out.Threshold = corecfg.Threshold(n, table.Percent)
 	case s.Threshold == corecfg.Byzantine(was) && (depth == 0 || len(s.InnerSets) > 0):
 		out.Threshold = corecfg.Byzantine(n)
 	case s.Threshold == corecfg.Majority(was):

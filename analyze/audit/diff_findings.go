@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -14,12 +15,30 @@ func (a *auditor) cautions(changes []Change) []Finding {
 		trusted = trusted.Union(c.Trusted)
 	}
 	lost := trusted.Intersect(a.notValidating().Union(a.absent())).Minus(a.selves())
+	findings := append(a.unnamed(), a.refused()...)
 	if lost.Empty() {
-		return a.unnamed()
+		return findings
 	}
-	return append(a.unnamed(), finding("dead-validator", Warning,
+	return append(findings, finding("dead-validator", Warning,
 		"the change comes to trust validators that are absent or not validating: "+brief(a.net, lost, 6),
 		"wait until they validate; --live counts those that are reported down")...)
+}
+
+// refused warns of a new config with which the node would not start.
+func (a *auditor) refused() []Finding {
+	doc := a.ownDocument()
+	if doc == nil || corecfg.Of(doc) == nil {
+		return nil
+	}
+	for _, f := range Lint(doc) {
+		if f.Severity == Error {
+			return []Finding{{
+				Rule: "config-refused", Severity: Warning, File: f.File, Line: f.Line,
+				Message: "stellar-core would not start with this config: " + f.Message, Fix: "list every fault with 'quorate lint'",
+			}}
+		}
+	}
+	return nil
 }
 
 // stranded names the bystanders that stay, but can no longer decide.
@@ -55,7 +74,7 @@ func (t *transition) verdictFindings(d *Diff) []Finding {
 	case t.after.self >= 0 && !t.after.running(true).Has(t.after.self):
 		return t.after.noOwnQuorum("cannot reach consensus after the change")
 	}
-	return nil
+	return t.after.ownSplit(&d.After, "after the change, ")
 }
 
 // marginFindings reports each kind of margin that shrinks, for good or on the

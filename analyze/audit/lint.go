@@ -90,10 +90,3 @@ func (l *linter) network() {
 		l.set(n.QuorumSet, place{name: name})
 	}
 }
-
-func count(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprint(n, " ", many)
-}

@@ -145,37 +145,3 @@ func (q *inquiry) gated(margins []Margin) Margin {
 	by, err := q.net.GroupBy(q.opts.By)
 	return margins[max(0, slices.IndexFunc(margins, func(m Margin) bool { return err == nil && m.By.By() == by.By() }))]
 }
-
-// units writes "1 node" or "3 organisations".
-func units(by *quorum.Grouping, n int) string {
-	switch by.By() {
-	case "org":
-		return count(n, "organisation", "organisations")
-	case "country":
-		return count(n, "country", "countries")
-	case "isp":
-		return count(n, "ISP", "ISPs")
-	case "node", "domain":
-		return count(n, by.By(), by.By()+"s")
-	}
-	return count(n, by.By()+" group", by.By()+" groups")
-}
-
-func (w Witness) groupNames(by *quorum.Grouping) string {
-	names := make([]string, len(w.Groups))
-	for i, g := range w.Groups {
-		names[i] = by.Group(g).Name
-	}
-	return nameList(names, 6)
-}
-
-// takes words a margin by node, as in "it takes ... to halt".
-func (w Witness) takes() string {
-	switch {
-	case !w.Optimal:
-		return "at least " + count(w.AtLeast, "node", "nodes")
-	case !w.Found:
-		return "more nodes than there are"
-	}
-	return count(w.Size, "node", "nodes")
-}

@@ -33,10 +33,24 @@ func (a *auditor) verdictFindings() []Finding {
 
 // ownQuorum says whether the operator's node could reach consensus at all.
 func (a *auditor) ownQuorum() []Finding {
-	if a.self < 0 || a.Verdict == analyze.NoQuorum || a.running(true).Has(a.self) {
+	if a.self < 0 || a.Verdict == analyze.NoQuorum {
 		return nil
 	}
-	return a.noOwnQuorum("cannot reach consensus")
+	findings := a.ownSplit(&a.Standing, "")
+	if !a.running(true).Has(a.self) {
+		findings = append(findings, a.noOwnQuorum("cannot reach consensus")...)
+	}
+	return findings
+}
+
+// ownSplit reports that the liars who are assumed can already fork the operator's
+// node from the core. A verdict on the core alone does not see that.
+func (q *inquiry) ownSplit(s *Standing, when string) []Finding {
+	if s.Verdict != analyze.Intersects || len(s.Own) == 0 || !s.Own[0].SplittingCore.below(1) {
+		return nil
+	}
+	return finding("self-split", Error, when+q.net.Label(q.self)+" can fork from the core with no failure beyond those assumed",
+		"have it need as much of the top tier as the top tier does")
 }
 
 func (q *inquiry) noOwnQuorum(cannot string) []Finding {
@@ -114,7 +128,7 @@ func (a *auditor) thinMargins() []Finding {
 			}
 		}
 		for i, m := range a.Own[:2] {
-			if m.SplittingCore.smallerThan(a.Margins[i].SplittingCore) && a.Margins[i].SplittingCore.Found {
+			if m.SplittingCore.smallerThan(a.Margins[i].SplittingCore) && a.Margins[i].SplittingCore.Found && m.SplittingCore.Size > 0 {
 				return append(findings, finding("self-forks-first", Warning,
 					fmt.Sprintf("%s can fork %s from the core, which itself takes %d: %s", units(m.By, m.SplittingCore.Size), name,
 						a.Margins[i].SplittingCore.AtLeast, m.SplittingCore.groupNames(m.By)),
