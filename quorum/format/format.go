@@ -40,14 +40,15 @@ type Document struct {
 	Generated bool     // Self's set was generated from qualities
 	Warnings  []string // what was assumed or passed over in reading
 
-	attached // a stellar-core.cfg as written
+	// A stellar-core.cfg as written.
+	attached //nolint:unused // corecfg reaches it through a promoted method
 
 	selves      []string // set when several nodes run the file
 	owner       string   // the organisation of nodes that have no home domain
 	abbreviated bool     // identities may be names or key prefixes
 }
 
-type attached = corecfg.Attached
+type attached = corecfg.Attached //nolint:unused // see Document
 
 // An Organization names the owner of some validators.
 type Organization struct {

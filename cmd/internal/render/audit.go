@@ -105,6 +105,8 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 	case a.Verdict != analyze.Intersects:
 	case has("halted-now"):
 		verdict += ", but the network is halted now"
+	case has("self-split"):
+		verdict += ", but " + p.name(a.Self) + " can fork from the core"
 	case has("self-no-quorum"):
 		verdict += ", but " + p.name(a.Self) + " cannot reach consensus"
 	case a.Outcome == Fail:

@@ -59,6 +59,8 @@ func diffHeadline(d *Diff) string {
 		return "not every stage was shown to be safe"
 	case rule == "self-no-quorum":
 		return "no stage is split, but the node is left without a quorum"
+	case rule == "self-split":
+		return "the core stays whole, but the node can fork from it"
 	case rule == "margin-dips":
 		return "no stage is split, but a margin dips on the way"
 	case rule == "margin-shrinks":
