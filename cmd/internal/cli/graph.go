@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 
 	"github.com/spf13/cobra"
@@ -43,15 +44,13 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 	if bar.stop(); err != nil {
 		return err
 	}
-	switch g := render.NewGraph(q.net, q.subject, kind, witness); {
-	case f.json:
-		err = render.JSON(cmd.OutOrStdout(), q.object(answer{json: g.JSON()}))
-	case f.to == "mermaid":
-		g.Mermaid(cmd.OutOrStdout())
-	default:
-		err = g.DOT(cmd.OutOrStdout())
+	ctx, cancel := linger(cmd.Context())
+	defer cancel()
+	picture, err := await(ctx, func() ([]byte, error) { return f.draw(q, render.NewGraph(q.net, q.subject, kind, witness)) })
+	if err != nil {
+		return err
 	}
-	switch {
+	switch _, err = cmd.OutOrStdout().Write(picture); {
 	case err == nil && !witness.Optimal:
 		warn(cmd, "the search was cut short, so a witness, or a smaller one, may be left unmarked")
 		return exitUndecided
@@ -59,6 +58,19 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 		warn(cmd, "there is no "+f.finding+" to mark, however many nodes fail")
 	}
 	return err
+}
+
+func (f *graphFlags) draw(q *question, g *render.Graph) (picture []byte, err error) {
+	var b bytes.Buffer
+	switch {
+	case f.json:
+		err = render.JSON(&b, q.object(answer{json: g.JSON()}))
+	case f.to == "mermaid":
+		g.Mermaid(&b)
+	default:
+		err = g.DOT(&b)
+	}
+	return b.Bytes(), err
 }
 
 func (f *graphFlags) witness(ctx context.Context, q *question) (kind analyze.Kind, r analyze.Result, err error) {

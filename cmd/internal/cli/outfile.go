@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -56,7 +57,7 @@ func writeFile(path string, write func(io.Writer) error) error {
 }
 
 func replaceFile(path string, write func(io.Writer) error) error {
-	mode := fs.FileMode(0o644)
+	var mode fs.FileMode // that of the file being replaced
 	if info, err := os.Stat(path); err == nil {
 		if mode = info.Mode(); !mode.IsRegular() {
 			f, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -69,11 +70,15 @@ func replaceFile(path string, write func(io.Writer) error) error {
 			return err
 		}
 	}
-	f, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	// Unlike CreateTemp, this gives a new file the mode that the umask asks for.
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".quorate-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	if err = cmp.Or(writeBuffered(f, write), f.Chmod(mode), f.Close()); err == nil {
+	if mode != 0 {
+		err = f.Chmod(mode)
+	}
+	if err = cmp.Or(err, writeBuffered(f, write), f.Close()); err == nil {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {

@@ -38,25 +38,28 @@ func (p *Printer) trustMatrix(self int) (m trustMatrix) {
 	inCore := quorum.NewNodeSet(orgs.Touched(core)...)
 	trusting := p.net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed != quorum.Agreeable })
 	type trust struct {
-		listed  quorum.NodeSet
-		listers int
+		listed              []int // not a NodeSet, whose size is that of the network
+		listers, lastLister int
 	}
 	cells, nodes, needs, fans := map[[2]int]*trust{}, map[int]int{}, map[int][]string{}, map[int]int{}
 	for v := range trusting.All() {
 		from, set := orgs.Of(v), p.net.Node(v).QuorumSet
 		nodes[from], needs[from] = nodes[from]+1, append(needs[from], fmt.Sprintf("%d of %d", set.Threshold, set.Size()))
-		var counted quorum.NodeSet
 		for id := range set.Members() {
 			u, _ := p.net.Index(id)
 			key := [2]int{from, orgs.Of(u)}
-			if cells[key] == nil {
-				if cells[key] = &(trust{}); from != key[1] || inCore.Has(from) {
+			t := cells[key]
+			if t == nil {
+				t = &trust{lastLister: -1}
+				if cells[key] = t; from != key[1] || inCore.Has(from) {
 					fans[key[1]]++
 				}
 			}
-			if cells[key].listed.Add(u); !counted.Has(key[1]) {
-				counted.Add(key[1])
-				cells[key].listers++
+			if i, found := slices.BinarySearch(t.listed, u); !found {
+				t.listed = slices.Insert(t.listed, i, u)
+			}
+			if t.lastLister != v {
+				t.listers, t.lastLister = t.listers+1, v
 			}
 		}
 	}
@@ -85,27 +88,43 @@ func (p *Printer) trustMatrix(self int) (m trustMatrix) {
 		m.Columns = append(m.Columns, label(to))
 	}
 	alike, sharers := map[string]int{}, map[int]int{}
+	share := func(row int, title string) {
+		if sharers[row]++; sharers[row] <= mostRows {
+			m.Rows[row].Title += ", " + title
+		} else if sharers[row] == mostRows+1 {
+			m.Rows[row].Title += ", ..."
+		}
+	}
 	for _, from := range slices.DeleteFunc(order, func(i int) bool { return nodes[i] == 0 }) {
 		row := matrixRow{matrixLabel: label(from), Needs: "varies"}
 		if len(slices.Compact(needs[from])) == 1 {
 			row.Needs = needs[from][0]
 		}
-		pattern := row.Needs
+		if rank(from) >= -quorum.MaxNodes {
+			pattern := []byte(row.Needs)
+			for _, to := range columns {
+				pattern = append(pattern, '\n')
+				if t := cells[[2]int{from, to}]; t != nil {
+					pattern = strconv.AppendBool(pattern, t.listers < nodes[from])
+					for _, u := range t.listed {
+						pattern = appendNumber(pattern, " ", u)
+					}
+				}
+			}
+			if i, ok := alike[string(pattern)]; ok {
+				share(i, row.Title)
+				continue
+			}
+			alike[string(pattern)] = len(m.Rows)
+		}
 		for _, to := range columns {
 			var cell matrixCell
-			if t := cells[[2]int{from, to}]; t != nil {
-				if cell = (matrixCell{strconv.Itoa(t.listed.Len()), "all", p.names(t.listed, 8)}); t.listers < nodes[from] {
+			if t := cells[[2]int{from, to}]; t != nil && len(m.Rows) < mostRows {
+				if cell = (matrixCell{strconv.Itoa(len(t.listed)), "all", p.names(quorum.NewNodeSet(t.listed...), 8)}); t.listers < nodes[from] {
 					cell.Class = "some"
 				}
 			}
-			row.Cells, pattern = append(row.Cells, cell), pattern+"\n"+cell.Class+cell.Title
-		}
-		if rank(from) >= -quorum.MaxNodes {
-			if i, ok := alike[pattern]; ok {
-				m.Rows[i].Title, sharers[i] = m.Rows[i].Title+", "+row.Title, sharers[i]+1
-				continue
-			}
-			alike[pattern] = len(m.Rows)
+			row.Cells = append(row.Cells, cell)
 		}
 		m.Rows = append(m.Rows, row)
 	}
