@@ -13,6 +13,9 @@ import (
 // randomCase returns a network and, for most seeds, some assumptions.
 func randomCase(seed uint64, maxNodes int) (*quorum.Network, analyze.Options) {
 	net, r := testnet.Random(seed, maxNodes), rand.New(rand.NewPCG(seed, 1))
+	if seed%7 < 2 {
+		net = testnet.Regular(seed, maxNodes)
+	}
 	var opts analyze.Options
 	if r.IntN(4) == 0 {
 		net = net.AssumeAgreeable()

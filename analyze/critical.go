@@ -35,10 +35,11 @@ func Critical(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.
 			continue
 		}
 		group := quorum.NewNodeSet(members...)
-		ok, err := harmless(ctx, net, group, opts)
+		outsiders := dependents(group, listers)
+		ok, err := harmless(ctx, net, group, outsiders, opts)
 		if err == nil && !ok {
 			// stellar-core's SAT checker counts "no quorum" as a failed check too.
-			ok, err = intersects(ctx, withFickle(net, group, listers), opts)
+			ok, err = intersects(ctx, withFickle(net, group, outsiders), opts)
 		}
 		if err != nil {
 			return nil, err
@@ -58,8 +59,12 @@ func intersects(ctx context.Context, net *quorum.Network, opts Options) (bool, e
 // harmless reports whether the group can neither halt nor fork the network even
 // by lying. A bad configuration does no more than lying can, and this question
 // is easier: a fickle set draws all the group's followers into the core.
-func harmless(ctx context.Context, net *quorum.Network, group quorum.NodeSet, opts Options) (bool, error) {
-	if _, aboutNode := net.Index(opts.Node); aboutNode || net.GreatestQuorumDespite(net.All().Minus(group).Minus(opts.Down), opts.Faulty).Empty() {
+//
+// That needs the group's side of a split to have an honest node besides it. The
+// outsider that it relies on is one, unless that outsider is faulty.
+func harmless(ctx context.Context, net *quorum.Network, group, outsiders quorum.NodeSet, opts Options) (bool, error) {
+	if opts.Node != "" || !outsiders.Intersect(opts.Faulty).Empty() ||
+		net.GreatestQuorumDespite(net.All().Minus(group).Minus(opts.Down), opts.Faulty).Empty() {
 		return false, nil
 	}
 	opts.Faulty = opts.Faulty.Union(group.Minus(opts.Down))
@@ -86,14 +91,20 @@ func oneNodeMatters(ctx context.Context, net *quorum.Network, opts Options) (boo
 	return false, nil
 }
 
-func withFickle(net *quorum.Network, group quorum.NodeSet, listers [][]int) *quorum.Network {
-	var dependents quorum.NodeSet
+// dependents returns the nodes outside a group that list one of its members.
+func dependents(group quorum.NodeSet, listers [][]int) (nodes quorum.NodeSet) {
 	for v := range group.All() {
-		dependents = dependents.Union(quorum.NewNodeSet(listers[v]...))
+		for _, lister := range listers[v] {
+			nodes.Add(lister)
+		}
 	}
+	return nodes.Minus(group)
+}
+
+func withFickle(net *quorum.Network, group, outsiders quorum.NodeSet) *quorum.Network {
 	fickle := &quorum.Set{Threshold: 2, InnerSets: []quorum.Set{
 		{Threshold: group.Len(), Validators: net.IDs(group)},
-		{Threshold: 1, Validators: net.IDs(dependents.Minus(group))},
+		{Threshold: 1, Validators: net.IDs(outsiders)},
 	}}
 	nodes := net.Nodes()
 	for v := range group.All() {

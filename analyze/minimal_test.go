@@ -118,7 +118,7 @@ func TestIsMatchesBruteForce(t *testing.T) {
 }
 
 // naiveCritical follows stellar-core's definition over every set of nodes.
-func naiveCritical(net *quorum.Network) (groups []uint) {
+func naiveCritical(net *quorum.Network, opts analyze.Options) (groups []uint) {
 	var isLeaf func(s *quorum.Set, ids []string) bool
 	isLeaf = func(s *quorum.Set, ids []string) bool {
 		return slices.ContainsFunc(s.InnerSets, func(in quorum.Set) bool {
@@ -145,7 +145,7 @@ func naiveCritical(net *quorum.Network) (groups []uint) {
 		for v := range nodeSet(group).All() {
 			nodes[v].QuorumSet = &quorum.Set{Threshold: len(ids) + 1, Validators: ids, InnerSets: []quorum.Set{{Threshold: 1, Validators: dependents}}}
 		}
-		if changed, _ := quorum.New(nodes); newBrute(changed, analyze.Options{}).verdict() != analyze.Intersects {
+		if changed, _ := quorum.New(nodes); newBrute(changed, opts).verdict() != analyze.Intersects {
 			groups = append(groups, group)
 		}
 	}
@@ -156,12 +156,13 @@ func TestCriticalMatchesBruteForce(t *testing.T) {
 	t.Parallel()
 	found := 0
 	for seed := range testnet.Seeds(400) {
-		net, _ := randomCase(seed, 8)
+		net, opts := randomCase(seed, 8)
+		opts.CoreOnly = false
 		if net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Agreeable }).Len() > 0 {
 			continue
 		}
-		groups, err := analyze.Critical(t.Context(), net, analyze.Options{})
-		if newBrute(net, analyze.Options{}).verdict() != analyze.Intersects {
+		groups, err := analyze.Critical(t.Context(), net, opts)
+		if newBrute(net, opts).verdict() != analyze.Intersects {
 			if !errors.Is(err, analyze.ErrNotIntersecting) {
 				t.Fatalf("seed %d: error %v", seed, err)
 			}
@@ -172,13 +173,26 @@ func TestCriticalMatchesBruteForce(t *testing.T) {
 			got = append(got, mask(g))
 		}
 		slices.Sort(got)
-		if want := naiveCritical(net); err != nil || !slices.Equal(got, want) {
+		if want := naiveCritical(net, opts); err != nil || !slices.Equal(got, want) {
 			t.Fatalf("seed %d: groups %b, %v, want %b%s", seed, got, err, want, describe(net))
 		}
 		found += len(got)
 	}
 	if found < 20 {
 		t.Errorf("only %d critical groups were met", found)
+	}
+}
+
+// With a liar for its one outsider, a fickle node is a quorum by itself.
+func TestALiarMakesThoseItListsCritical(t *testing.T) {
+	set := &quorum.Set{Threshold: 5, Validators: []string{"a", "b", "c", "d", "e", "f", "g"}}
+	var nodes []quorum.Node
+	for _, id := range set.Validators {
+		nodes = append(nodes, quorum.Node{ID: id, QuorumSet: set})
+	}
+	net, _ := quorum.New(nodes)
+	if groups, err := analyze.Critical(t.Context(), net, analyze.Options{Faulty: quorum.NewNodeSet(0)}); err != nil || len(groups) != 6 {
+		t.Errorf("%d groups, %v; want each of the 6 honest nodes", len(groups), err)
 	}
 }
 
