@@ -35,21 +35,25 @@ func Blocking(m *meter.Meter, p *problem.Problem, limit int, report func(problem
 	return joined(nil)
 }
 
+// independent merges the parts of the core that have a group in common, among
+// their members or the agreeable nodes that those list. The smallest come first.
 func independent(p *problem.Problem) [][]int32 {
 	parts := p.CoreParts()
-	if len(parts) > 1 && slices.Contains(p.Agreeable, true) {
-		return [][]int32{slices.Concat(parts...)}
+	if len(parts) < 2 {
+		return parts
 	}
-	partOf := map[int32]int{} // by group
+	groups, partOf := make([][]int32, len(parts)), map[int32]int{}
 	for i := range parts {
-		for _, v := range parts[i] {
-			if j, ok := partOf[p.Group[v]]; ok && j != i {
-				for _, u := range parts[j] {
-					partOf[p.Group[u]] = i
+		groups[i], _ = p.Within(parts[i]).Groups()
+		for _, g := range groups[i] {
+			if j, ok := partOf[g]; ok && j != i {
+				for _, other := range groups[j] {
+					partOf[other] = i
 				}
 				parts[i], parts[j] = append(parts[i], parts[j]...), nil
+				groups[i], groups[j] = append(groups[i], groups[j]...), nil
 			}
-			partOf[p.Group[v]] = i
+			partOf[g] = i
 		}
 	}
 	parts = slices.DeleteFunc(parts, func(nodes []int32) bool { return nodes == nil })
