@@ -18,7 +18,7 @@ func Blocking(m *meter.Meter, p *problem.Problem) *Formula {
 			waves++
 		}
 	}
-	if waves*estimateAll(p) > maxUnrolled {
+	if int64(waves)*estimateAll(p) > maxUnrolled {
 		return hitting(m, p)
 	}
 	return unrolled(m, p, waves)

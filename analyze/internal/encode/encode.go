@@ -15,8 +15,8 @@ import (
 // maxClauses keeps a formula and its solver within a few gigabytes.
 const maxClauses = 10_000_000
 
-// ErrTooLarge means that a question's formula would not fit in memory.
-var ErrTooLarge = errors.New("the network is too large to encode for a SAT solver")
+// errTooLarge means that a question's formula would not fit in memory.
+var errTooLarge = errors.New("the network is too large to encode for a SAT solver")
 
 // A Formula is satisfiable exactly when a set of some kind exists.
 type Formula struct {
@@ -46,10 +46,10 @@ func newFormula(m *meter.Meter, p *problem.Problem) *Formula {
 }
 
 // estimate is about the clauses of a totalizer for k of n.
-func estimate(k, n int) int { return n * max(1, min(k, n-k+1)) * 2 }
+func estimate(k, n int) int64 { return int64(n) * int64(max(1, min(k, n-k+1))) * 2 }
 
 // estimateAll is the same for one copy of all a problem's gates.
-func estimateAll(p *problem.Problem) (clauses int) {
+func estimateAll(p *problem.Problem) (clauses int64) {
 	for _, g := range p.Gates {
 		clauses += estimate(int(g.Need), int(g.Size()))
 	}
@@ -61,10 +61,10 @@ func Fits(p *problem.Problem) bool { return 3*estimateAll(p) < maxClauses }
 
 func (f *Formula) atLeast(k int, lits []sat.Lit) sat.Lit {
 	size := estimate(k, len(lits))
-	if f.cnf.Len()+size > maxClauses {
-		meter.Must(ErrTooLarge)
+	if int64(f.cnf.Len())+size > maxClauses {
+		meter.Must(errTooLarge)
 	}
-	f.m.Tick(size * 50)
+	f.m.Tick(int(size) * 50)
 	return f.cnf.AtLeast(k, lits)
 }
 
@@ -147,8 +147,8 @@ func Splitting(m *meter.Meter, p *problem.Problem) *Formula {
 func (f *Formula) AtMost(limit int) *sat.CNF {
 	cnf := f.cnf.Clone()
 	if limit < len(f.groups) {
-		if cnf.Len()+estimate(limit+1, len(f.groups)) > maxClauses {
-			meter.Must(ErrTooLarge)
+		if int64(cnf.Len())+estimate(limit+1, len(f.groups)) > maxClauses {
+			meter.Must(errTooLarge)
 		}
 		cnf.Add(cnf.AtMost(limit, f.groups))
 	}

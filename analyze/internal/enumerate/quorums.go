@@ -101,7 +101,7 @@ func TopTier(m *meter.Meter, p *problem.Problem) []bool {
 		return false
 	}
 	for u, unit := range w.Units {
-		if len(w.levels[u]) > 0 && !top[unit.Members[0][0]] {
+		if unit.Cluster == u && len(w.levels[u]) > 0 && !top[unit.Members[0][0]] {
 			w.raise(w.start(p.Len(), settle), u, w.levels[u][0])
 			w.walk(0)
 		}

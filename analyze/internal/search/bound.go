@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -19,7 +20,8 @@ import (
 // that atom's price, and a gate costs at least its cheapest members.
 //
 // With one multiplier of 1 on side B and one gate priced on side A, this is the
-// overlap that two quorum sets force. All arithmetic is in integers.
+// overlap that two quorum sets force. All arithmetic is in integers, and sums
+// have 64 bits because a gate can list one atom millions of times.
 
 // scale is the fixed-point value of one group.
 const scale = 1 << 10
@@ -28,10 +30,10 @@ type bounds struct {
 	someNeed [2][]uint64 // by block: the roots that viable options need
 	optional [2][]bool   // by block: some viable option has no known member on the side
 	urgency  [2][]int32  // by signal: the bound if it were required, roughly
-	reward   [2][]int32  // by atom
-	penalty  [2][]int32  // by block and root
-	terms    [][]int32   // by block and viable option
-	least    []int32     // by block
+	reward   [2][]int64  // by atom
+	penalty  [2][]int64  // by block and root
+	terms    [][]int64   // by block and viable option
+	least    []int64     // by block
 	price    []int32
 	tilt     int32 // the multiplier on "side A is in as many blocks as side B"
 	scratch  []int32
@@ -39,11 +41,11 @@ type bounds struct {
 }
 
 func newBounds(md *model) bounds {
-	b := bounds{terms: make([][]int32, len(md.blocks)), least: make([]int32, len(md.blocks)), price: make([]int32, len(md.signals))}
+	b := bounds{terms: make([][]int64, len(md.blocks)), least: make([]int64, len(md.blocks)), price: make([]int32, len(md.signals))}
 	for side := range 2 {
 		b.optional[side] = make([]bool, len(md.blocks))
 		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.blocks)), make([]int32, len(md.signals))
-		b.reward[side], b.penalty[side] = make([]int32, md.atoms), make([]int32, md.roots)
+		b.reward[side], b.penalty[side] = make([]int64, md.atoms), make([]int64, md.roots)
 	}
 	return b
 }
@@ -96,7 +98,7 @@ func (s *solver) clearRewards() {
 func (s *solver) weigh(st *state, side int, id, multiplier int32) int64 {
 	g := &s.signals[id]
 	for _, atom := range g.members[:g.direct] {
-		s.reward[side][atom] += multiplier
+		s.reward[side][atom] += int64(multiplier)
 	}
 	return int64(multiplier) * int64(s.atomsNeeded(st, side, g))
 }
@@ -117,9 +119,9 @@ func (s *solver) gap(st *state, constant int64) int64 {
 	for b := range int32(len(s.blocks)) {
 		first := s.blocks[b].firstAtom
 		rewardA, rewardB := s.reward[0][first:], s.reward[1][first:]
-		terms, least := s.terms[b][:0], int32(never)
+		terms, least := s.terms[b][:0], int64(math.MaxInt64)
 		for _, o := range s.viable(st, b) {
-			term := o.cost*scale + o.lean*s.tilt
+			term := int64(o.cost*scale + o.lean*s.tilt)
 			for m := o.gives[0]; m != 0; m &= m - 1 {
 				term -= rewardA[bits.TrailingZeros64(m)]
 			}
@@ -134,7 +136,7 @@ func (s *solver) gap(st *state, constant int64) int64 {
 			terms, least = append(terms, term), min(least, term)
 		}
 		s.terms[b], s.least[b] = terms, least
-		total, work = total+int64(least), work+len(terms)
+		total, work = total+least, work+len(terms)
 	}
 	s.m.Tick(6 * work)
 	return int64(s.budget)*scale - total
@@ -145,7 +147,7 @@ func (s *solver) gap(st *state, constant int64) int64 {
 func (s *solver) dropDear(st *state, gap int64) {
 	for b := range int32(len(s.blocks)) {
 		i := len(s.terms[b]) // keep goes backwards
-		s.keep(st, b, func(*option) bool { i--; return int64(s.terms[b][i]-s.least[b]) <= gap })
+		s.keep(st, b, func(*option) bool { i--; return s.terms[b][i]-s.least[b] <= gap })
 	}
 }
 
@@ -198,7 +200,7 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 		for i, o := range s.viable(st, b) {
 			for m := o.gives[side]; m != 0; m &= m - 1 {
 				atom := bits.TrailingZeros64(m)
-				atoms[atom] = min(atoms[atom], s.terms[b][i]-s.least[b])
+				atoms[atom] = int32(min(int64(atoms[atom]), s.terms[b][i]-s.least[b]))
 			}
 		}
 	}

@@ -149,7 +149,7 @@ func (s *solver) apply(st *state, d decision, yes bool) {
 		uses(d.block, d.side)
 		// A solution with this anchor on side B mirrors one that the first answer
 		// covered. A search that leans has spent the symmetry on that.
-		if s.symmetric && s.contrary && d.side == 0 {
+		if s.mirroring(st) {
 			uses(d.block, 1)
 		}
 	case d.signal < s.atoms:

@@ -61,8 +61,9 @@ func (s *solver) narrowBlocks(st *state) bool {
 			return false
 		}
 		if stale || granted != st.granted[b] {
-			st.granted[b] = granted
-			s.dropDominated(st, b)
+			if st.granted[b] = granted; !s.mirroring(st) {
+				s.dropDominated(st, b)
+			}
 		}
 		for side := range s.sides {
 			someGive, allGive, someNeed, allNeed := uint64(0), ^uint64(0), uint64(0), ^uint64(0)

@@ -26,7 +26,7 @@ type demand struct {
 type column struct {
 	block        int32
 	gives, needs uint64
-	term         int32
+	term         int64
 }
 
 // relaxation is the working space of the linear program.
@@ -85,10 +85,10 @@ func (s *solver) relax(st *state, side int, gap int64) (constant int64) {
 			d, multiplier := s.demands[i], int32(min(t.cells[j], 64)*scale)
 			g := &s.signals[d.gate]
 			for _, atom := range g.members[:g.direct] {
-				s.reward[side][atom] += multiplier
+				s.reward[side][atom] += int64(multiplier)
 			}
 			if d.extra > 0 {
-				s.penalty[side][s.blocks[d.block].firstRoot+d.bit] += multiplier * d.extra
+				s.penalty[side][s.blocks[d.block].firstRoot+d.bit] += int64(multiplier * d.extra)
 				use := s.use[side][s.blocks[d.block].firstRoot+d.bit]
 				s.urgency[side][d.gate] += min(multiplier*d.extra, 16*scale) * (30 + int32(200*min(use, 1-use)))
 			}

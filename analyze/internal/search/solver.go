@@ -150,6 +150,11 @@ func (s *solver) viable(st *state, b int32) []*option { return s.options[b][:st.
 // assumed only until side A has an anchor, and with it a gate to bound it by.
 func (s *solver) leaning(st *state) bool { return s.symmetric && !s.contrary && !st.anchored[0] }
 
+// mirroring reports whether an anchor that fails on side A may be ruled out on
+// side B too. That needs the state to have every solution's mirror image, so no
+// option is dropped as dominated meanwhile: a tie could keep one of a pair.
+func (s *solver) mirroring(st *state) bool { return s.symmetric && s.contrary && !st.anchored[0] }
+
 // witness reads a solution off a state in which any choice of options is one.
 func (s *solver) witness(st *state) *problem.Witness {
 	n := s.p.Len()
