@@ -7,11 +7,9 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/quorate/quorate/analyze/internal/encode"
 	"github.com/quorate/quorate/analyze/internal/enumerate"
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/analyze/internal/search"
 	"github.com/quorate/quorate/internal/circuit"
 	"github.com/quorate/quorate/quorum"
 )
@@ -96,11 +94,7 @@ func withWalker(m *meter.Meter, net *quorum.Network, kind Kind, opts Options, us
 			use(enumerate.Blocking(m, p.Core()))
 		case SplittingSets:
 			p = p.Around(problem.Members(p.Marks(func(v int32) bool { return p.Root[v] != circuit.False || v == p.Target })))
-			if q.Engine == SAT {
-				use(enumerate.Splitting(m, p, encode.SplitTest(m, p, q.Solver)))
-			} else {
-				use(enumerate.Splitting(m, p, search.SplitTest(m, p)))
-			}
+			use(enumerate.Splitting(m, p, q.splitTest(m, p)))
 		}
 	})
 }

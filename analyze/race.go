@@ -6,8 +6,10 @@ import (
 	"sync"
 
 	"github.com/quorate/quorate/analyze/internal/encode"
+	"github.com/quorate/quorate/analyze/internal/enumerate"
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
+	"github.com/quorate/quorate/analyze/internal/search"
 )
 
 // headStart is how many ticks the search has to itself. Real networks need far
@@ -66,6 +68,30 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 		return problem.Bounds{}, true, nil
 	}
 	return problem.Bounds{AtLeast: len(w.Groups), Best: w}, true, nil
+}
+
+// splitTest returns the engine's test of one set, for a listing. Under Auto, a
+// test that the search is slow to settle is raced against SAT.
+func (q *question) splitTest(m *meter.Meter, p *problem.Problem) enumerate.SplitTest {
+	if q.Engine == SAT {
+		return encode.SplitTest(m, p, q.Solver)
+	}
+	bySearch := search.SplitTest(m, p)
+	if q.Engine == Search {
+		return bySearch
+	}
+	return func(faulty problem.Bits, groups int) (quick *problem.Witness) {
+		if m.Try(headStart, func() { quick = bySearch(faulty, groups) }) {
+			return quick
+		}
+		w, satWon, err := meter.Race(m, 0,
+			func(*meter.Meter) *problem.Witness { return bySearch(faulty, groups) },
+			func(m *meter.Meter) *problem.Witness { return encode.SplitTest(m, p, nil)(faulty, groups) })
+		if meter.Must(err); satWon {
+			bySearch = search.SplitTest(m, p) // what the loser has cached depends on timing
+		}
+		return w
+	}
 }
 
 var errBug = errors.New("internal error; please report it with the input")

@@ -2,7 +2,9 @@ package analyze_test
 
 import (
 	"context"
+	"fmt"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/quorate/quorate/analyze"
@@ -75,5 +77,31 @@ func TestAStoppedSearchHasHonestBounds(t *testing.T) {
 	cancel()
 	if r, err := analyze.Check(ctx, net, analyze.Options{}); r.Verdict != analyze.Undecided || err != nil {
 		t.Errorf("a stopped check gives %s, %v", r.Verdict, err)
+	}
+}
+
+// Large organisations that are listed in several ways leave the search no blocks
+// to count with, so the listing has to fall back on SAT.
+func TestAListingFallsBackOnSAT(t *testing.T) {
+	t.Parallel()
+	const orgs, width = 5, 17
+	var nodes []quorum.Node
+	for v := range orgs * width {
+		nodes = append(nodes, quorum.Node{ID: fmt.Sprint("n", v), Country: fmt.Sprint("c", v%7%3), QuorumSet: &quorum.Set{Threshold: 4}})
+	}
+	for v, node := range nodes {
+		for org := range slices.Chunk(nodes, width) {
+			inner := quorum.Set{Threshold: 10}
+			for _, member := range org[v/width:] {
+				inner.Validators = append(inner.Validators, member.ID)
+			}
+			node.QuorumSet.InnerSets = append(node.QuorumSet.InnerSets, inner)
+		}
+	}
+	net, _ := quorum.New(nodes)
+	countries, _ := net.GroupBy("country")
+	got := list(t, net, analyze.SplittingSets, analyze.AnySize, analyze.Options{Groups: countries})
+	if want := list(t, net, analyze.SplittingSets, analyze.AnySize, analyze.Options{Groups: countries, Engine: analyze.SAT}); len(want) == 0 || !slices.Equal(got, want) {
+		t.Errorf("sets %b, want %b", got, want)
 	}
 }
