@@ -90,11 +90,9 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 		Example: `  quorate audit --example tier1
   quorate audit nodes.json stellar-core.cfg --self "My Validator"
   quorate blocking nodes.json --by org --json | jq .size`,
-		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate(versionLine())
 	root.AddCommand(newVersion())
 	root.SetFlagErrorFunc(flagError)
 	group := func(title string, commands ...*cobra.Command) {
@@ -109,6 +107,7 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 	group("Run the protocol", newLeaders(), newReplay(), newExplore())
 	group("Convert and generate", newConvert(), newGenerate())
 	checkBuiltIns(root)
+	addVersionFlag(root)
 	return root
 }
 

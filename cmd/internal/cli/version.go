@@ -26,6 +26,26 @@ func versionLine() string {
 	return "quorate " + version() + " " + runtime.Version() + " " + runtime.GOOS + "/" + runtime.GOARCH + "\n"
 }
 
+// addVersionFlag stands in for cobra's own, whose wording can be changed only by
+// a template. That would keep the linker from dropping unused methods.
+func addVersionFlag(root *cobra.Command) {
+	asked := root.Flags().BoolP("version", "v", false, "version for quorate")
+	args, run := root.Args, root.RunE
+	root.Args = func(cmd *cobra.Command, words []string) error {
+		if *asked {
+			return nil
+		}
+		return args(cmd, words)
+	}
+	root.RunE = func(cmd *cobra.Command, words []string) error {
+		if !*asked {
+			return run(cmd, words)
+		}
+		cmd.Print(versionLine())
+		return nil
+	}
+}
+
 func newVersion() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
