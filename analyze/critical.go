@@ -133,7 +133,7 @@ func criticalCandidates(net *quorum.Network) (candidates, listers [][]int) {
 		}
 	}
 	for v := range net.Len() {
-		if node := net.Node(v); node.QuorumSet != nil && node.Assumed != quorum.Agreeable {
+		if node := net.Node(v); node.HasSet() {
 			leaves(node.QuorumSet)
 			for id := range node.QuorumSet.Members() {
 				listers[index(id)] = append(listers[index(id)], v)

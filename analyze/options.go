@@ -98,7 +98,7 @@ func newQuestion(net *quorum.Network, kind Kind, opts Options) (*question, error
 	switch {
 	case !ok:
 		return nil, fmt.Errorf("the network has no node %q", opts.Node)
-	case net.Node(v).QuorumSet == nil || net.Node(v).Assumed == quorum.Agreeable:
+	case !net.Node(v).HasSet():
 		return nil, fmt.Errorf("the quorum set of %s is unknown", net.Label(v))
 	case !opts.Direct && (q.Down.Has(v) || q.Faulty.Has(v)):
 		return nil, fmt.Errorf("the question is about %s, which is taken to be down or faulty", net.Label(v))

@@ -23,10 +23,7 @@ func (q *question) claim() proof.Claim {
 
 // hasQuorum keeps a network without quorums, of which the claim is vacuously
 // true, from passing as safe.
-func (q *question) hasQuorum() bool {
-	left := q.net.GreatestQuorumDespite(q.honest(), q.Faulty)
-	return !left.Empty() && (q.target < 0 || left.Has(q.target))
-}
+func (q *question) hasQuorum() bool { return !q.survivors(quorum.NodeSet{}).Empty() }
 
 // Prove writes a proof that [Check] gives Intersects, which [Verify] accepts. It
 // always uses the built-in solver, and keeps only the steps that are used.

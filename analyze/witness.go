@@ -105,7 +105,7 @@ func (q *question) survivors(down quorum.NodeSet) quorum.NodeSet {
 		}
 		return quorum.NodeSet{}
 	}
-	left := q.net.GreatestQuorum(q.honest().Minus(down))
+	left := q.net.GreatestQuorumDespite(q.honest().Minus(down), q.Faulty)
 	if q.target >= 0 && !left.Has(q.target) {
 		return quorum.NodeSet{}
 	}

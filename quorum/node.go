@@ -24,6 +24,10 @@ type Node struct {
 	Assumed Unknown
 }
 
+// HasSet reports whether the node has a quorum set to reason about, its own or a
+// mirrored one.
+func (n *Node) HasSet() bool { return n.QuorumSet != nil && n.Assumed != Agreeable }
+
 // Label is the node's name as people write it. Labels can repeat; see
 // [Network.Label].
 func (n *Node) Label() string {

@@ -69,6 +69,14 @@ func (s NodeSet) All() iter.Seq[int] {
 	}
 }
 
+// First returns the lowest member, or -1.
+func (s NodeSet) First() int {
+	for v := range s.All() {
+		return v
+	}
+	return -1
+}
+
 // Clone returns a copy with storage of its own.
 func (s NodeSet) Clone() NodeSet { return NodeSet{slices.Clone(s.words)} }
 

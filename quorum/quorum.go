@@ -10,6 +10,23 @@ func (n *Network) Satisfied(v int, s NodeSet) bool {
 		node.QuorumSet != nil && node.QuorumSet.SatisfiedBy(func(id string) bool { return s.Has(n.index[id]) })
 }
 
+// MetEntries counts the top-level entries of a quorum set that the nodes of s
+// satisfy: the "has 4" of "needs 5 of 7 and has 4".
+func (n *Network) MetEntries(set *Set, s NodeSet) (met int) {
+	has := func(id string) bool { return s.Has(n.index[id]) }
+	for _, id := range set.Validators {
+		if has(id) {
+			met++
+		}
+	}
+	for i := range set.InnerSets {
+		if set.InnerSets[i].SatisfiedBy(has) {
+			met++
+		}
+	}
+	return met
+}
+
 // Blocked reports whether s reaches the draft's blocking threshold at v.
 func (n *Network) Blocked(v int, s NodeSet) bool { return !n.Satisfied(v, n.All().Minus(s)) }
 

@@ -29,7 +29,7 @@ func (a *auditor) topTier() (findings []Finding) {
 			most = class
 		}
 	}
-	a.CommonSet = a.net.Node(first(most)).QuorumSet
+	a.CommonSet = a.net.Node(most.First()).QuorumSet
 	if a.self >= 0 && most.Len() > 1 {
 		findings = a.ownDrift(most, peers.Len())
 	}
@@ -68,7 +68,7 @@ func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
 		whose = fmt.Sprintf("the set of %d of %d top-tier nodes", users.Len(), of)
 	}
 	return finding("drift", severity, fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
-		"unless that is meant, follow the set of "+a.net.Label(first(users)))
+		"unless that is meant, follow the set of "+a.net.Label(users.First()))
 }
 
 // setClasses divides nodes by the meaning of their sets, in order of first member.

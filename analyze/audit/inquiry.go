@@ -58,7 +58,7 @@ func newInquiry(ctx context.Context, net *quorum.Network, opts Options) (*inquir
 // on returns the same inquiry into another network with the same node numbers.
 func (q *inquiry) on(net *quorum.Network) *inquiry {
 	other := &inquiry{journal: q.journal, net: net, core: net.Core(), opts: q.opts, self: -1}
-	if v, ok := net.Index(q.opts.Node); ok && hasSet(net.Node(v)) {
+	if v, ok := net.Index(q.opts.Node); ok && net.Node(v).HasSet() {
 		other.self = v
 	}
 	return other
@@ -144,10 +144,6 @@ func together(tasks ...func()) {
 	wg.Wait()
 }
 
-// hasSet reports whether a node has a quorum set to reason about, its own or a
-// mirrored one.
-func hasSet(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed != quorum.Agreeable }
-
 // isKnown reports whether the input itself gives a node's quorum set.
 func isKnown(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed == quorum.Offline }
 
@@ -164,19 +160,12 @@ func indexes(net *quorum.Network, ids iter.Seq[string]) (s quorum.NodeSet) {
 func listedBy(net *quorum.Network, nodes quorum.NodeSet) (s quorum.NodeSet) {
 	seen := map[*quorum.Set]bool{}
 	for v := range nodes.All() {
-		if n := net.Node(v); hasSet(n) && !seen[n.QuorumSet] {
+		if n := net.Node(v); n.HasSet() && !seen[n.QuorumSet] {
 			seen[n.QuorumSet] = true
 			s = s.Union(indexes(net, n.QuorumSet.Members()))
 		}
 	}
 	return s
-}
-
-func first(s quorum.NodeSet) int {
-	for v := range s.All() {
-		return v
-	}
-	return -1
 }
 
 // edited returns a network with some nodes changed. An edit mentions no new key

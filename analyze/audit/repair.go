@@ -43,7 +43,7 @@ func (q *inquiry) repair(split analyze.Intersection) *Repair {
 	if split.Verdict != analyze.Split {
 		return nil
 	}
-	r := &repairer{inquiry: q, classes: setClasses(q.net, q.net.Select(hasSet))}
+	r := &repairer{inquiry: q, classes: setClasses(q.net, q.net.Select((*quorum.Node).HasSet))}
 	running := q.running(false)
 	for _, r.keep = range []quorum.NodeSet{running, {}} {
 		for _, most := range []int{1, 2, 3, quorum.MaxNodes} {
@@ -111,12 +111,12 @@ func (r *repairer) breaking(net *quorum.Network, sides [2]quorum.NodeSet) (raise
 			if nodes.Intersect(side).Empty() {
 				continue
 			}
-			set := net.Node(first(nodes)).QuorumSet.Clone()
+			set := net.Node(nodes.First()).QuorumSet.Clone()
 			var walk func(level *quorum.Set, path []int)
 			walk = func(level *quorum.Set, path []int) {
 				was := level.Threshold
-				level.Threshold = metEntries(net, level, support) + 1
-				if level.Threshold <= level.Size() && metEntries(net, set, support) < set.Threshold {
+				level.Threshold = net.MetEntries(level, support) + 1
+				if level.Threshold <= level.Size() && net.MetEntries(set, support) < set.Threshold {
 					raises = append(raises, raise{class, slices.Clone(path), level.Threshold})
 				}
 				level.Threshold = was
@@ -138,13 +138,13 @@ func (r *repairer) apply(raises []raise) *quorum.Network {
 	sets := map[int]*quorum.Set{} // by node
 	for _, raise := range raises {
 		nodes := r.classes[raise.class]
-		if sets[first(nodes)] == nil {
-			set := r.net.Node(first(nodes)).QuorumSet.Clone()
+		if sets[nodes.First()] == nil {
+			set := r.net.Node(nodes.First()).QuorumSet.Clone()
 			for v := range nodes.All() {
 				sets[v] = set
 			}
 		}
-		level := sets[first(nodes)]
+		level := sets[nodes.First()]
 		for _, i := range raise.path {
 			level = &level.InnerSets[i]
 		}

@@ -45,7 +45,7 @@ func newTransition(before, after *inquiry) (*transition, error) {
 		was, is := before.net.Node(v), after.net.Node(v)
 		present := was.QuorumSet != nil && is.QuorumSet != nil
 		switch {
-		case present && hasSet(was) != hasSet(is):
+		case present && was.HasSet() != is.HasSet():
 			return nil, fmt.Errorf("%s is known on one side and agreeable on the other, so its mixtures cannot be decided; take unknown nodes to be offline", after.net.Label(v))
 		case known.same(was.QuorumSet, is.QuorumSet):
 		case present && max(was.QuorumSet.Depth(), is.QuorumSet.Depth())+1 >= quorum.MaxDepth:

@@ -61,7 +61,7 @@ func (q *inquiry) stage(witness string, cast quorum.NodeSet, confirmed *int, pla
 		return nil
 	}
 	run := func() (st *replay.Staging) {
-		if !q.opts.NoReplay && cast.Intersect(q.net.Select(hasSet)).Len() <= maxCast && q.enter("replays", true, q.ctx.Err()) {
+		if !q.opts.NoReplay && cast.Intersect(q.net.Select((*quorum.Node).HasSet)).Len() <= maxCast && q.enter("replays", true, q.ctx.Err()) {
 			var err error
 			st, err = play(edited(q.net, q.net.All().Minus(cast), func(_ int, n *quorum.Node) { n.QuorumSet, n.Assumed = nil, quorum.Offline }))
 			if !q.enter("replays", true, err) {

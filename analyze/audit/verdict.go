@@ -57,28 +57,12 @@ func (q *inquiry) noOwnQuorum(cannot string) []Finding {
 	set, usable := q.net.Node(q.self).QuorumSet, q.running(true)
 	usable.Add(q.self)
 	message := fmt.Sprintf("%s %s: it needs %d of its %d entries, and can have %d", q.net.Label(q.self), cannot,
-		set.Threshold, set.Size(), metEntries(q.net, set, usable))
+		set.Threshold, set.Size(), q.net.MetEntries(set, usable))
 	lost := indexes(q.net, set.Members()).Minus(usable)
 	if lost.Empty() {
 		return finding("self-no-quorum", Error, message, "lower the thresholds that exceed their entries")
 	}
 	return finding("self-no-quorum", Error, message, "trust working validators in place of those in no quorum: "+labels(q.net, lost, 6))
-}
-
-// metEntries counts the entries of a set that some nodes satisfy.
-func metEntries(net *quorum.Network, set *quorum.Set, nodes quorum.NodeSet) (met int) {
-	has := func(id string) bool { v, _ := net.Index(id); return nodes.Has(v) }
-	for _, id := range set.Validators {
-		if has(id) {
-			met++
-		}
-	}
-	for i := range set.InnerSets {
-		if set.InnerSets[i].SatisfiedBy(has) {
-			met++
-		}
-	}
-	return met
 }
 
 func (a *auditor) gates() []Finding { return a.floors(&a.Standing, "") }

@@ -106,7 +106,7 @@ func (s Scenario) validate(net *quorum.Network) error {
 		var listed quorum.NodeSet
 		for _, side := range p.Sides {
 			if twice := listed.Intersect(side).Intersect(net.All()); !twice.Empty() {
-				return fmt.Errorf("%s is on two sides of a partition", firstLabel(net, twice))
+				return fmt.Errorf("%s is on two sides of a partition", net.Label(twice.First()))
 			}
 			listed = listed.Union(side)
 		}
@@ -119,15 +119,11 @@ func (s Scenario) validate(net *quorum.Network) error {
 	case !named.SubsetOf(net.All()):
 		return errors.New("the scenario names a node that is not in the network")
 	case !both.Empty():
-		return fmt.Errorf("%s cannot be both down and faulty", firstLabel(net, both))
+		return fmt.Errorf("%s cannot be both down and faulty", net.Label(both.First()))
 	case slices.Min(times) < 0 || slices.Max(times) > maxDuration:
 		return errors.New("times must be from 0 to 24h")
 	}
 	return nil
-}
-
-func firstLabel(net *quorum.Network, s quorum.NodeSet) string {
-	return net.Label(slices.Collect(s.All())[0])
 }
 
 func (s Scenario) config(net *quorum.Network, members quorum.NodeSet) sim.Config {

@@ -48,7 +48,7 @@ func (c Claim) relevant() (nodes quorum.NodeSet) {
 	seen := map[*quorum.Set]bool{}
 	for v := range c.Honest.All() {
 		node := c.Net.Node(v)
-		if node.QuorumSet == nil || node.Assumed == quorum.Agreeable {
+		if !node.HasSet() {
 			continue
 		}
 		if nodes.Add(v); !seen[node.QuorumSet] {

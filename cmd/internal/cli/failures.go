@@ -33,7 +33,7 @@ func (f *failureFlags) resolve(in *input) (render.Assumptions, error) {
 		return a, err
 	}
 	if both := a.Down.Intersect(a.Faulty); !both.Empty() {
-		return a, fmt.Errorf("%s cannot be both --down and --faulty", in.net.Label(first(both)))
+		return a, fmt.Errorf("%s cannot be both --down and --faulty", in.net.Label(both.First()))
 	}
 	if f.live {
 		dead := in.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })

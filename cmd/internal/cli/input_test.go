@@ -116,7 +116,7 @@ func TestSelfSurvivesFrom(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if in.self.Len() != want || want == 1 && in.net.Label(first(in.self)) != self || in.unknown != quorum.Offline {
+		if in.self.Len() != want || want == 1 && in.net.Label(in.self.First()) != self || in.unknown != quorum.Offline {
 			t.Errorf("--from %s: self is %v", from, in.net.IDs(in.self))
 		}
 	}

@@ -100,7 +100,7 @@ func TestLeadersPredictRealLedgers(t *testing.T) {
 func tier1Onlooker(t testing.TB, rule leader.Rule) *leader.Election {
 	t.Helper()
 	net, _ := fixtures.Example("tier1")
-	e, err := leader.ForOnlooker(net, net.Node(first(net.Core())).QuorumSet, rule)
+	e, err := leader.ForOnlooker(net, net.Node(net.Core().First()).QuorumSet, rule)
 	if err != nil {
 		t.Fatal(err)
 	}

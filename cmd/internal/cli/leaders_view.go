@@ -32,13 +32,11 @@ func (in *input) leaderSubject(name string) (int, error) {
 		}
 	}
 	v, err := in.subject(name)
-	if err == nil && !hasLeaderView(in.net.Node(v)) {
+	if err == nil && !in.net.Node(v).HasSet() {
 		err = fmt.Errorf("the quorum set of %s is unknown", in.net.Label(v))
 	}
 	return v, err
 }
-
-func hasLeaderView(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed != quorum.Agreeable }
 
 // keyless reports whether v is a config's own node, whose key was not given.
 func (in *input) keyless(v int) bool { return in.self.Has(v) && in.net.Node(v).ID == format.Unnamed }
@@ -199,7 +197,7 @@ func (r *leadersRun) addOthers(view *leaderView, qualities bool) error {
 	mirrored := 0
 	for v := range r.in.net.Len() {
 		n := r.in.net.Node(v)
-		if !hasLeaderView(n) || r.in.keyless(v) || r.in.watches(v) || n.Status == quorum.NotValidating {
+		if !n.HasSet() || r.in.keyless(v) || r.in.watches(v) || n.Status == quorum.NotValidating {
 			continue
 		}
 		other, err := r.elect(v, true, qualities)

@@ -65,21 +65,13 @@ func (in *input) nodes(flag string, values []string) (all quorum.NodeSet, err er
 func (in *input) node(name string) (int, error) {
 	found, err := in.net.Lookup(name)
 	if strings.EqualFold(name, "self") && !in.self.Empty() {
-		return first(in.self), nil
+		return in.self.First(), nil
 	}
 	if err != nil {
 		return 0, fmt.Errorf("--node: %w", err)
 	}
 	if found.Len() > 1 {
-		return 0, fmt.Errorf("--node: %q is an organisation of %d nodes; name one, such as %q", name, found.Len(), in.net.Label(first(found)))
+		return 0, fmt.Errorf("--node: %q is an organisation of %d nodes; name one, such as %q", name, found.Len(), in.net.Label(found.First()))
 	}
-	return first(found), nil
-}
-
-// first returns the lowest member of s, or -1.
-func first(s quorum.NodeSet) int {
-	for v := range s.All() {
-		return v
-	}
-	return -1
+	return found.First(), nil
 }

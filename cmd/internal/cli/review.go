@@ -8,7 +8,6 @@ import (
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/quorum"
 )
 
 // reviewFlags are shared by audit and diff.
@@ -75,7 +74,7 @@ func (f *reviewFlags) resolve(cmd *cobra.Command, in *input) (opts audit.Options
 
 // ownNode returns the node of --node or of the config, or -1.
 func (f *reviewFlags) ownNode(in *input) (int, error) {
-	usable := func(v int) bool { return in.net.Node(v).QuorumSet != nil && in.net.Node(v).Assumed != quorum.Agreeable }
+	usable := func(v int) bool { return in.net.Node(v).HasSet() }
 	if f.node != "" {
 		v, err := in.node(f.node)
 		if err != nil {

@@ -62,7 +62,7 @@ func (in *input) subject(name string) (int, error) {
 		return in.node(name)
 	}
 	if !in.self.Empty() {
-		return first(in.self), nil
+		return in.self.First(), nil
 	}
 	candidates := in.net.Core()
 	if candidates.Empty() {

@@ -36,7 +36,7 @@ func (p *Printer) trustMatrix(self int) (m trustMatrix) {
 	const mostColumns, mostRows = 36, 48
 	orgs, core := p.orgs(), p.net.Core()
 	inCore := quorum.NewNodeSet(orgs.Touched(core)...)
-	trusting := p.net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed != quorum.Agreeable })
+	trusting := p.net.Select((*quorum.Node).HasSet)
 	type trust struct {
 		listed              []int // not a NodeSet, whose size is that of the network
 		listers, lastLister int

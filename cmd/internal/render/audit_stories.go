@@ -115,12 +115,8 @@ func (p *Printer) knockOn(r Review, already, more quorum.NodeSet, victim int) (s
 		if wave.Len() > 1 {
 			who = Count(wave.Len(), "node") + " are blocked; " + p.name(v) + ", for one,"
 		}
-		// The most that the top level could ask for and still be satisfied.
-		has, met := func(id string) bool { u, _ := p.net.Index(id); return alive.Has(u) }, *set
-		for met.Threshold = min(met.Threshold, met.Size()); !met.SatisfiedBy(has); {
-			met.Threshold--
-		}
-		steps = append(steps, fmt.Sprintf("step %d: %s needs %d of %d entries and has %d", i+1, who, set.Threshold, set.Size(), met.Threshold))
+		met := min(set.Threshold, p.net.MetEntries(set, alive))
+		steps = append(steps, fmt.Sprintf("step %d: %s needs %d of %d entries and has %d", i+1, who, set.Threshold, set.Size(), met))
 		alive = alive.Minus(wave)
 	}
 	return steps

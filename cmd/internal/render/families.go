@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -23,9 +22,7 @@ func SetLines(ctx context.Context, w io.Writer, net *quorum.Network, s Subject, 
 		if s.Groups != nil {
 			id = s.Groups.Group(member).ID
 		}
-		var b bytes.Buffer
-		_ = JSON(&b, id) // a string always encodes
-		return bytes.TrimSpace(b.Bytes())
+		return appendJSON(nil, id)
 	}
 	var line []byte
 	written := 0

@@ -41,7 +41,7 @@ func NewGraph(net *quorum.Network, s Subject, kind analyze.Kind, w analyze.Resul
 	if kind == analyze.BlockingSets {
 		lying, down = s.Faulty, s.Down.Union(w.Nodes)
 	}
-	trusting := net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed != quorum.Agreeable })
+	trusting := net.Select((*quorum.Node).HasSet)
 	shown := net.Trusted(trusting)
 	if s.CoreOnly {
 		sides := w.Sides[0].Union(w.Sides[1])

@@ -66,21 +66,16 @@ func (p *Printer) isQuorum(s Subject, answer string, set quorum.NodeSet, e analy
 		p.line("%s a quorum needs an honest member with a known quorum set.", answer)
 	}
 	support := set.Minus(s.Down).Union(s.Faulty)
-	has := func(id string) bool { v, _ := p.net.Index(id); return support.Has(v) }
 	for v := range e.Unsatisfied.All() {
 		switch own := p.net.Node(v).QuorumSet; {
 		case s.Down.Has(v):
 			p.line("  %s is down", p.name(v))
 		case own == nil:
 			p.line("  %s has an unknown quorum set", p.name(v))
-		case own.SatisfiedBy(has):
+		case p.net.MetEntries(own, support) >= own.Threshold:
 			p.line("  %s is, or needs, a node outside the core", p.name(v))
 		default:
-			lower := *own
-			for !lower.SatisfiedBy(has) {
-				lower.Threshold = min(lower.Threshold-1, lower.Size())
-			}
-			p.line("  %s needs %d of its %d entries and has %d", p.name(v), own.Threshold, own.Size(), lower.Threshold)
+			p.line("  %s needs %d of its %d entries and has %d", p.name(v), own.Threshold, own.Size(), p.net.MetEntries(own, support))
 		}
 	}
 	for _, inside := range e.Quorums {

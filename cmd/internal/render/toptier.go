@@ -33,10 +33,7 @@ func (p *Printer) Tier(s Subject, tier analyze.Tier) {
 		if cluster.Equal(tier.Nodes) {
 			who = "the whole top tier"
 		}
-		for v := range cluster.All() {
-			set := p.net.Node(v).QuorumSet
-			p.line("Symmetric cluster, each needing %d of %d entries: %s.", set.Threshold, set.Size(), who)
-			break
-		}
+		set := p.net.Node(cluster.First()).QuorumSet
+		p.line("Symmetric cluster, each needing %d of %d entries: %s.", set.Threshold, set.Size(), who)
 	}
 }

@@ -31,7 +31,7 @@ func (w *World) cast() error {
 		for v := range side.Union(liars).All() {
 			e := &Env{Self: v, Set: w.Net.Node(v).QuorumSet, world: w, id: len(w.envs), side: i, home: v, proposer: w.Net.Label(v), crashAt: w.crashTime(v)}
 			if liars.Has(v) {
-				e.Lying, e.home, e.Set = true, lowest(side), w.disguise(v, able, liars)
+				e.Lying, e.home, e.Set = true, side.First(), w.disguise(v, able, liars)
 				e.proposer += "/" + sideName(i)
 			} else if w.Net.Node(v).Assumed == quorum.Agreeable {
 				e.Set = agreeable
@@ -76,7 +76,7 @@ func (w *World) audiences() []quorum.NodeSet {
 // need nobody, which lets it push its own value at once.
 func (w *World) disguise(v int, able, liars quorum.NodeSet) *quorum.Set {
 	own := w.Net.Node(v)
-	known := own.QuorumSet != nil && own.Assumed != quorum.Agreeable
+	known := own.HasSet()
 	if known && (able.Empty() && w.chance(0.5) || !able.Empty() && w.Net.Satisfied(v, able.Union(liars))) {
 		return own.QuorumSet
 	}
@@ -113,11 +113,4 @@ func sideName(i int) string {
 		return string(rune('A' + i))
 	}
 	return fmt.Sprint("side", i+1)
-}
-
-func lowest(s quorum.NodeSet) int {
-	for v := range s.All() {
-		return v
-	}
-	return -1
 }
