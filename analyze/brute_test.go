@@ -34,6 +34,10 @@ func randomCase(seed uint64, maxNodes int) (*quorum.Network, analyze.Options) {
 		opts.Faulty.Add(order[2])
 	}
 	opts.CoreOnly = r.IntN(5) == 0
+	if nodes, v := net.Nodes(), order[r.IntN(2)*(net.Len()-1)]; r.IntN(5) == 0 && nodes[v].Assumed == quorum.Offline {
+		nodes[v].Role = quorum.Watcher
+		net, _ = quorum.New(nodes)
+	}
 	return net, opts
 }
 
@@ -70,12 +74,17 @@ func newBrute(net *quorum.Network, opts analyze.Options) *brute {
 	if opts.CoreOnly {
 		b.honest = mask(net.Core()) | b.target
 	}
-	b.honest &^= b.down | b.faulty
+	b.honest &^= b.down | b.faulty | mask(net.Watchers())&^b.target
 	b.satisfied = make([]uint, 1<<net.Len())
 	for m := range b.satisfied {
 		s := nodeSet(uint(m))
 		for v := range net.Len() {
-			if net.Satisfied(v, s) {
+			// A watcher that is asked about is honest, so it supports only itself.
+			has := func(id string) bool {
+				u, _ := net.Index(id)
+				return s.Has(u) && (u == v || id != opts.Node || net.Node(u).Role != quorum.Watcher)
+			}
+			if n := net.Node(v); n.Assumed == quorum.Agreeable || n.QuorumSet != nil && n.QuorumSet.SatisfiedBy(has) {
 				b.satisfied[m] |= 1 << v
 			}
 		}
@@ -103,7 +112,7 @@ func (b *brute) quorums(within, faulty uint) (list []uint) {
 
 func (b *brute) hasTarget(s uint) bool { return s&b.target == b.target }
 
-// is reports whether the given nodes, whole groups, are a set of that kind.
+// is reports whether exactly the given nodes are a set of that kind.
 func (b *brute) is(kind analyze.Kind, nodes uint) bool {
 	switch {
 	case kind == analyze.Quorums:
@@ -119,6 +128,15 @@ func (b *brute) is(kind analyze.Kind, nodes uint) bool {
 	})
 }
 
+// holds is the test of whole groups. They split if any of their nodes do.
+func (b *brute) holds(kind analyze.Kind, nodes uint) bool {
+	for part := nodes; ; part = (part - 1) & nodes {
+		if is := b.is(kind, part); is || part == 0 || kind != analyze.SplittingSets || b.opts.Groups == nil {
+			return is
+		}
+	}
+}
+
 // minimal lists the minimal sets of a kind, as masks of groups, ascending.
 func (b *brute) minimal(kind analyze.Kind) (list []uint) {
 	for chosen := range uint(1) << len(b.groups) {
@@ -128,7 +146,7 @@ func (b *brute) minimal(kind analyze.Kind) (list []uint) {
 				nodes |= members
 			}
 		}
-		if !slices.ContainsFunc(list, func(m uint) bool { return m&^chosen == 0 }) && b.is(kind, nodes) {
+		if !slices.ContainsFunc(list, func(m uint) bool { return m&^chosen == 0 }) && b.holds(kind, nodes) {
 			list = append(list, chosen)
 		}
 	}

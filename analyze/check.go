@@ -24,6 +24,11 @@ const (
 type Intersection struct {
 	Verdict Verdict
 	Quorums [2]quorum.NodeSet // of a split: two minimal ones with no honest node in common
+
+	// Reported is set when the split is one that a node reports, and that the
+	// quorum sets do not show. Its quorums may have nodes that the network lacks,
+	// so Quorums is empty.
+	Reported *quorum.Report
 }
 
 // sprawling is the number of distinct sets beyond which a core is better left to
@@ -32,7 +37,18 @@ const sprawling = 2000
 
 // Check decides whether every two quorums share an honest node. With
 // Options.Node, one of the two has that node in it.
+//
+// A node that reports a split has heard quorum sets that the input may lack, so
+// the verdict is then Split whatever the sets at hand say.
 func Check(ctx context.Context, net *quorum.Network, opts Options) (Intersection, error) {
+	r, err := checkSets(ctx, net, opts)
+	if report := net.ReportedSplit(); report != nil && err == nil && r.Verdict != Split && !opts.SetsOnly {
+		r = Intersection{Verdict: Split, Reported: report}
+	}
+	return r, err
+}
+
+func checkSets(ctx context.Context, net *quorum.Network, opts Options) (Intersection, error) {
 	q, err := newQuestion(net, SplittingSets, opts)
 	if err != nil {
 		return Intersection{}, err
@@ -66,7 +82,7 @@ func Check(ctx context.Context, net *quorum.Network, opts Options) (Intersection
 		return Intersection{Verdict: Intersects}, nil
 	}
 	sides := q.shrink(p, w, quorum.NodeSet{})
-	return Intersection{Split, sides}, q.confirm(quorum.NodeSet{}, sides)
+	return Intersection{Verdict: Split, Quorums: sides}, q.confirm(quorum.NodeSet{}, sides)
 }
 
 // glance settles in about linear time what one minimal quorum shows, which

@@ -108,7 +108,7 @@ func withFickle(net *quorum.Network, group, outsiders quorum.NodeSet) *quorum.Ne
 	}}
 	nodes := net.Nodes()
 	for v := range group.All() {
-		nodes[v].QuorumSet, nodes[v].Assumed = fickle, quorum.Offline
+		nodes[v].QuorumSet, nodes[v].Assumed, nodes[v].Role = fickle, quorum.Offline, quorum.Validator
 	}
 	changed, _ := quorum.New(nodes) // the same nodes, with one more valid set
 	return changed
@@ -133,7 +133,7 @@ func criticalCandidates(net *quorum.Network) (candidates, listers [][]int) {
 		}
 	}
 	for v := range net.Len() {
-		if node := net.Node(v); node.HasSet() {
+		if node := net.Node(v); node.Votes() {
 			leaves(node.QuorumSet)
 			for id := range node.QuorumSet.Members() {
 				listers[index(id)] = append(listers[index(id)], v)

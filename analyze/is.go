@@ -3,6 +3,7 @@ package analyze
 import (
 	"context"
 
+	"github.com/quorate/quorate/analyze/internal/problem"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -17,13 +18,19 @@ type Explanation struct {
 	// Quorums are the evidence: the greatest quorum within a set that is none,
 	// the greatest that a set fails to block, or the two sides of a split.
 	Quorums []quorum.NodeSet
+	// Lying are the members of a splitting set that lie in that split.
+	Lying quorum.NodeSet
 }
 
 // Is tests a set of nodes against the definition of a kind. It does not ask
-// that the set be minimal, and ignores Options.Groups.
+// that the set be minimal. With Options.Groups other than single nodes, a set is
+// splitting if it contains a splitting set.
 func Is(ctx context.Context, net *quorum.Network, kind Kind, set quorum.NodeSet, opts Options) (Explanation, error) {
-	opts.Groups = nil
-	if kind == SplittingSets {
+	grouped := opts.Groups != nil && opts.Groups.By() != "node"
+	if opts.Groups, opts.SetsOnly = nil, true; kind == SplittingSets {
+		if grouped {
+			return containsSplit(ctx, net, set, opts)
+		}
 		opts.Faulty, opts.Down = opts.Faulty.Union(set), opts.Down.Minus(set)
 		r, err := Check(ctx, net, opts)
 		if err == nil && r.Verdict == Undecided {
@@ -32,12 +39,13 @@ func Is(ctx context.Context, net *quorum.Network, kind Kind, set quorum.NodeSet,
 		if r.Verdict != Split {
 			return Explanation{}, err
 		}
-		return Explanation{Holds: true, Quorums: r.Quorums[:]}, err
+		return Explanation{Holds: true, Quorums: r.Quorums[:], Lying: set}, err
 	}
 	q, err := newQuestion(net, kind, opts)
 	if err != nil {
 		return Explanation{}, err
 	}
+	net = q.net
 	var e Explanation
 	var evidence quorum.NodeSet
 	if kind == BlockingSets {
@@ -63,4 +71,26 @@ func Is(ctx context.Context, net *quorum.Network, kind Kind, set quorum.NodeSet,
 		e.Quorums = []quorum.NodeSet{evidence}
 	}
 	return e, nil
+}
+
+// containsSplit asks for a splitting set when only one group can fail: the set.
+func containsSplit(ctx context.Context, net *quorum.Network, set quorum.NodeSet, opts Options) (Explanation, error) {
+	q, err := newQuestion(net, SplittingSets, opts)
+	if err != nil {
+		return Explanation{}, err
+	}
+	q.Progress, q.group = nil, func(v int) int32 {
+		if set.Has(v) {
+			return 0
+		}
+		return problem.None
+	}
+	r, err := q.smallest(ctx)
+	if err == nil && !r.Found && !r.Optimal {
+		err = ctx.Err()
+	}
+	if err != nil || !r.Found {
+		return Explanation{}, err
+	}
+	return Explanation{Holds: true, Quorums: r.Sides[:], Lying: q.neededLiars(r.Nodes, r.Sides)}, nil
 }

@@ -49,7 +49,12 @@ func counts(t *testing.T, net *quorum.Network, kind analyze.Kind, maxSize int, o
 
 func TestListsAndCountsMatchBruteForce(t *testing.T) {
 	t.Parallel()
+	// In this rare case, an honest anchor's group is needed when a split is shrunk.
+	seeds := []uint64{2106}
 	for seed := range testnet.Seeds(2000) {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		net, opts := randomCase(seed, 9)
 		if seed%40 == 0 {
 			opts.Engine = analyze.SAT
@@ -108,7 +113,7 @@ func TestIsMatchesBruteForce(t *testing.T) {
 			want := slices.Contains(b.quorums(set, b.faulty), set) && b.hasTarget(set)
 			if kind != analyze.Quorums {
 				set &^= b.target
-				want = b.is(kind, set)
+				want = b.holds(kind, set)
 			}
 			if e, err := analyze.Is(t.Context(), net, kind, nodeSet(set), opts); err != nil || e.Holds != want {
 				t.Fatalf("seed %d, kind %d, set %b, %+v: %+v, %v%s", seed, kind, set, opts, e, err, describe(net))
@@ -129,7 +134,7 @@ func naiveCritical(net *quorum.Network, opts analyze.Options) (groups []uint) {
 		ids, candidate := net.IDs(nodeSet(group)), false
 		var dependents []string
 		for _, n := range net.Nodes() {
-			if n.QuorumSet == nil {
+			if !n.Votes() {
 				continue
 			}
 			lists := slices.ContainsFunc(slices.Collect(n.QuorumSet.Members()), func(id string) bool { return slices.Contains(ids, id) })
@@ -143,6 +148,7 @@ func naiveCritical(net *quorum.Network, opts analyze.Options) (groups []uint) {
 		}
 		nodes := net.Nodes()
 		for v := range nodeSet(group).All() {
+			nodes[v].Role = quorum.Validator
 			nodes[v].QuorumSet = &quorum.Set{Threshold: len(ids) + 1, Validators: ids, InnerSets: []quorum.Set{{Threshold: 1, Validators: dependents}}}
 		}
 		if changed, _ := quorum.New(nodes); newBrute(changed, opts).verdict() != analyze.Intersects {

@@ -48,6 +48,10 @@ type Options struct {
 	// own quorum set, in which Node counts like any other.
 	Direct bool
 
+	// SetsOnly makes [Check] judge the quorum sets alone, and pass over a node's
+	// own report of a split. Of the other questions, only [Critical] heeds one.
+	SetsOnly bool
+
 	Engine Engine
 	// Solver replaces the built-in one. It makes Auto mean SAT.
 	Solver sat.Solver
@@ -69,14 +73,15 @@ const (
 // A question is a network with its options checked.
 type question struct {
 	Options
-	net    *quorum.Network
+	net    *quorum.Network       // as the target sees it
+	core   func() quorum.NodeSet // of the network as it was given
 	kind   Kind
 	target int // or -1
 	group  func(v int) int32
 }
 
 func newQuestion(net *quorum.Network, kind Kind, opts Options) (*question, error) {
-	q := &question{Options: opts, net: net, kind: kind, target: -1, group: func(v int) int32 { return int32(v) }}
+	q := &question{Options: opts, net: net, core: net.Core, kind: kind, target: -1, group: func(v int) int32 { return int32(v) }}
 	if opts.Groups != nil {
 		q.group = func(v int) int32 { return int32(opts.Groups.Of(v)) }
 	}
@@ -103,7 +108,7 @@ func newQuestion(net *quorum.Network, kind Kind, opts Options) (*question, error
 	case !opts.Direct && (q.Down.Has(v) || q.Faulty.Has(v)):
 		return nil, fmt.Errorf("the question is about %s, which is taken to be down or faulty", net.Label(v))
 	}
-	q.target = v
+	q.target, q.net = v, net.SeenBy(quorum.NewNodeSet(v))
 	return q, nil
 }
 
@@ -111,11 +116,11 @@ func newQuestion(net *quorum.Network, kind Kind, opts Options) (*question, error
 func (q *question) honest() quorum.NodeSet {
 	nodes := q.net.All()
 	if q.CoreOnly {
-		if nodes = q.net.Core(); q.target >= 0 {
+		if nodes = q.core(); q.target >= 0 {
 			nodes.Add(q.target)
 		}
 	}
-	return nodes.Minus(q.Down).Minus(q.Faulty)
+	return nodes.Minus(q.Down).Minus(q.Faulty).Minus(q.net.Watchers())
 }
 
 // groupOf is the group that takes v with it, or None if none does.

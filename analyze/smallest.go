@@ -2,6 +2,8 @@ package analyze
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/encode"
 	"github.com/quorate/quorate/analyze/internal/problem"
@@ -18,7 +20,7 @@ type Result struct {
 	Size    int // of the set found: its nodes, or its groups
 	AtLeast int // no set is smaller
 
-	Nodes  quorum.NodeSet
+	Nodes  quorum.NodeSet    // of a splitting set by group: those that lie
 	Groups []int             // numbers in Options.Groups, if that is set
 	Sides  [2]quorum.NodeSet // of a splitting set: A and B, each minimal
 }
@@ -35,7 +37,8 @@ func SmallestBlocking(ctx context.Context, net *quorum.Network, opts Options) (R
 }
 
 // SmallestSplitting finds the fewest nodes or groups that, by lying, can make
-// two disjoint sets of honest nodes decide apart.
+// two disjoint sets of honest nodes decide apart. Groups only need to contain the
+// liars: whoever controls one may leave some of its nodes honest.
 func SmallestSplitting(ctx context.Context, net *quorum.Network, opts Options) (Result, error) {
 	return Smallest(ctx, net, SplittingSets, opts)
 }
@@ -77,27 +80,50 @@ func (q *question) smallest(ctx context.Context) (Result, error) {
 		bounds.Best = q.obvious(c.p)
 	}
 	r := Result{Optimal: exact, AtLeast: bounds.AtLeast}
-	w := bounds.Best
-	if w == nil {
+	if bounds.Best == nil {
 		return r, nil
 	}
-	r.Found, r.Size, r.Nodes = true, len(w.Groups), q.members(w)
-	if q.Groups != nil {
-		r.Groups = make([]int, len(w.Groups))
-		for i, g := range w.Groups {
-			r.Groups[i] = int(g)
+	if r.Nodes, r.Sides, err = q.unfold(p, bounds.Best, exact); err != nil {
+		return Result{}, err
+	}
+	// A witness from before a timeout may have shrunk, so it is counted again.
+	groups := q.groupsOf(r.Nodes)
+	if r.Found, r.Size = true, len(groups); q.Groups != nil {
+		r.Groups = groups
+	}
+	if r.Size < r.AtLeast {
+		return Result{}, errors.Join(errors.New("an engine's bound is above a witness"), errBug)
+	}
+	r.Optimal = r.Size == r.AtLeast
+	return r, nil
+}
+
+// unfold turns an engine's witness into nodes, and checks it.
+func (q *question) unfold(p *problem.Problem, w *problem.Witness, smallest bool) (nodes quorum.NodeSet, sides [2]quorum.NodeSet, err error) {
+	switch nodes = q.members(w); q.kind {
+	case Quorums:
+		found := q.shrink(p, w, quorum.NodeSet{})
+		return found[0], sides, q.confirm(nodes, found)
+	case SplittingSets:
+		for _, v := range slices.Concat(w.Sides[0], w.Sides[1]) {
+			nodes.Remove(int(v))
+		}
+		if sides = q.shrink(p, w, nodes); q.Groups != nil || !smallest {
+			nodes = q.neededLiars(nodes, sides)
+		}
+	case BlockingSets:
+	}
+	return nodes, sides, q.confirm(nodes, sides)
+}
+
+// groupsOf returns the groups that some nodes count as, ascending.
+func (q *question) groupsOf(nodes quorum.NodeSet) []int {
+	groups := []int{}
+	for v := range nodes.All() {
+		if g := q.groupOf(v); g != problem.None {
+			groups = append(groups, int(g))
 		}
 	}
-	if q.kind == BlockingSets {
-		return r, q.confirm(r.Nodes, r.Sides)
-	}
-	faulty := r.Nodes
-	if q.kind == Quorums {
-		faulty = quorum.NodeSet{}
-	}
-	r.Sides = q.shrink(p, w, faulty)
-	if err = q.confirm(r.Nodes, r.Sides); q.kind == Quorums {
-		r.Nodes, r.Sides = r.Sides[0], [2]quorum.NodeSet{}
-	}
-	return r, err
+	slices.Sort(groups)
+	return slices.Compact(groups)
 }

@@ -34,8 +34,7 @@ func obviousSplit(p *problem.Problem) *problem.Witness {
 	for _, a := range candidates(p) {
 		for _, b := range candidates(p.Untargeted()) {
 			faulty := p.Marks(func(v int32) bool {
-				g := p.Group[v]
-				return g != problem.None && g != p.Group[a] && g != p.Group[b] && len(p.NodeUsers[v]) > 0
+				return p.Group[v] != problem.None && v != a && v != b && len(p.NodeUsers[v]) > 0
 			})
 			satisfied := func(v int32) bool {
 				return p.Eval(p.Marks(func(u int32) bool { return faulty[u] || u == v }))[p.Root[v]]
@@ -71,6 +70,18 @@ func (q *question) shrink(p *problem.Problem, w *problem.Witness, faulty quorum.
 		sides[0], sides[1] = sides[1], sides[0]
 	}
 	return sides
+}
+
+// neededLiars drops the liars that neither side needs.
+func (q *question) neededLiars(liars quorum.NodeSet, sides [2]quorum.NodeSet) quorum.NodeSet {
+	liars = liars.Intersect(q.net.ListedBy(sides[0].Union(sides[1])))
+	for v := range liars.Clone().All() {
+		liars.Remove(v)
+		if faulty := liars.Union(q.Faulty); !q.net.IsQuorumDespite(sides[0], faulty) || !q.net.IsQuorumDespite(sides[1], faulty) {
+			liars.Add(v)
+		}
+	}
+	return liars
 }
 
 // confirm checks a witness against the definition, on the network itself.

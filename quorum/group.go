@@ -20,69 +20,83 @@ type Group struct {
 	Name  string // for people
 	Nodes []int
 	Alone bool // a node without the attribute
+
+	// Joined lists the spellings that were taken for one, if there are several.
+	Joined []string
 }
 
-// GroupBy groups nodes by "node", "org", "country", "isp", "domain" or a key of
-// [Node.Fields]. A node without the attribute is its own group. An organisation
-// is the organisation id, else the home domain.
+// GroupBy groups nodes by "node", "org", "country", "isp", "domain", "archive" or
+// a key of [Node.Fields]. A node without the attribute is its own group.
+//
+// Two spellings of one value are one group. Nodes are in one organisation if they
+// share an id or a home domain, in one country if they share its code or name,
+// and at one ISP if the names differ only in case, punctuation, legal form or
+// region, or if one begins with the other. [Node.Exact] keeps a node out of that.
 func (n *Network) GroupBy(attribute string) (*Grouping, error) {
-	by, value := n.attribute(attribute)
-	g := &Grouping{by: by, of: make([]int, len(n.nodes))}
-	index := map[string]int{}
-	for v := range n.nodes {
-		id, name := value(&n.nodes[v])
-		if id == "" {
-			g.groups = append(g.groups, Group{ID: n.nodes[v].ID, Name: n.Label(v), Nodes: []int{v}, Alone: true})
-			continue
-		}
-		key := strings.ToLower(id)
-		i, ok := index[key]
-		if !ok {
-			i = len(g.groups)
-			index[key] = i
-			g.groups = append(g.groups, Group{ID: id})
-		}
-		g.groups[i].Name = cmp.Or(g.groups[i].Name, name)
-		g.groups[i].Nodes = append(g.groups[i].Nodes, v)
+	a := attributeNamed(attribute)
+	if a.name == "org" {
+		return n.organizations(), nil
 	}
-	if len(index) == 0 && !slices.Contains([]string{"node", "org", "country", "isp", "domain"}, by) {
+	g := n.groupBy(a)
+	if !a.builtIn && !slices.ContainsFunc(g.groups, func(g Group) bool { return !g.Alone }) {
 		return nil, fmt.Errorf("no node has the field %q; try node, org, country, isp or domain", attribute)
-	}
-	slices.SortStableFunc(g.groups, func(a, b Group) int { return cmp.Compare(a.ID, b.ID) })
-	for i := range g.groups {
-		g.groups[i].Name = cmp.Or(g.groups[i].Name, g.groups[i].ID)
-		for _, v := range g.groups[i].Nodes {
-			g.of[v] = i
-		}
 	}
 	return g, nil
 }
 
-// Organizations groups nodes by organisation.
-func (n *Network) Organizations() *Grouping {
-	g, _ := n.GroupBy("org") // a built-in attribute cannot fail
+func (n *Network) groupBy(a attribute) *Grouping {
+	g, classes := &Grouping{by: a.name, of: make([]int, len(n.nodes))}, a.join(n.nodes)
+	for v := range n.nodes {
+		if first := classes.Class(v); first != v {
+			g.of[v] = g.of[first]
+		} else {
+			g.of[v], g.groups = len(g.groups), append(g.groups, Group{})
+		}
+		g.groups[g.of[v]].Nodes = append(g.groups[g.of[v]].Nodes, v)
+	}
+	for i := range g.groups {
+		n.nameGroup(&g.groups[i], a)
+	}
+	slices.SortStableFunc(g.groups, func(a, b Group) int { return cmp.Compare(a.ID, b.ID) })
+	for i := range g.groups {
+		for _, v := range g.groups[i].Nodes {
+			g.of[v] = i
+		}
+	}
 	return g
 }
 
-func (n *Network) attribute(name string) (string, func(*Node) (id, label string)) {
-	switch strings.ToLower(name) {
-	case "node", "nodes":
-		return "node", func(*Node) (string, string) { return "", "" }
-	case "org", "orgs", "organization", "organisation":
-		return "org", func(v *Node) (string, string) {
-			return cmp.Or(v.OrganizationID, v.HomeDomain), cmp.Or(v.OrganizationName, v.HomeDomain)
+// nameGroup calls a group by its shortest spelling or, for an organisation, by
+// an id before a domain.
+func (n *Network) nameGroup(g *Group, a attribute) {
+	var spellings []string
+	seen, best := map[string]bool{}, 0
+	for _, v := range g.Nodes {
+		id, label := a.value(&n.nodes[v])
+		if id == "" {
+			g.ID, g.Name, g.Alone = n.nodes[v].ID, n.Label(v), true
+			return
 		}
-	case "country":
-		return "country", func(v *Node) (string, string) { return v.Country, "" }
-	case "isp":
-		return "isp", func(v *Node) (string, string) { return v.ISP, "" }
-	case "domain", "homedomain":
-		return "domain", func(v *Node) (string, string) { return v.HomeDomain, "" }
-	case "quality":
-		return "quality", func(v *Node) (string, string) { return v.Quality.String(), "" }
+		g.Name = cmp.Or(g.Name, label)
+		if seen[strings.ToLower(id)] {
+			continue
+		}
+		seen[strings.ToLower(id)], spellings = true, append(spellings, id)
+		rank := len(id)
+		if a.name == "org" && n.nodes[v].OrganizationID != "" {
+			rank = 0
+		}
+		if g.ID == "" || rank < best {
+			g.ID, best = id, rank
+		}
 	}
-	return name, func(v *Node) (string, string) { return v.Fields[name], "" }
+	if g.Name = cmp.Or(g.Name, g.ID); len(spellings) > 1 {
+		g.Joined = slices.Sorted(slices.Values(spellings))
+	}
 }
+
+// Organizations groups nodes by organisation.
+func (n *Network) Organizations() *Grouping { return n.organizations() }
 
 // By is the attribute, in its standard spelling.
 func (g *Grouping) By() string { return g.by }

@@ -30,6 +30,8 @@ type Network struct {
 	index   map[string]int
 	circuit func() *circuit.Circuit
 	labels  func() []string
+
+	organizations func() *Grouping
 }
 
 // New builds a network. A key that is only mentioned becomes an unknown node,
@@ -87,6 +89,7 @@ func New(nodes []Node) (*Network, error) {
 func (n *Network) ready() *Network {
 	n.circuit = sync.OnceValue(n.compile)
 	n.labels = sync.OnceValue(n.distinctLabels)
+	n.organizations = sync.OnceValue(func() *Grouping { return n.groupBy(attributeNamed("org")) })
 	return n
 }
 
@@ -172,7 +175,7 @@ func (n *Network) AssumeAgreeable() *Network {
 func (n *Network) assume(how Unknown, setOf func(id string) *Set) *Network {
 	out := &Network{nodes: n.Nodes(), index: n.index}
 	for v := range out.nodes {
-		if node := &out.nodes[v]; node.QuorumSet == nil {
+		if node := &out.nodes[v]; node.QuorumSet == nil && node.Role != Watcher {
 			if node.QuorumSet = setOf(node.ID); node.QuorumSet != nil {
 				node.Assumed = how
 			}
@@ -199,6 +202,8 @@ func (n *Network) compile() *circuit.Circuit {
 		node := &n.nodes[v]
 		g, ok := done[node.QuorumSet]
 		switch {
+		case node.Role == Watcher:
+			g = circuit.False
 		case node.Assumed == Agreeable:
 			g = circuit.True
 		case !ok:
@@ -212,6 +217,14 @@ func (n *Network) compile() *circuit.Circuit {
 
 // Label names node v for people, and differs from every other node's label.
 func (n *Network) Label(v int) string { return n.labels()[v] }
+
+// LabelOf is Label for an identity, which need not be in the network.
+func (n *Network) LabelOf(id string) string {
+	if v, ok := n.index[id]; ok {
+		return n.Label(v)
+	}
+	return (&Node{ID: id}).Label()
+}
 
 func (n *Network) distinctLabels() []string {
 	labels := make([]string, len(n.nodes))

@@ -13,20 +13,30 @@ type Node struct {
 	OrganizationID   string
 	OrganizationName string
 	Country          string
+	CountryCode      string // ISO 3166, such as DE
 	ISP              string
 	HistoryURL       string // where it publishes an archive, if it does
 	AdvertisedHash   string // its quorum set's hash as a crawler saw it, in base64
 	Quality          Quality
 	Status           Status
 	Fields           map[string]string // further attributes, for grouping
+	Role             Role
+	Report           *Report // what it last said of its peers, or nil
+
+	// Exact lists the attributes, of "org", "country" and "isp", in which the node
+	// is grouped only with nodes that have the very same spelling.
+	Exact []string
 
 	// Assumed is Offline unless QuorumSet stands in for an unknown one.
 	Assumed Unknown
 }
 
-// HasSet reports whether the node has a quorum set to reason about, its own or a
-// mirrored one.
+// HasSet reports whether the node has a quorum set to reason about, its own or an
+// assumed one.
 func (n *Node) HasSet() bool { return n.QuorumSet != nil && n.Assumed != Agreeable }
+
+// Votes reports whether the node has such a set and is no watcher.
+func (n *Node) Votes() bool { return n.HasSet() && n.Role != Watcher }
 
 // Label is the node's name as people write it. Labels can repeat; see
 // [Network.Label].
@@ -76,6 +86,7 @@ const (
 	Offline   Unknown = iota // in no quorum
 	Mirror                   // they use a given set
 	Agreeable                // satisfied by anything, but no quorum by themselves
+	Tier                     // they form one top tier, with the thresholds that stellar-core generates
 )
 
 // String is the assumption's name on the command line.
@@ -85,6 +96,8 @@ func (u Unknown) String() string {
 		return "mirror"
 	case Agreeable:
 		return "agreeable"
+	case Tier:
+		return "tier"
 	default:
 		return "offline"
 	}

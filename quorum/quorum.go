@@ -1,11 +1,13 @@
 package quorum
 
-import "github.com/quorate/quorate/internal/circuit"
-
 // Satisfied reports whether s holds a slice of v's quorum set. It does not ask
-// for v itself. An unknown node is never satisfied.
+// for v itself. An unknown node is never satisfied, and neither is a watcher; see
+// [Network.SeenBy].
 func (n *Network) Satisfied(v int, s NodeSet) bool {
 	node := &n.nodes[v]
+	if node.Role == Watcher {
+		return false
+	}
 	return node.Assumed == Agreeable ||
 		node.QuorumSet != nil && node.QuorumSet.SatisfiedBy(func(id string) bool { return s.Has(n.index[id]) })
 }
@@ -101,16 +103,17 @@ func (n *Network) Core() NodeSet {
 	if agreeable.Empty() {
 		return core
 	}
-	return core.Union(n.listedBy(core).Intersect(agreeable))
+	return core.Union(n.ListedBy(core).Intersect(agreeable))
 }
 
-func (n *Network) listedBy(s NodeSet) NodeSet {
+// ListedBy returns the members of some nodes' quorum sets, at every level.
+func (n *Network) ListedBy(s NodeSet) NodeSet {
 	var out NodeSet
-	seen := map[int32]bool{circuit.False: true}
+	seen := map[*Set]bool{}
 	for v := range s.All() {
-		if root := n.circuit().Root[v]; !seen[root] {
-			seen[root] = true
-			for id := range n.nodes[v].QuorumSet.Members() {
+		if node := &n.nodes[v]; node.HasSet() && !seen[node.QuorumSet] {
+			seen[node.QuorumSet] = true
+			for id := range node.QuorumSet.Members() {
 				out.Add(n.index[id])
 			}
 		}
@@ -120,5 +123,13 @@ func (n *Network) listedBy(s NodeSet) NodeSet {
 
 // Trusted returns the given nodes and all that they transitively trust.
 func (n *Network) Trusted(from NodeSet) NodeSet {
-	return marked(n.circuit().Reach(from.marks(n.Len())))
+	start := from.marks(n.Len())
+	for v := range from.All() {
+		if v < n.Len() && n.nodes[v].Role == Watcher && n.nodes[v].QuorumSet != nil {
+			for id := range n.nodes[v].QuorumSet.Members() {
+				start[n.index[id]] = true
+			}
+		}
+	}
+	return marked(n.circuit().Reach(start))
 }

@@ -60,6 +60,8 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 		return nil, err
 	}
 	a := &auditor{inquiry: q, Report: &Report{Standing: q.verdict()}}
+	foreign := q.otherNetwork()
+	a.foreign = foreign != nil
 	// Side by side, so that one slow proof does not use up the others' time.
 	var tier, critical, dead, outage []Finding
 	together(
@@ -70,9 +72,13 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 		func() { outage = a.outage() },
 		func() { a.Repair = q.repair(a.Intersection) },
 	)
-	a.Findings = slices.Concat(a.verdictFindings(), a.ownQuorum(), outage, a.gates(), a.unnamed(),
-		dead, a.thinMargins(), critical, a.unknownNodes(), tier, a.lint(), a.stranded())
+	a.Findings = slices.Concat(foreign, a.verdictFindings(), q.reports(), a.ownQuorum(), outage, a.gates(), a.unnamed(), q.trustedWatchers(),
+		dead, a.thinMargins(), critical, a.unknownNodes(), a.selfDown(), tier, a.lint(), a.stranded(), a.staleSets())
 	slices.SortStableFunc(a.Findings, func(x, y Finding) int { return cmp.Compare(y.Severity, x.Severity) })
+	// The margins are those of the quorum sets, but the verdict is that of Check.
+	if report := net.ReportedSplit(); report != nil && a.Verdict != analyze.Split {
+		a.Intersection, a.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
+	}
 	if a.Diligence, err = q.close(); err != nil {
 		return nil, err
 	}
@@ -83,6 +89,7 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 type auditor struct {
 	*inquiry
 	*Report
+	foreign bool // the own config may be for another network
 }
 
 // finding returns one finding as a list, which is what every rule returns.
@@ -90,14 +97,15 @@ func finding(rule string, severity Severity, message, fix string) []Finding {
 	return []Finding{{Rule: rule, Severity: severity, Message: message, Fix: fix}}
 }
 
-// ownDocument returns the file of the operator's node, or nil.
-func (a *auditor) ownDocument() *format.Document {
-	for _, doc := range slices.Backward(a.opts.Documents) {
-		if slices.Contains(doc.Selves(), a.opts.Node) {
-			return doc
+// ownDocument returns the file of the operator's node, or nil. A config goes
+// before a report.
+func (a *auditor) ownDocument() (own *format.Document) {
+	for _, doc := range a.opts.Documents {
+		if slices.Contains(doc.Selves(), a.opts.Node) && (own == nil || doc.Format != format.CoreJSON || own.Format == format.CoreJSON) {
+			own = doc
 		}
 	}
-	return nil
+	return own
 }
 
 // selves returns the operator's node and those that adopt its file with it.

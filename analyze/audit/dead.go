@@ -17,13 +17,17 @@ type Outage struct {
 	Down quorum.NodeSet // all of them, and Options.Down
 	Felt quorum.NodeSet // those that the core or the own node could have used
 
+	// Unheard are those of Felt that may be running, and that some node's report
+	// only says it does not hear.
+	Unheard quorum.NodeSet
+
 	// Margins and Own are by node and by organisation. They have only Blocking,
 	// since a node that is down makes no fork easier.
 	Margins, Own []Margin
 }
 
-func (a *auditor) notValidating() quorum.NodeSet {
-	return a.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
+func (q *inquiry) notValidating() quorum.NodeSet {
+	return q.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
 
 // absent returns the keys of which a snapshot gives neither set nor health.
@@ -48,7 +52,11 @@ func (a *auditor) outage() []Finding {
 	byNode, _ := a.net.GroupBy("node")
 	now.eachMargin(&s, []*quorum.Grouping{byNode, a.net.Organizations()}, func(m *Margin, own bool) { m.Blocking = now.blocking(m.By, own) })
 	a.Outage = &Outage{Down: now.opts.Down, Felt: felt, Margins: s.Margins, Own: s.Own}
+	// What one node does not hear is its own alarm, not the network's state.
+	a.Outage.Unheard = a.unheard().Intersect(felt)
+	now, felt = a.without(down.Minus(a.Outage.Unheard)), felt.Minus(a.Outage.Unheard)
 	switch {
+	case felt.Empty():
 	case now.running(false).Empty():
 		return finding("halted-now", Error, "no quorum is left among the nodes that are validating now", "bring back some of "+labels(a.net, felt, 6))
 	case a.self >= 0 && a.running(true).Has(a.self) && !now.running(true).Has(a.self):
@@ -69,9 +77,14 @@ func (a *auditor) hasSnapshot() bool {
 
 func (a *auditor) deadValidators() (findings []Finding) {
 	selves, absent := a.selves(), a.absent()
-	dead := a.notValidating().Union(absent).Minus(selves)
+	dead, unheard := a.notValidating().Union(absent).Minus(selves), a.unheard().Minus(selves)
+	if dead = dead.Minus(unheard); !unheard.Empty() {
+		a.Dead, findings = unheard, finding("dead-validator", Warning,
+			fmt.Sprintf("a node's report says that it does not hear %s: %s", count(unheard.Len(), "validator", "validators"), labels(a.net, unheard, 10)),
+			"check that node's connections, and ask a snapshot of the network whether they run, before changing any quorum set")
+	}
 	report := func(who string, holders quorum.NodeSet, own bool) {
-		trusted := listedBy(a.net, holders)
+		trusted := a.net.ListedBy(holders)
 		lost := trusted.Intersect(dead)
 		if lost.Empty() {
 			return
@@ -91,7 +104,7 @@ func (a *auditor) deadValidators() (findings []Finding) {
 			fmt.Sprintf("%d of the %d keys that %s trusts %s %s: %s", lost.Len(), trusted.Len(), who, verb, state, labels(a.net, lost, 10)),
 			a.marginWithout(holders, lost, dead.Minus(absent), own))...)
 	}
-	if a.self >= 0 {
+	if a.self >= 0 && !a.foreign {
 		report(a.net.Label(a.self), selves, true)
 	}
 	report("the core", a.core.Minus(selves).Minus(dead).Intersect(a.net.Select(isKnown)), false)

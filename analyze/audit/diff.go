@@ -7,45 +7,25 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/load"
 )
 
 // A Diff is what [Compare] found. Its node sets have the numbers of [Align].
 type Diff struct {
 	Diligence
-	Changes       []Change
-	Moved         quorum.NodeSet // nodes that now belong to another organisation
-	Before, After Standing
-	Rollout       Rollout
-	Findings      []Finding // the errors, which are why it should not go ahead, and then warnings
+	Changes []Change
+	Moved   quorum.NodeSet // nodes that now belong to another organisation
+	// Stopped are the validators that become watchers, and Started the reverse.
+	Stopped, Started quorum.NodeSet
+	Before, After    Standing
+	Rollout          Rollout
+	Findings         []Finding // the errors, which are why it should not go ahead, and then warnings
 }
 
-// Align gives two networks the same nodes, and so the same node numbers. A node
-// that one of them lacks is unknown in it, and each borrows the names and
-// organisations that only the other has.
+// Align gives two networks the same nodes, and so the same node numbers, as
+// [load.Align] does.
 func Align(before, after *quorum.Network) (_, _ *quorum.Network, err error) {
-	fill := func(net, other *quorum.Network) (*quorum.Network, error) {
-		nodes := net.Nodes()
-		for _, o := range other.Nodes() {
-			v, ok := net.Index(o.ID)
-			if !ok {
-				o.QuorumSet, o.Assumed, o.Status = nil, quorum.Offline, quorum.Unreported
-				nodes = append(nodes, o)
-				continue
-			}
-			n := &nodes[v]
-			if n.OrganizationID == "" && (n.HomeDomain == "" || strings.EqualFold(n.HomeDomain, o.HomeDomain)) {
-				n.OrganizationID, n.OrganizationName, n.HomeDomain = o.OrganizationID, cmp.Or(n.OrganizationName, o.OrganizationName), o.HomeDomain
-			}
-			n.Name, n.Country, n.ISP = cmp.Or(n.Name, o.Name), cmp.Or(n.Country, o.Country), cmp.Or(n.ISP, o.ISP)
-		}
-		return quorum.New(nodes)
-	}
-	b, err := fill(before, after)
-	if err != nil {
-		return nil, nil, err
-	}
-	a, err := fill(after, before)
-	return b, a, err
+	return load.Align(before, after)
 }
 
 // Compare says what a change does, and whether it is safe in whatever order its
@@ -74,20 +54,24 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 		return nil, err
 	}
 	d := &Diff{Changes: statedChanges(before, after), Moved: moved(wasBy[1], isBy[1], before.Len())}
+	d.Stopped, d.Started = after.Watchers().Intersect(t.changing), before.Watchers().Intersect(t.changing)
+	moves := !t.changing.Empty() || len(d.Changes) > 0
 	together(func() { d.Before = was.verdict() }, func() { d.After = is.verdict() })
 	together(
 		func() { was.measure(&d.Before, wasBy) },
 		func() { is.measure(&d.After, isBy) },
 		func() {
-			if !t.changing.Empty() {
+			if moves {
 				d.Rollout = t.rollout(d, isBy)
 			}
 		},
 	)
-	if t.changing.Empty() {
+	if !moves {
 		d.Rollout.Standing = d.After
 	}
-	d.Findings = slices.Concat(t.verdictFindings(d), t.marginFindings(d), (&auditor{inquiry: is}).cautions(d.Changes), t.stranded())
+	d.Findings = slices.Concat(is.otherNetwork(), t.verdictFindings(d), is.reports(), t.marginFindings(d),
+		(&auditor{inquiry: is}).cautions(d.Changes), is.trustedWatchers(), t.stranded())
+	slices.SortStableFunc(d.Findings, func(x, y Finding) int { return cmp.Compare(y.Severity, x.Severity) })
 	if d.Diligence, err = is.close(); err != nil {
 		return nil, err
 	}

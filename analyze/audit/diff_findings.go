@@ -2,10 +2,13 @@ package audit
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/corecfg"
 	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
 )
 
 // cautions are the warnings about the network after a change.
@@ -24,28 +27,46 @@ func (a *auditor) cautions(changes []Change) []Finding {
 		"wait until they validate; --live counts those that are reported down")...)
 }
 
-// refused warns of a new config with which the node would not start.
+// refused reports a new config with which the node would not start. That is only
+// a warning if the old config had the same fault, since the node runs somehow.
 func (a *auditor) refused() []Finding {
-	doc := a.ownDocument()
-	if doc == nil || corecfg.Of(doc) == nil {
+	docs := a.opts.Documents
+	if len(docs) == 0 || corecfg.Of(docs[len(docs)-1]) == nil {
 		return nil
 	}
-	for _, f := range Lint(doc) {
-		if f.Severity == Error {
-			return []Finding{{
-				Rule: "config-refused", Severity: Warning, File: f.File, Line: f.Line,
-				Message: "stellar-core would not start with this config: " + f.Message, Fix: "list every fault with 'quorate lint'",
-			}}
+	doc, had := docs[len(docs)-1], map[string]bool{}
+	lineNumbers := regexp.MustCompile(`line \d+`)
+	fault := func(f Finding) string { return f.Rule + lineNumbers.ReplaceAllString(f.Message, "") }
+	refusals := func(d *format.Document) []Finding {
+		return slices.DeleteFunc(Lint(d), func(f Finding) bool { return f.Severity != Error })
+	}
+	for _, old := range slices.Backward(docs[:len(docs)-1]) {
+		if corecfg.Of(old) != nil && slices.Contains(old.Selves(), doc.Self) {
+			for _, f := range refusals(old) {
+				had[fault(f)] = true
+			}
+			break
 		}
 	}
-	return nil
+	faults := refusals(doc)
+	if len(faults) == 0 {
+		return nil
+	}
+	f, severity, which := faults[0], Warning, "this config, nor with the old one"
+	if i := slices.IndexFunc(faults, func(f Finding) bool { return !had[fault(f)] }); i >= 0 {
+		f, severity, which = faults[i], Error, "this config"
+	}
+	return []Finding{{
+		Rule: "config-refused", Severity: severity, File: f.File, Line: f.Line,
+		Message: "stellar-core would not start with " + which + ": " + f.Message, Fix: "list every fault with 'quorate lint'",
+	}}
 }
 
 // stranded names the bystanders that stay, but can no longer decide.
 func (t *transition) stranded() []Finding {
 	q := t.after
 	left := q.running(false)
-	nodes := t.before.running(false).Minus(left).Intersect(q.net.Select(isKnown))
+	nodes := t.before.running(false).Minus(left).Intersect(q.net.Select(isKnown)).Minus(q.net.Watchers())
 	if nodes.Remove(q.self); nodes.Empty() || left.Empty() {
 		return nil
 	}
@@ -71,10 +92,12 @@ func (t *transition) verdictFindings(d *Diff) []Finding {
 		return finding("rollout-no-quorum", Error, "there is no quorum before the change, nor until enough of it is made", "switch all the nodes at once")
 	case d.Rollout.Verdict == analyze.NoQuorum:
 		return finding("rollout-no-quorum", Error, "a mixture of old and new configs has no quorum", fix)
-	case t.after.self >= 0 && !t.after.running(true).Has(t.after.self):
-		return t.after.noOwnQuorum("cannot reach consensus after the change")
 	}
-	return t.after.ownSplit(&d.After, "after the change, ")
+	var findings []Finding
+	if t.after.self >= 0 && !t.after.running(true).Has(t.after.self) {
+		findings = t.after.noOwnQuorum("cannot reach consensus after the change")
+	}
+	return append(findings, t.after.ownSplit(&d.After, "after the change, ")...)
 }
 
 // marginFindings reports each kind of margin that shrinks, for good or on the
@@ -85,54 +108,73 @@ func (t *transition) marginFindings(d *Diff) []Finding {
 	}
 	q := t.after
 	findings := q.floors(&d.After, "after the change, ")
-	if len(findings) == 0 {
-		findings = q.floors(&d.Rollout.Standing, "during the rollout, ")
-	}
-	// One finding a kind: a fall by node is, as a rule, one by organisation too.
-	shrinks := func(of func(Margin) Witness, own bool, effect, dipFix string) bool {
-		margins := func(s *Standing) []Margin {
-			if own {
-				return s.Own
-			}
-			return s.Margins
+	for _, f := range q.floors(&d.Rollout.Standing, "during the rollout, ") {
+		if !slices.ContainsFunc(findings, func(known Finding) bool { return known.Rule == f.Rule }) {
+			findings = append(findings, f)
 		}
-		for _, stage := range []struct {
-			*Standing
-			rule, when, fix string
-		}{
-			{&d.After, "margin-shrinks", "after the change", "if that is meant, say how low it may go with --min-blocking or --min-splitting"},
-			{&d.Rollout.Standing, "margin-dips", "during the rollout", dipFix},
-		} {
-			before, later := margins(&d.Before), margins(stage.Standing)
-			for i := range min(len(before), len(later)) {
-				if was, is := of(before[i]), of(later[i]); is.smallerThan(was) {
-					from := "before, no number could"
-					if was.Found || !was.Optimal {
-						from = fmt.Sprintf("before, it took %d", was.AtLeast)
-					}
-					findings = append(findings, finding(stage.rule, Error,
-						fmt.Sprintf("%s, %s can %s; %s", stage.when, units(later[i].By, is.Size), effect, from), stage.fix)...)
-					return true
-				}
-			}
-		}
-		return false
 	}
-	halt, fork, forkCore := func(m Margin) Witness { return m.Blocking }, func(m Margin) Witness { return m.Splitting }, func(m Margin) Witness { return m.SplittingCore }
 	const smaller = "make the change in smaller steps, or accept the dip with "
-	haltFix, forkFix, self := smaller+"--min-blocking", smaller+"--min-splitting", ""
+	haltFix, self := smaller+"--min-blocking", ""
 	if !t.added().Union(t.removed()).Intersect(t.before.core.Union(q.core)).Empty() {
 		haltFix = "start new nodes first and retire old ones last, each as a change of its own"
 	}
 	if q.self >= 0 {
 		self = q.net.Label(q.self)
 	}
-	if q.opts.MinBlocking == 0 && !shrinks(halt, false, "halt the network", haltFix) {
-		shrinks(halt, true, "halt "+self, haltFix)
+	halt, fork, forkCore := func(m Margin) Witness { return m.Blocking }, func(m Margin) Witness { return m.Splitting }, func(m Margin) Witness { return m.SplittingCore }
+	if q.opts.MinBlocking == 0 {
+		findings = append(findings, d.falls(haltFix, gauge{halt, false, "halt the network"}, gauge{halt, true, "halt " + self})...)
 	}
-	if q.opts.MinSplitting == 0 && !shrinks(forkCore, false, "fork the core", forkFix) &&
-		!shrinks(forkCore, true, "fork "+self+" from the core", forkFix) && !q.opts.CoreOnly {
-		shrinks(fork, false, "fork a node outside the core", forkFix)
+	if q.opts.MinSplitting == 0 {
+		gauges := []gauge{{forkCore, false, "fork the core"}, {forkCore, true, "fork " + self + " from the core"}}
+		if !q.opts.CoreOnly {
+			gauges = append(gauges, gauge{fork, false, "fork a node outside the core"})
+		}
+		findings = append(findings, d.falls(smaller+"--min-splitting", gauges...)...)
 	}
 	return findings
+}
+
+// A gauge is one margin of a standing, and what it takes that many to do.
+type gauge struct {
+	of     func(Margin) Witness
+	own    bool
+	effect string
+}
+
+func (g gauge) margins(s *Standing) []Margin {
+	if g.own {
+		return s.Own
+	}
+	return s.Margins
+}
+
+// falls reports the first margin that ends lower, and the first that is lower on
+// the way than at both ends. One of each is enough: a fall by node is, as a rule,
+// one by organisation too. Neither hides the other, so each can be ignored alone.
+func (d *Diff) falls(dipFix string, gauges ...gauge) []Finding {
+	var shrinks, dips []Finding
+	for _, g := range gauges {
+		before, during, after := g.margins(&d.Before), g.margins(&d.Rollout.Standing), g.margins(&d.After)
+		for i := range min(len(before), len(after)) {
+			was, is := g.of(before[i]), g.of(after[i])
+			fall := func(when string, to Witness) string {
+				from := "before, no number could"
+				if was.Found || !was.Optimal {
+					from = fmt.Sprintf("before, it took %d", was.AtLeast)
+				}
+				return fmt.Sprintf("%s, %s can %s; %s", when, units(after[i].By, to.Size), g.effect, from)
+			}
+			if shrinks == nil && is.smallerThan(was) {
+				shrinks = finding("margin-shrinks", Error, fall("after the change", is), "if that is meant, say how low it may go with --min-blocking or --min-splitting")
+			}
+			if dips != nil || i >= len(during) {
+				continue
+			}
+			if least := g.of(during[i]); least.smallerThan(was) && (!is.smallerThan(was) || least.below(is.Size)) {
+				dips = finding("margin-dips", Error, fall("during the rollout", least), dipFix)
+			}
+		}
+	}
+	return append(shrinks, dips...)
 }

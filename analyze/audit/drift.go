@@ -23,14 +23,9 @@ func (a *auditor) topTier() (findings []Finding) {
 		}
 		return nil
 	}
-	var most quorum.NodeSet
-	for _, class := range setClasses(a.net, peers) {
-		if class.Len() > most.Len() {
-			most = class
-		}
-	}
+	most := a.net.MostCommonSet(peers)
 	a.CommonSet = a.net.Node(most.First()).QuorumSet
-	if a.self >= 0 && most.Len() > 1 {
+	if a.self >= 0 && most.Len() > 1 && !a.foreign {
 		findings = a.ownDrift(most, peers.Len())
 	}
 	// Without a majority there is no standard to lag behind.
@@ -69,17 +64,4 @@ func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
 	}
 	return finding("drift", severity, fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
 		"unless that is meant, follow the set of "+a.net.Label(users.First()))
-}
-
-// setClasses divides nodes by the meaning of their sets, in order of first member.
-func setClasses(net *quorum.Network, nodes quorum.NodeSet) (classes []quorum.NodeSet) {
-	known, index := meanings{}, map[[32]byte]int{}
-	for v := range nodes.All() {
-		hash := known.of(net.Node(v).QuorumSet)
-		if _, ok := index[hash]; !ok {
-			index[hash], classes = len(classes), append(classes, quorum.NodeSet{})
-		}
-		classes[index[hash]].Add(v)
-	}
-	return classes
 }

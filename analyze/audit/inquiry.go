@@ -31,11 +31,10 @@ func (d Diligence) Settled() bool { return len(d.Unfinished) == 0 && d.Unconfirm
 type inquiry struct {
 	*journal
 	net  *quorum.Network
+	view *quorum.Network // net as the own node sees it, which differs for a watcher
 	core quorum.NodeSet
 	opts Options
 	self int // or -1
-
-	offStage bool // witnesses are not replayed on this network
 }
 
 // A journal is shared by the inquiries of one audit or comparison.
@@ -57,9 +56,9 @@ func newInquiry(ctx context.Context, net *quorum.Network, opts Options) (*inquir
 
 // on returns the same inquiry into another network with the same node numbers.
 func (q *inquiry) on(net *quorum.Network) *inquiry {
-	other := &inquiry{journal: q.journal, net: net, core: net.Core(), opts: q.opts, self: -1}
+	other := &inquiry{journal: q.journal, net: net, view: net, core: net.Core(), opts: q.opts, self: -1}
 	if v, ok := net.Index(q.opts.Node); ok && net.Node(v).HasSet() {
-		other.self = v
+		other.self, other.view = v, net.SeenBy(quorum.NewNodeSet(v))
 	}
 	return other
 }
@@ -74,7 +73,7 @@ func (q *inquiry) without(down quorum.NodeSet) *inquiry {
 // question returns the options for a question about the network, or about the
 // operator's own node.
 func (q *inquiry) question(own bool) analyze.Options {
-	opts := analyze.Options{Down: q.opts.Down, Faulty: q.opts.Faulty, Engine: q.opts.Engine, Solver: q.opts.Solver}
+	opts := analyze.Options{Down: q.opts.Down, Faulty: q.opts.Faulty, SetsOnly: true, Engine: q.opts.Engine, Solver: q.opts.Solver}
 	if own {
 		self := quorum.NewNodeSet(q.self)
 		opts.Node, opts.Down, opts.Faulty = q.opts.Node, opts.Down.Minus(self), opts.Faulty.Minus(self)
@@ -84,8 +83,11 @@ func (q *inquiry) question(own bool) analyze.Options {
 
 // running returns the nodes that are in a quorum without the help of liars.
 func (q *inquiry) running(own bool) quorum.NodeSet {
-	opts := q.question(own)
-	return q.net.GreatestQuorum(q.net.All().Minus(opts.Down).Minus(opts.Faulty))
+	opts, net := q.question(own), q.net
+	if own {
+		net = q.view
+	}
+	return net.GreatestQuorum(net.All().Minus(opts.Down).Minus(opts.Faulty))
 }
 
 func (q *inquiry) check(topic string) analyze.Intersection {
@@ -105,7 +107,7 @@ func (j *journal) enter(topic string, answered bool, err error) bool {
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if !errors.Is(err, j.ctx.Err()) {
+	if err != nil && !errors.Is(err, j.ctx.Err()) {
 		j.err = cmp.Or(j.err, err)
 	}
 	j.tally.Unfinished = append(j.tally.Unfinished, topic)
@@ -151,18 +153,6 @@ func indexes(net *quorum.Network, ids iter.Seq[string]) (s quorum.NodeSet) {
 	for id := range ids {
 		if v, ok := net.Index(id); ok {
 			s.Add(v)
-		}
-	}
-	return s
-}
-
-// listedBy returns the members of some nodes' quorum sets.
-func listedBy(net *quorum.Network, nodes quorum.NodeSet) (s quorum.NodeSet) {
-	seen := map[*quorum.Set]bool{}
-	for v := range nodes.All() {
-		if n := net.Node(v); n.HasSet() && !seen[n.QuorumSet] {
-			seen[n.QuorumSet] = true
-			s = s.Union(indexes(net, n.QuorumSet.Members()))
 		}
 	}
 	return s

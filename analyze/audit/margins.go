@@ -46,7 +46,7 @@ func (q *inquiry) verdict() Standing {
 	case analyze.Split:
 		s.Replay = q.stageFork(q.question(false), analyze.Result{Sides: s.Quorums})
 	case analyze.NoQuorum:
-		s.Replay = q.stageHalt(q.question(false), analyze.Result{})
+		s.Replay = q.stageNoQuorum()
 	case analyze.Intersects, analyze.Undecided:
 	}
 	return s

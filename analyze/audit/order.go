@@ -36,7 +36,7 @@ func (t *transition) order() (stages []quorum.NodeSet, none bool) {
 				return false
 			}
 			seen[key] = true
-			if t.blend(next, quorum.NodeSet{}, either).check(orderTopic).Verdict == analyze.Intersects && search(next) {
+			if t.blend(span{done: next}, either).check(orderTopic).Verdict == analyze.Intersects && search(next) {
 				sequence = append(sequence, v)
 				return true
 			}
@@ -56,7 +56,8 @@ func (t *transition) order() (stages []quorum.NodeSet, none bool) {
 func (t *transition) stages(sequence []int) (stages []quorum.NodeSet) {
 	var done, stage quorum.NodeSet
 	safe := func(done, open quorum.NodeSet) bool {
-		return t.verdict(done, open, orderTopic).Verdict == analyze.Intersects
+		r, _ := t.verdict(span{done, open}, orderTopic)
+		return r.Verdict == analyze.Intersects
 	}
 	orgs := t.after.net.Organizations()
 	for len(sequence) > 0 {

@@ -43,7 +43,7 @@ func (q *inquiry) repair(split analyze.Intersection) *Repair {
 	if split.Verdict != analyze.Split {
 		return nil
 	}
-	r := &repairer{inquiry: q, classes: setClasses(q.net, q.net.Select((*quorum.Node).HasSet))}
+	r := &repairer{inquiry: q, classes: q.net.BySet(q.net.Select((*quorum.Node).Votes))}
 	running := q.running(false)
 	for _, r.keep = range []quorum.NodeSet{running, {}} {
 		for _, most := range []int{1, 2, 3, quorum.MaxNodes} {

@@ -12,7 +12,7 @@ import (
 // A Rollout is the worst that any mixture of old and new configs can be. Its
 // verdict is Split if one mixture is split, or else NoQuorum if one has no
 // quorum. Each margin is the least over all mixtures, and is replayed on the
-// mixture that has it. The core is that of the old and new trust together.
+// mixture that has it. Each mixture has its own core.
 type Rollout struct {
 	Standing
 	// Switched are the nodes that have changed in the mixture that is split or has
@@ -31,8 +31,8 @@ type Rollout struct {
 // else of it. So some mixture is split exactly if the network is split in which
 // each changing node accepts a slice of either set. A halt fells nodes one by one,
 // each once. So some mixture halts exactly if the network halts in which each
-// changing node needs both sets. A node that is absent or unknown at one end has,
-// at that end, a set that nothing satisfies.
+// changing node needs both sets. A node that is absent, unknown or a watcher at
+// one end has, at that end, a set that nothing satisfies.
 type transition struct {
 	before, after *inquiry
 	changing      quorum.NodeSet
@@ -42,13 +42,13 @@ type transition struct {
 func newTransition(before, after *inquiry) (*transition, error) {
 	t, known := &transition{before: before, after: after}, meanings{}
 	for v := range before.net.Len() {
-		was, is := before.net.Node(v), after.net.Node(v)
-		present := was.QuorumSet != nil && is.QuorumSet != nil
+		was, is := voice(before.net.Node(v)), voice(after.net.Node(v))
+		present := was != nil && is != nil
 		switch {
-		case present && was.HasSet() != is.HasSet():
+		case present && before.net.Node(v).HasSet() != after.net.Node(v).HasSet():
 			return nil, fmt.Errorf("%s is known on one side and agreeable on the other, so its mixtures cannot be decided; take unknown nodes to be offline", after.net.Label(v))
-		case known.same(was.QuorumSet, is.QuorumSet):
-		case present && max(was.QuorumSet.Depth(), is.QuorumSet.Depth())+1 >= quorum.MaxDepth:
+		case known.same(was, is):
+		case present && max(was.Depth(), is.Depth())+1 >= quorum.MaxDepth:
 			return nil, fmt.Errorf("the quorum set of %s has %d levels; a rollout can be checked with at most %d", after.net.Label(v), quorum.MaxDepth, quorum.MaxDepth-1)
 		default:
 			t.changing.Add(v)
@@ -57,12 +57,22 @@ func newTransition(before, after *inquiry) (*transition, error) {
 	return t, nil
 }
 
+// voice is the set with which a node takes part in quorums, or nil.
+func voice(n *quorum.Node) *quorum.Set {
+	if n.Role == quorum.Watcher {
+		return nil
+	}
+	return n.QuorumSet
+}
+
+func (t *transition) whole() span { return span{open: t.changing} }
+
 func (t *transition) added() quorum.NodeSet {
-	return t.changing.Intersect(t.before.net.Select(func(n *quorum.Node) bool { return n.QuorumSet == nil }))
+	return t.changing.Intersect(t.before.net.Select(func(n *quorum.Node) bool { return voice(n) == nil }))
 }
 
 func (t *transition) removed() quorum.NodeSet {
-	return t.changing.Intersect(t.after.net.Select(func(n *quorum.Node) bool { return n.QuorumSet == nil }))
+	return t.changing.Intersect(t.after.net.Select(func(n *quorum.Node) bool { return voice(n) == nil }))
 }
 
 // How many of its two sets a node in mid-change needs.
@@ -71,17 +81,17 @@ const (
 	both   = 2
 )
 
-// blend returns the network in which the nodes of done have switched, those of
-// open need either or both of their sets, and the rest are as before.
-func (t *transition) blend(done, open quorum.NodeSet, need int) *inquiry {
+// blend returns the network in which a span's open nodes need either or both of
+// their sets.
+func (t *transition) blend(s span, need int) *inquiry {
 	sets := map[[2]*quorum.Set]*quorum.Set{}
 	// The new level is within the limit, as newTransition has checked.
-	return t.after.on(edited(t.after.net, t.changing.Minus(done), func(v int, n *quorum.Node) {
+	return t.after.on(edited(t.after.net, t.changing.Minus(s.done), func(v int, n *quorum.Node) {
 		was := t.before.net.Node(v)
-		switch pair := [2]*quorum.Set{was.QuorumSet, n.QuorumSet}; {
-		case !open.Has(v), need == either && n.QuorumSet == nil, need == both && was.QuorumSet == nil:
-			n.QuorumSet, n.Assumed = was.QuorumSet, was.Assumed
-		case was.QuorumSet != nil && n.QuorumSet != nil:
+		switch pair := [2]*quorum.Set{voice(was), voice(n)}; {
+		case !s.open.Has(v), need == either && pair[1] == nil, need == both && pair[0] == nil:
+			n.QuorumSet, n.Assumed, n.Role = was.QuorumSet, was.Assumed, was.Role
+		case pair[0] != nil && pair[1] != nil:
 			if sets[pair] == nil {
 				sets[pair] = &quorum.Set{Threshold: need, InnerSets: []quorum.Set{*pair[0], *pair[1]}}
 			}
@@ -92,33 +102,54 @@ func (t *transition) blend(done, open quorum.NodeSet, need int) *inquiry {
 
 // mixture returns a mixture to replay on.
 func (t *transition) mixture(switched quorum.NodeSet) *inquiry {
-	q, _ := t.staged.LoadOrStore(fmt.Sprint(slices.Collect(switched.All())), t.blend(switched, quorum.NodeSet{}, either))
+	q, _ := t.staged.LoadOrStore(fmt.Sprint(slices.Collect(switched.All())), t.blend(span{done: switched}, either))
 	return q.(*inquiry)
 }
 
-// verdict decides every mixture in which done has switched and open may have.
-func (t *transition) verdict(done, open quorum.NodeSet, topic string) analyze.Intersection {
-	r := t.blend(done, open, either).check(topic)
-	if r.Verdict == analyze.Intersects {
-		strict := t.blend(done, open, both)
-		if strict.net.GreatestQuorumDespite(strict.net.All().Minus(strict.opts.Down), strict.opts.Faulty).Empty() {
-			r.Verdict = analyze.NoQuorum
+// verdict decides every mixture of a span, and for the whole transition says who
+// has switched in one that is split or has no quorum.
+func (t *transition) verdict(s span, topic string) (r analyze.Intersection, switched quorum.NodeSet) {
+	opts := t.after.opts
+	if opts.CoreOnly {
+		fork, switched := t.coreFork(s, false, func(q *inquiry) analyze.Result {
+			r := q.check(topic)
+			return analyze.Result{Found: r.Verdict == analyze.Split, Optimal: r.Verdict != analyze.Undecided, Sides: r.Quorums}
+		})
+		switch {
+		case fork.Found:
+			return analyze.Intersection{Verdict: analyze.Split, Quorums: fork.Sides}, switched
+		case !fork.Optimal:
+			return analyze.Intersection{Verdict: analyze.Undecided}, switched
 		}
+	} else if r = t.blend(s, either).check(topic); r.Verdict == analyze.Split || r.Verdict == analyze.Undecided {
+		return r, t.forking(r.Quorums, opts.Faulty)
 	}
-	return r
+	strict := t.blend(s, both)
+	switch r.Verdict = analyze.Intersects; {
+	case strict.net.GreatestQuorumDespite(strict.net.All().Minus(opts.Down), opts.Faulty).Empty():
+		r.Verdict, switched = analyze.NoQuorum, t.halting(opts.Down, opts.Faulty)
+	case opts.CoreOnly:
+		r.Verdict, switched = t.coreHalt(s)
+	}
+	return r, switched
 }
 
 // forking returns who must have switched for these sides to be satisfied.
-func (t *transition) forking(sides [2]quorum.NodeSet, faulty quorum.NodeSet) (switched quorum.NodeSet) {
+func (t *transition) forking(sides [2]quorum.NodeSet, faulty quorum.NodeSet) quorum.NodeSet {
+	return unsatisfied(t.before.net, sides, faulty).Intersect(t.changing)
+}
+
+// unsatisfied returns the members that their side does not satisfy in a network.
+func unsatisfied(net *quorum.Network, sides [2]quorum.NodeSet, faulty quorum.NodeSet) (nodes quorum.NodeSet) {
 	for _, side := range sides {
 		support := side.Union(faulty)
-		for v := range side.Intersect(t.changing).All() {
-			if !t.before.net.Satisfied(v, support) {
-				switched.Add(v)
+		for v := range side.All() {
+			if !net.Satisfied(v, support) {
+				nodes.Add(v)
 			}
 		}
 	}
-	return switched
+	return nodes
 }
 
 // halting returns who must have switched for a loss to spread furthest: each node
@@ -142,16 +173,14 @@ func (t *transition) halting(down, faulty quorum.NodeSet) (switched quorum.NodeS
 func (t *transition) rollout(d *Diff, groupings []*quorum.Grouping) Rollout {
 	var r Rollout
 	opts := t.after.question(false)
-	switch r.Intersection = t.verdict(quorum.NodeSet{}, t.changing, "the rollout"); r.Verdict {
+	switch r.Intersection, r.Switched = t.verdict(t.whole(), "the rollout"); r.Verdict {
 	case analyze.Split:
 		if d.Before.Verdict == analyze.Split {
-			r.Quorums = d.Before.Quorums
+			r.Quorums, r.Switched = d.Before.Quorums, quorum.NodeSet{}
 		}
-		r.Switched = t.forking(r.Quorums, opts.Faulty)
 		r.Replay = t.mixture(r.Switched).stageFork(opts, analyze.Result{Sides: r.Quorums})
 	case analyze.NoQuorum:
-		r.Switched = t.halting(opts.Down, opts.Faulty)
-		r.Replay = t.mixture(r.Switched).stageHalt(opts, analyze.Result{})
+		r.Replay = t.mixture(r.Switched).stageNoQuorum()
 	case analyze.Intersects, analyze.Undecided:
 	}
 	together(func() { t.measure(&r, groupings) }, func() {
@@ -160,29 +189,4 @@ func (t *transition) rollout(d *Diff, groupings []*quorum.Grouping) Rollout {
 		}
 	})
 	return r
-}
-
-func (t *transition) measure(r *Rollout, groupings []*quorum.Grouping) {
-	loose, strict := t.blend(quorum.NodeSet{}, t.changing, either), t.blend(quorum.NodeSet{}, t.changing, both)
-	// These two networks exist nowhere, so their witnesses are staged on a mixture.
-	loose.offStage, strict.offStage = true, true
-	strict.eachMargin(&r.Standing, groupings, func(m *Margin, own bool) {
-		opts := strict.question(own)
-		opts.Groups = m.By
-		stage := func(w *Witness) {
-			if w.Found {
-				w.Replay = t.mixture(t.forking(w.Sides, w.Nodes.Union(opts.Faulty))).stageFork(opts, w.Result)
-			}
-		}
-		together(func() {
-			if m.Blocking = strict.blocking(m.By, own); m.Blocking.Found {
-				down := m.Blocking.Nodes.Union(opts.Down).Union(opts.Faulty)
-				m.Blocking.Replay = t.mixture(t.halting(down, quorum.NodeSet{})).stageHalt(opts, m.Blocking.Result)
-			}
-		}, func() {
-			m.Splitting, m.SplittingCore = loose.splitting(r.Intersection, m.By, own)
-			stage(&m.Splitting)
-			stage(&m.SplittingCore)
-		})
-	})
 }

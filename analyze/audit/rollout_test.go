@@ -119,7 +119,7 @@ func randomChange(seed uint64) (before, after *quorum.Network) {
 func mix(before, after *quorum.Network, switched int) *quorum.Network {
 	nodes := before.Nodes()
 	for v := range maskSet(switched).All() {
-		nodes[v].QuorumSet = after.Node(v).QuorumSet
+		nodes[v].QuorumSet, nodes[v].Role = after.Node(v).QuorumSet, after.Node(v).Role
 	}
 	return must(quorum.New(nodes))
 }

@@ -46,6 +46,10 @@ func (q *inquiry) stageHalt(opts analyze.Options, r analyze.Result) *replay.Stag
 	})
 }
 
+func (q *inquiry) stageNoQuorum() *replay.Staging {
+	return q.stageHalt(q.question(false), analyze.Result{})
+}
+
 // unitOf tells apart stagings of the same nodes whose controls would differ.
 func unitOf(by *quorum.Grouping, nodes quorum.NodeSet) string {
 	if by == nil || len(by.Touched(nodes)) == nodes.Len() {
@@ -57,9 +61,6 @@ func unitOf(by *quorum.Grouping, nodes quorum.NodeSet) string {
 // stage plays each distinct witness once. Only the cast runs: it trusts nobody
 // else, so nobody else could change what it decides.
 func (q *inquiry) stage(witness string, cast quorum.NodeSet, confirmed *int, play func(*quorum.Network) (*replay.Staging, error)) *replay.Staging {
-	if q.offStage {
-		return nil
-	}
 	run := func() (st *replay.Staging) {
 		if !q.opts.NoReplay && cast.Intersect(q.net.Select((*quorum.Node).HasSet)).Len() <= maxCast && q.enter("replays", true, q.ctx.Err()) {
 			var err error

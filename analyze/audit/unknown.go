@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/corecfg"
@@ -12,10 +13,13 @@ import (
 // unnamed warns of a validator's config that was added to a snapshot as a new
 // node. Nobody trusts that node, so the config's effect on others goes unseen.
 func (a *auditor) unnamed() []Finding {
-	doc := a.ownDocument()
-	if doc == nil || doc.Self != format.Unnamed || corecfg.Of(doc) == nil || !corecfg.Of(doc).IsValidator || !a.hasSnapshot() {
+	i := slices.IndexFunc(a.opts.Documents, func(d *format.Document) bool {
+		return d.Self == format.Unnamed && corecfg.Of(d) != nil && corecfg.Of(d).IsValidator
+	})
+	if v, ok := a.net.Index(format.Unnamed); i < 0 || !ok || !a.net.Node(v).Votes() || !a.hasSnapshot() {
 		return nil
 	}
+	doc := a.opts.Documents[i]
 	return []Finding{{
 		Rule: "self-unnamed", Severity: Warning, File: doc.Name,
 		Message: "this validator's key is not given, so it counts as a new node and its effect on those who trust it is not seen",
@@ -26,14 +30,19 @@ func (a *auditor) unnamed() []Finding {
 // unknownNodes reports the answers that rest on an assumption about nodes whose
 // quorum sets are not known.
 func (a *auditor) unknownNodes() []Finding {
-	listed := listedBy(a.net, a.net.All())
+	listed := a.net.ListedBy(a.net.All())
 	if assumed := listed.Intersect(a.net.Select(func(n *quorum.Node) bool { return n.Assumed != quorum.Offline })); !assumed.Empty() {
-		return finding("assumed-peers", Note,
-			"every answer rests on quorum sets that were assumed for "+count(assumed.Len(), "validator", "validators"),
+		message := "every answer rests on quorum sets that were assumed for " + count(assumed.Len(), "validator", "validators")
+		if a.net.Node(assumed.First()).Assumed == quorum.Tier {
+			message += "; such a tier is sound by design, so only the node's own margins judge this config"
+		}
+		return finding("assumed-peers", Note, message,
 			"lay the config over a snapshot of the network: quorate audit nodes.json CONFIG")
 	}
 	// A node that is reported as not validating is known to be in no quorum.
-	unknown := listed.Intersect(a.net.Select(func(n *quorum.Node) bool { return n.QuorumSet == nil && n.Status != quorum.NotValidating }))
+	unknown := listed.Intersect(a.net.Select(func(n *quorum.Node) bool {
+		return n.QuorumSet == nil && n.Role != quorum.Watcher && n.Status != quorum.NotValidating
+	}))
 	if unknown = unknown.Minus(a.opts.Down).Minus(a.opts.Faulty); unknown.Empty() || a.Verdict == analyze.Split || a.Verdict == analyze.Undecided {
 		return nil
 	}

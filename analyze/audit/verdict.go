@@ -22,6 +22,9 @@ func (a *auditor) verdictFindings() []Finding {
 		return finding("split", Error, "two quorums share no honest node, so each can decide differently", fix)
 	case analyze.NoQuorum:
 		const message = "no set of nodes satisfies all its members, so nothing can be decided"
+		if watchers := a.net.Watchers(); a.core.Empty() && !watchers.Intersect(a.net.ListedBy(a.net.All())).Empty() {
+			return finding("no-quorum", Error, message+"; a watcher does not vote: "+labels(a.net, watchers, 3), "set NODE_IS_VALIDATOR=true if it is meant to")
+		}
 		if !a.core.Empty() {
 			return finding("no-quorum", Error, message, "bring back nodes that are down, or trust others in their place")
 		}
@@ -59,7 +62,9 @@ func (q *inquiry) noOwnQuorum(cannot string) []Finding {
 	message := fmt.Sprintf("%s %s: it needs %d of its %d entries, and can have %d", q.net.Label(q.self), cannot,
 		set.Threshold, set.Size(), q.net.MetEntries(set, usable))
 	lost := indexes(q.net, set.Members()).Minus(usable)
-	if lost.Empty() {
+	if q.otherNetwork() != nil {
+		return finding("self-no-quorum", Error, message, "")
+	} else if lost.Empty() {
 		return finding("self-no-quorum", Error, message, "lower the thresholds that exceed their entries")
 	}
 	return finding("self-no-quorum", Error, message, "trust working validators in place of those in no quorum: "+labels(q.net, lost, 6))
@@ -155,7 +160,7 @@ func (a *auditor) critical() []Finding {
 		return nil
 	}
 	// Being critical is a matter of configuration, whoever has failed.
-	groups, err := analyze.Critical(a.ctx, a.net, analyze.Options{Engine: a.opts.Engine, Solver: a.opts.Solver})
+	groups, err := analyze.Critical(a.ctx, a.net, analyze.Options{SetsOnly: true, Engine: a.opts.Engine, Solver: a.opts.Solver})
 	if errors.Is(err, analyze.ErrNotIntersecting) {
 		return finding("hinges-on-failures", Warning, "the verdict holds only because of the nodes that are taken to have failed", "audit again with them up and honest")
 	}
@@ -179,7 +184,7 @@ func (a *auditor) critical() []Finding {
 
 // stranded names the nodes that run but could never decide.
 func (a *auditor) stranded() []Finding {
-	nodes := a.net.Select(func(n *quorum.Node) bool { return isKnown(n) && n.Status != quorum.NotValidating })
+	nodes := a.net.Select(func(n *quorum.Node) bool { return isKnown(n) && n.Votes() && n.Status != quorum.NotValidating })
 	nodes = nodes.Minus(a.net.GreatestQuorum(a.net.All())).Minus(a.selves())
 	if nodes.Empty() || a.core.Empty() {
 		return nil

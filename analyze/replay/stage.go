@@ -54,6 +54,7 @@ func StageSplit(ctx context.Context, net *quorum.Network, w Split, s Scenario) (
 	if err != nil {
 		return nil, err
 	}
+	net = net.SeenBy(w.A.Union(w.B))
 	own := w.Faulty.Minus(s.Faulty)
 	s.Faulty, s.oneValue = s.Faulty.Union(w.Faulty), true
 	if w.A.Empty() || w.B.Empty() || !w.A.Intersect(w.B).Empty() || !w.A.Union(w.B).Intersect(s.Faulty).Empty() {
@@ -87,6 +88,7 @@ func StageHalt(ctx context.Context, net *quorum.Network, w Halt, s Scenario) (*S
 	if err != nil {
 		return nil, err
 	}
+	net = net.SeenBy(w.Target)
 	assumed := s.Down.Union(s.Faulty)
 	if w.CoreOnly {
 		assumed = assumed.Union(net.Trusted(w.Target).Minus(net.Core()).Minus(w.Target))

@@ -1,12 +1,18 @@
 package main
 
 import (
+	"crypto/sha256"
 	"errors"
+	"io/fs"
+	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strconv"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/stellar/go-stellar-sdk/strkey"
 
 	"github.com/quorate/quorate/internal/testnet"
 )
@@ -14,13 +20,14 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"quorate": main}) }
 
 // TestScripts runs testdata/*.txtar. In a script, "exits N quorate ..." checks
-// an exit code, and [shared] guards lines that read $SHARED.
+// an exit code, and [shared] guards lines that read $SHARED. In its files, <<name>>
+// stands for a public key.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("SHARED", testnet.SharedDir())
-			return nil
+			return expandKeys(env.WorkDir)
 		},
 		Condition: func(cond string) (bool, error) {
 			if cond != "shared" {
@@ -29,6 +36,23 @@ func TestScripts(t *testing.T) {
 			return testnet.SharedDir() != "", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+	})
+}
+
+func expandKeys(dir string) error {
+	mark := regexp.MustCompile(`<<[\w-]+>>`)
+	return filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		text, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(path, mark.ReplaceAllFunc(text, func(m []byte) []byte {
+			raw := sha256.Sum256(m[2 : len(m)-2])
+			return []byte(strkey.MustEncode(strkey.VersionByteAccountID, raw[:]))
+		}), 0o600)
 	})
 }
 

@@ -30,7 +30,10 @@ type Config struct {
 	SeedKey       string // the public key of NODE_SEED, or ""
 	SeedName      string
 	HomeDomain    string
+	Passphrase    string // NETWORK_PASSPHRASE, unless that is a placeholder
+	Role          quorum.Role
 	IsValidator   bool
+	Standalone    bool // RUN_STANDALONE
 	Unsafe        bool
 	SkipChecks    bool  // SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING
 	OldLeaders    bool  // FORCE_OLD_STYLE_LEADER_ELECTION

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quorate/quorate/internal/keytext"
 	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/quorum"
 )
 
 type value = tomltree.Value
@@ -16,17 +17,22 @@ type value = tomltree.Value
 type parser struct {
 	*Config
 	names map[string]*definition
+
+	tableLines [2]int // the first and last line of the quorum tables
 }
 
-// Parse reads a config. Its faults are sorted by line.
-func Parse(root *value) *Config {
+// Parse reads a config, which may be a template with these blocks. Its faults are
+// sorted by line.
+func Parse(root *value, blocks []tomltree.Block) *Config {
 	p := &parser{names: map[string]*definition{}, Config: &Config{
 		Domains: map[string]Domain{}, Names: map[string]string{}, Archives: map[string]int{},
 		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1,
 	}}
+	p.templates(root, blocks)
 	for _, option := range root.Items {
 		p.option(option)
 	}
+	p.Role = role(root)
 	// Names must all be defined before any is used.
 	p.seed(root.Get("NODE_SEED"))
 	p.keyList(root.Get("NODE_NAMES"), Refusal)
@@ -102,6 +108,12 @@ func (p *parser) option(v *value) {
 	switch v.Key {
 	case "NODE_IS_VALIDATOR":
 		p.IsValidator = v.Int == 1
+	case "RUN_STANDALONE":
+		p.Standalone = v.Int == 1
+	case "NETWORK_PASSPHRASE":
+		if !tomltree.IsTemplate(v.Text) {
+			p.Passphrase = v.Text
+		}
 	case "UNSAFE_QUORUM":
 		p.Unsafe = v.Int == 1
 	case "SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING":
@@ -117,6 +129,23 @@ func (p *parser) option(v *value) {
 			p.FailureSafety = v.Int
 		}
 	}
+}
+
+// role follows stellar-core, whose nodes watch unless told to validate. A file
+// with only the options of a quorum set is part of some other config, though,
+// which has the say.
+func role(root *value) quorum.Role {
+	switch v := root.Get("NODE_IS_VALIDATOR"); {
+	case v != nil && v.Kind != tomltree.Bool:
+		return quorum.Unstated
+	case v != nil && v.Int == 1:
+		return quorum.Validator
+	}
+	partial := []string{"", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY"}
+	if slices.ContainsFunc(root.Items, func(v *value) bool { return !slices.Contains(partial, v.Key) }) {
+		return quorum.Watcher
+	}
+	return quorum.Unstated
 }
 
 // checkSelf stops a reading in which it is unclear whether the node belongs to

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/quorate/quorate/internal/tomltree"
 )
 
 // quorumOptions are the top-level options on which the quorum set depends.
@@ -37,10 +35,6 @@ func (p *parser) unknownOption(v *value) {
 	}
 }
 
-func (p *parser) templateLine(v *value) {
-	p.fault(v, "placeholder", Doubt, "this line is a template placeholder, and was taken to add nothing to the quorum set", "fill it in first if it does")
-}
-
 func holdsQuorum(v *value, depth int) bool {
 	switch strings.ToUpper(v.Key) {
 	case "THRESHOLD_PERCENT", "VALIDATORS", "PUBLIC_KEY", "QUALITY":
@@ -51,7 +45,7 @@ func holdsQuorum(v *value, depth int) bool {
 
 func (p *parser) onlyFields(table *value, where string, fields ...string) {
 	for _, v := range table.Items {
-		if v.Key == "" && v.Kind == tomltree.Placeholder {
+		if isTemplateLine(v) {
 			p.templateLine(v)
 		} else if !slices.Contains(fields, v.Key) {
 			p.unknownField(v, where, fatalIf(slices.Contains(quorumOptions(), v.Key) || holdsQuorum(v, 0)), fields)

@@ -14,7 +14,7 @@ import (
 // keys that the other documents give them. [Merge] does so itself; call Align
 // first to learn who Self is, and to see the warnings.
 func Align(docs ...*Document) ([]*Document, error) {
-	if len(docs) < 2 || !slices.ContainsFunc(docs, func(d *Document) bool { return d.abbreviated }) {
+	if len(docs) < 2 || !slices.ContainsFunc(docs, func(d *Document) bool { return d.abbreviated && !d.aligned }) {
 		return docs, nil
 	}
 	keys := map[string][]string{} // by name and by prefix
@@ -38,7 +38,7 @@ func Align(docs ...*Document) ([]*Document, error) {
 	}
 	out := slices.Clone(docs)
 	for i, doc := range docs {
-		if doc.abbreviated && len(keys) > 0 {
+		if doc.abbreviated && !doc.aligned && len(keys) > 0 {
 			var err error
 			if out[i], err = doc.expanded(keys); err != nil {
 				return nil, err
@@ -85,13 +85,20 @@ func (d *Document) expanded(keys map[string][]string) (*Document, error) {
 		short[full[id]] = id
 	}
 	out := *d
-	out.abbreviated, out.Self, out.Nodes = false, cmp.Or(full[d.Self], d.Self), slices.Clone(d.Nodes)
+	out.aligned, out.abbreviated = true, len(unmatched) > 0
+	out.Self, out.Nodes = cmp.Or(full[d.Self], d.Self), slices.Clone(d.Nodes)
 	renamed := map[*quorum.Set]*quorum.Set{}
 	for i, n := range d.Nodes {
 		if n.QuorumSet != nil && renamed[n.QuorumSet] == nil {
 			renamed[n.QuorumSet] = renameSet(n.QuorumSet, full)
 		}
 		out.Nodes[i].ID, out.Nodes[i].QuorumSet = cmp.Or(full[n.ID], n.ID), renamed[n.QuorumSet]
+		out.Nodes[i].Report = renameReport(n.Report, func(id string) string {
+			if found := keys[id]; len(found) == 1 {
+				return found[0]
+			}
+			return ""
+		})
 	}
 	if n := len(unmatched); n > 0 {
 		if n > 5 {

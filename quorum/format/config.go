@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/tomltree"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -13,14 +15,14 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 	if valuesIn(root) > maxConfigValues {
 		return nil, s.errorf("the config has more values than the limit of %d", maxConfigValues)
 	}
-	cfg := corecfg.Parse(root)
+	cfg := corecfg.Parse(root, tomltree.Blocks(s.text))
 	if s.marked {
 		cfg.Faults = slices.Insert(cfg.Faults, 0, corecfg.Fault{
 			Rule: "encoding", Weight: corecfg.Refusal, Line: 1, Column: 1,
 			Message: "the file has a byte-order mark or is in UTF-16, which stellar-core cannot read", Fix: "save it as plain UTF-8",
 		})
 	}
-	doc := &Document{Name: s.name, Format: CoreConfig, Generated: cfg.Manual == nil}
+	doc := &Document{Name: s.name, Format: CoreConfig, Generated: cfg.Manual == nil, NetworkID: networkID(cfg.Passphrase)}
 	corecfg.Attach(doc, cfg)
 	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})
 	if err := doc.unreadable(); err != nil && !s.Lenient {
@@ -33,6 +35,9 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 	}
 	if keys := slices.Sorted(doc.Nodes[0].QuorumSet.Members()); len(slices.Compact(keys)) < len(keys) {
 		s.warnf("a key is in the quorum set twice, and counts twice; stellar-core refuses that")
+	}
+	if line := cfg.Lines["NODE_IS_VALIDATOR"]; line > 0 && cfg.Role == quorum.Unstated {
+		s.warnf("line %d: NODE_IS_VALIDATOR is neither true nor false, so the node keeps its role, or else is a validator; --role says which it is", line)
 	}
 	if _, ok := cfg.Domains[cfg.HomeDomain]; doc.Generated && cfg.AddsSelf() && !ok {
 		s.warnf("NODE_HOME_DOMAIN is unset or not in [[HOME_DOMAINS]], so the node was left out of its own quorum set")
@@ -81,7 +86,7 @@ func (d *Document) adoptConfig(selves []string) {
 		node := known[id]
 		node.ID, node.Name = id, cmp.Or(node.Name, cfg.Names[id])
 		if i < len(selves) {
-			node.QuorumSet, node.HomeDomain = set, cmp.Or(node.HomeDomain, cfg.HomeDomain)
+			node.QuorumSet, node.HomeDomain, node.Role = set, cmp.Or(node.HomeDomain, cfg.HomeDomain), cfg.Role
 		}
 		if i == 0 {
 			node.HistoryURL = cmp.Or(node.HistoryURL, cfg.OwnArchive)
@@ -119,7 +124,8 @@ func (d *Document) WithSelf(ids ...string) *Document {
 		out.adoptConfig(selves)
 		return &out
 	}
-	set := d.Nodes[slices.IndexFunc(d.Nodes, func(n quorum.Node) bool { return n.ID == d.Self })].QuorumSet
+	was := d.Nodes[slices.IndexFunc(d.Nodes, func(n quorum.Node) bool { return n.ID == d.Self })]
+	set := was.QuorumSet
 	if set != nil {
 		set = renameSet(set, map[string]string{d.Self: selves[0]})
 	}
@@ -130,7 +136,40 @@ func (d *Document) WithSelf(ids ...string) *Document {
 		if i < 0 {
 			i, out.Nodes = len(out.Nodes), append(out.Nodes, quorum.Node{ID: id})
 		}
-		out.Nodes[i].QuorumSet = set
+		if out.Nodes[i].QuorumSet, out.Nodes[i].Role = set, was.Role; id == selves[0] {
+			out.Nodes[i].Report = renameReport(was.Report, func(id string) string { return map[string]string{d.Self: selves[0]}[id] })
+		}
+	}
+	// In a file that holds other nodes' sets too, those name the node as well.
+	if selves[0] != d.Self {
+		for i, n := range out.Nodes {
+			if n.QuorumSet != nil && !slices.Contains(selves, n.ID) && d.abbreviated && !keytext.IsKey(d.Self) {
+				out.Nodes[i].QuorumSet = renameSet(n.QuorumSet, map[string]string{d.Self: selves[0]})
+			}
+		}
+	}
+	return &out
+}
+
+// WithRole returns one node's file as it would read if it gave that node this
+// role. Any other document is returned as it is.
+func (d *Document) WithRole(role quorum.Role) *Document {
+	if d.Self == "" || role == quorum.Unstated {
+		return d
+	}
+	out := *d
+	if corecfg.Of(d) != nil {
+		cfg := *corecfg.Of(d)
+		cfg.Role, cfg.IsValidator = role, role == quorum.Validator
+		corecfg.Attach(&out, &cfg)
+		out.adoptConfig(d.Selves())
+		return &out
+	}
+	out.Nodes = slices.Clone(d.Nodes)
+	for i, n := range out.Nodes {
+		if slices.Contains(d.Selves(), n.ID) {
+			out.Nodes[i].Role = role
+		}
 	}
 	return &out
 }

@@ -101,3 +101,13 @@ func TestMergeRefusesALenientReading(t *testing.T) {
 		t.Error("a set with a bad key was merged")
 	}
 }
+
+func TestALoneCarriageReturnDoesNotEndAComment(t *testing.T) {
+	const text = "[QUORUM_SET]\nVALIDATORS=[\n\"<a>\", # retired:\r\"<b>\",\n]\n"
+	if doc := mustRead(t, text); sets(doc) != "self: 1 of {<a>}" || len(doc.Warnings) != 1 {
+		t.Errorf("got %s, with the warnings %q", sets(doc), doc.Warnings)
+	}
+	if got := sets(mustRead(t, strings.ReplaceAll(text, "\n", "\r"))); got != "self: 2 of {<a>, <b>}" {
+		t.Errorf("where every line ends so: %s", got)
+	}
+}

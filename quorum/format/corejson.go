@@ -31,11 +31,17 @@ func findCoreJSON(text string, from int) int {
 		key, rest, _ := strings.Cut(rest[:min(len(rest), 40)], `"`)
 		switch key {
 		case "t", "v", "node", "nodes", "qset", "info", "transitive", "maybe_dead_nodes", "critical", "intersection":
-			if strings.HasPrefix(strings.TrimSpace(rest), ":") {
+			if strings.HasPrefix(strings.TrimSpace(rest), ":") && !inComment(text, i) {
 				return i
 			}
 		}
 	}
+}
+
+// inComment reports whether a "#" stands earlier on the line of an offset.
+func inComment(text string, offset int) bool {
+	before := text[max(0, offset-1000):offset]
+	return strings.Contains(before[strings.LastIndexByte(before, '\n')+1:], "#")
 }
 
 // readCoreJSON reads the output of /quorum, the input of the intersection
@@ -59,6 +65,7 @@ func (s *source) readCoreJSON() (*Document, *Error) {
 	if len(r.doc.Nodes) > 0 && !slices.ContainsFunc(r.doc.Nodes, func(n quorum.Node) bool { return n.QuorumSet != nil }) {
 		r.Fail(start, "this output holds no quorum set; ask stellar-core for /quorum without compact=true")
 	}
+	r.fileReport()
 	r.doc.abbreviated = true
 	r.warnMixed()
 	return r.finish(CoreJSON)
@@ -99,7 +106,6 @@ func (r *jsonReader) refuseSecond(first string) {
 
 func (r *jsonReader) coreReport() {
 	start, own := r.Offset(), quorum.Node{ID: Unnamed}
-	var missing []string
 	for key := range r.Object() {
 		switch key {
 		case "nodes":
@@ -109,36 +115,37 @@ func (r *jsonReader) coreReport() {
 		case "node":
 			own.ID = r.identity()
 		case "qset", "slots":
-			r.coreBlock(&own, &missing)
-		case "info", "quorum":
-			r.coreReport()
+			r.coreBlock(&own)
+		case "info", "quorum", "transitive":
+			if !r.Null() {
+				r.coreReport()
+			}
+		case "network":
+			r.doc.NetworkID = networkID(r.optionalText())
 		case "t", "v":
 			r.Rewind(start)
 			own.QuorumSet = r.sharedSet(r.coreSet).set
-			r.addOwn(start, &own, nil)
+			r.addOwn(start, &own)
 			return
 		default:
-			r.Skip()
+			if !r.reportField(key) {
+				r.Skip()
+			}
 		}
 	}
 	if len(r.doc.Nodes) == 0 && (own.ID != Unnamed || own.QuorumSet != nil) {
-		r.addOwn(start, &own, missing)
+		r.addOwn(start, &own)
 	}
 }
 
-func (r *jsonReader) addOwn(start int, own *quorum.Node, missing []string) {
+func (r *jsonReader) addOwn(start int, own *quorum.Node) {
 	r.doc.Self = own.ID
 	r.add(start, own)
-	for _, id := range missing {
-		if !r.listed[id] {
-			r.add(start, &quorum.Node{ID: id, Status: quorum.NotValidating})
-		}
-	}
 }
 
 // coreBlock reads what /quorum says of one slot. Old versions key such blocks
 // by ledger number, and then the newest counts.
-func (r *jsonReader) coreBlock(own *quorum.Node, missing *[]string) {
+func (r *jsonReader) coreBlock(own *quorum.Node) {
 	if r.Null() {
 		return
 	}
@@ -151,12 +158,10 @@ func (r *jsonReader) coreBlock(own *quorum.Node, missing *[]string) {
 			return
 		case key == "value" && r.Peek() == '{':
 			own.QuorumSet = r.sharedSet(r.coreSet).set
-		case key == "missing" && r.Peek() == '[':
-			*missing = r.identities()
 		case err == nil && ledger > newest:
-			newest, *missing = ledger, nil
-			r.coreBlock(own, missing)
-		default:
+			newest, r.said, r.agreeing = ledger, &quorum.Report{Source: r.src.name, Ledger: ledger}, nil
+			r.coreBlock(own)
+		case !r.reportField(key):
 			r.Skip()
 		}
 	}
@@ -164,7 +169,7 @@ func (r *jsonReader) coreBlock(own *quorum.Node, missing *[]string) {
 
 func (r *jsonReader) coreNodes() {
 	for range r.Array() {
-		start, node := r.Offset(), quorum.Node{}
+		start, node, status := r.Offset(), quorum.Node{}, ""
 		var hasID, hasSet, isRoot bool
 		for key := range r.Object() {
 			switch string(r.fold(key)) {
@@ -179,17 +184,9 @@ func (r *jsonReader) coreNodes() {
 			case "distance":
 				isRoot = r.Scalar() == "0"
 			case "status":
-				switch r.Scalar() {
-				case "missing":
-					node.Status = quorum.NotValidating
-				case "tracking", "behind", "ahead":
-					node.Status = quorum.Validating
-				}
+				status = r.Scalar()
 			default:
-				if key != "" && key[0]|0x20 == 'q' && r.Peek() == '{' {
-					r.Fail(r.Offset(), fmt.Sprintf(`unknown field %q; did you mean "qset"?`, key))
-				}
-				r.Skip()
+				r.skipInNode(key, "qset")
 			}
 		}
 		switch {
@@ -200,7 +197,21 @@ func (r *jsonReader) coreNodes() {
 		case isRoot:
 			r.doc.Self = node.ID
 		}
+		r.noteStatus(&node, status)
 		r.add(start, &node)
+	}
+}
+
+// noteStatus records how the answering node last heard another.
+func (r *jsonReader) noteStatus(node *quorum.Node, status string) {
+	switch status {
+	case "missing":
+		node.Status, r.report().Missing = quorum.NotValidating, append(r.report().Missing, node.ID)
+	case "behind":
+		node.Status, r.report().Behind = quorum.Validating, append(r.report().Behind, node.ID)
+	case "tracking", "ahead":
+		node.Status = quorum.Validating
+		r.report()
 	}
 }
 

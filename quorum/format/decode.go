@@ -95,7 +95,7 @@ func (s *source) decode(data []byte) *Error {
 		return s.errorf(notText)
 	}
 	if strings.IndexByte(s.text, '\r') >= 0 {
-		s.text = unixLines(s.text)
+		s.unixLines()
 	}
 	if !utf8.ValidString(s.text) && !s.readLatin1() {
 		return s.errorf(notText)
@@ -106,19 +106,33 @@ func (s *source) decode(data []byte) *Error {
 	return nil
 }
 
-// unixLines turns CR, CRLF and the doubly converted CRCRLF into LF.
-func unixLines(text string) string {
+// unixLines turns CR, CRLF and the doubly converted CRCRLF into LF. In a file
+// whose lines end in LF, a stray CR does not end a comment: stellar-core reads on
+// to the LF, so what follows the CR is not part of the config.
+func (s *source) unixLines() {
+	text := s.text
+	feeds := strings.Count(text, "\n")
+	endsInLF := feeds >= strings.Count(text, "\r")-strings.Count(text, "\r\n")-strings.Count(text, "\r\r\n")
 	var b strings.Builder
 	b.Grow(len(text))
-	for i := range len(text) {
-		switch rest := text[i+1:]; {
-		case text[i] != '\r':
-			b.WriteByte(text[i])
-		case !strings.HasPrefix(rest, "\n") && !strings.HasPrefix(rest, "\r\n"):
+	for i, line, comment := 0, 1, false; i < len(text); i++ {
+		switch c, rest := text[i], text[i+1:]; {
+		case c == '\n':
+			line, comment = line+1, false
+			b.WriteByte(c)
+		case c != '\r':
+			comment = comment || c == '#'
+			b.WriteByte(c)
+		case strings.HasPrefix(rest, "\n") || strings.HasPrefix(rest, "\r\n"):
+		case comment && endsInLF && rest != "":
+			s.warnf("line %d has a carriage return after a #, which does not end a comment, so the rest of the line was not read", line)
+			b.WriteByte(' ')
+		default:
+			line, comment = line+1, false
 			b.WriteByte('\n')
 		}
 	}
-	return b.String()
+	s.text = b.String()
 }
 
 // readLatin1 takes each byte that is not UTF-8 as Latin-1. A wrong guess

@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -56,7 +57,7 @@ func (s *source) read(data []byte) (*Document, *Error) {
 func (s *source) isJSON() bool {
 	text := strings.TrimSpace(s.text)
 	rest := strings.TrimLeft(text, "[ \t\n")
-	return text[0] == '{' && !strings.HasPrefix(text, "{{ ") ||
+	return text[0] == '{' && !strings.HasPrefix(text, "{{") && !strings.HasPrefix(text, "{%") ||
 		text[0] == '[' && (rest == "" || rest[0] == '{' || rest[0] == ']' || strings.HasPrefix(rest, "null,"))
 }
 
@@ -128,11 +129,17 @@ func (s *source) readTree(f Format) (*Document, *Error) {
 	root, syntax := tomltree.Parse(s.text)
 	switch {
 	case syntax == nil:
-	case f == Auto && findCoreJSON(s.text, 0) >= 0:
+	case f == Auto && findCoreJSON(s.text, 0) >= 0 && !hasTables(s.text):
 		return s.readCoreJSON()
 	case strings.HasPrefix(strings.TrimSpace(s.text), "<"):
 		return nil, s.errorf("this is a web page or XML, not a quorum configuration")
 	default:
+		for _, b := range tomltree.Blocks(s.text) {
+			if b.Holds(syntax.Line) {
+				return nil, &Error{s.name, b.Controls[0], 1, fmt.Sprintf(
+					"the template's %q on this line keeps the file from being read (line %d: %s); render the template first", b.Keyword, syntax.Line, syntax.Cause)}
+			}
+		}
 		if f == Auto && !strings.Contains(s.text, "=") && !strings.Contains(syntax.Cause, "stands here") {
 			syntax.Cause = "the input is not JSON, TOML or XDR (as TOML: " + syntax.Cause + ")"
 		}
@@ -151,6 +158,21 @@ func (s *source) readTree(f Format) (*Document, *Error) {
 		return s.readBobg(root)
 	}
 	return nil, s.errorf("this TOML holds no quorum configuration in a known format (%s)", list([]Format{Native, CoreConfig, StellarTOML, MobileCoin, Bobg}))
+}
+
+// hasTables reports whether some line opens a table of a quorum configuration.
+// Such a file is TOML with a fault, whatever JSON it also holds.
+func hasTables(text string) bool {
+	for line := range strings.Lines(text) {
+		if name, ok := strings.CutPrefix(strings.TrimSpace(line), "["); ok {
+			name = strings.TrimLeft(name, "[ ")
+			name = name[:max(0, strings.IndexAny(name, ".]"))]
+			if slices.Contains([]string{"QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODES", "SETS"}, strings.ToUpper(strings.TrimSpace(name))) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func detectTOML(root *value) Format {

@@ -6,9 +6,13 @@
 package format
 
 import (
+	"crypto/sha256"
+	"encoding/base64"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/quorate/quorate/internal/corecfg"
@@ -40,12 +44,36 @@ type Document struct {
 	Generated bool     // Self's set was generated from qualities
 	Warnings  []string // what was assumed or passed over in reading
 
+	// Date is when a snapshot was taken, or zero if the file does not say.
+	Date time.Time
+	// NetworkID is the SHA-256 of the network's passphrase in base64, or "".
+	NetworkID string
+
 	// A stellar-core.cfg as written.
 	attached //nolint:unused // corecfg reaches it through a promoted method
 
 	selves      []string // set when several nodes run the file
 	owner       string   // the organisation of nodes that have no home domain
 	abbreviated bool     // identities may be names or key prefixes
+	aligned     bool     // those that other files explain have been replaced
+	emptySets   bool     // some set was read that has a threshold but no members
+}
+
+// HasSets reports whether any quorum set was read, be it one without members.
+func (d *Document) HasSets() bool {
+	return d.emptySets || slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return n.QuorumSet != nil })
+}
+
+// Abbreviated reports whether identities may be stellar-core's names or key
+// prefixes. [Align] replaces those that it can.
+func (d *Document) Abbreviated() bool { return d.abbreviated }
+
+func networkID(passphrase string) string {
+	if passphrase == "" {
+		return ""
+	}
+	sum := sha256.Sum256([]byte(passphrase))
+	return base64.StdEncoding.EncodeToString(sum[:])
 }
 
 type attached = corecfg.Attached //nolint:unused // see Document
@@ -55,6 +83,7 @@ type Organization struct {
 	ID         string
 	Name       string
 	Validators []string
+	HomeDomain string
 }
 
 // An Error says which file could not be read, where and why.
@@ -90,6 +119,7 @@ func Read(name string, r io.Reader, opts Options) (*Document, error) {
 		}
 		return nil, failure
 	}
+	doc.emptySets = src.emptySets
 	doc.Name, doc.Warnings = name, append(src.warnings, doc.Warnings...)
 	return doc, nil
 }
@@ -102,6 +132,8 @@ type source struct {
 	marked   bool // it has a byte-order mark or is in UTF-16
 	latin1   bool // it is not valid UTF-8
 	warnings []string
+
+	emptySets bool
 
 	ids      map[string]string // each identity as typed, and as checked
 	entries  int
@@ -119,7 +151,10 @@ func (s *source) errorAt(offset int, cause string) *Error {
 }
 
 func (s *source) warnf(format string, args ...any) {
-	if len(s.warnings) < 10 {
+	const most = 10
+	if len(s.warnings) < most {
 		s.warnings = append(s.warnings, keytext.Hide(fmt.Sprintf(format, args...)))
+	} else if len(s.warnings) == most {
+		s.warnings = append(s.warnings, "there are more warnings, which are left out")
 	}
 }

@@ -37,6 +37,9 @@ func (s *source) readHistory(data []byte) (*Document, *Error) {
 			}
 		}
 		for _, sender := range record.Senders {
+			if was, ok := named[sender.Node]; ok && was != sender.SetHash {
+				s.warnf("%s changes its quorum set within the file, and its last one was taken", sender.Node)
+			}
 			named[sender.Node] = sender.SetHash
 		}
 		if len(named) > quorum.MaxNodes {

@@ -3,6 +3,7 @@ package format
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/quorate/quorate/internal/keytext"
 	"github.com/quorate/quorate/quorum"
@@ -17,6 +18,13 @@ type jsonReader struct {
 	listed map[string]bool
 	recent []recentSet
 	folded [32]byte
+	date   string // the latest time in a snapshot, as written
+
+	// What stellar-core's output says beside the sets.
+	said     *quorum.Report
+	agreeing []string
+	checker  quorum.Checker
+	checked  bool
 }
 
 func (s *source) json(offset int) *jsonReader {
@@ -31,6 +39,7 @@ func (r *jsonReader) finish(f Format) (*Document, *Error) {
 		return nil, r.src.errorAt(err.Offset, err.Cause)
 	}
 	r.doc.Format = f
+	r.doc.Date, _ = time.Parse(time.RFC3339, r.date) // without one, the date is not known
 	return r.doc, nil
 }
 
@@ -107,6 +116,17 @@ func (r *jsonReader) skipInSet(key, expected string) {
 	r.Skip()
 }
 
+// skipInNode passes over an unknown field of a node, unless it may be its
+// quorum set under another name.
+func (r *jsonReader) skipInNode(key, expected string) {
+	if r.Peek() == '{' {
+		if name := string(r.fold(key)); strings.HasPrefix(name, "q") || strings.Contains(name, "quorumset") || strings.Contains(name, "qset") {
+			r.Fail(r.Offset(), fmt.Sprintf("unknown field %q, so no quorum set was read for this node; did you mean %q?", key, expected))
+		}
+	}
+	r.Skip()
+}
+
 // A recentSet lets nodes with the same text share one set, parsed once.
 type recentSet struct {
 	text string
@@ -127,6 +147,8 @@ func (r *jsonReader) sharedSet(parse func(level int, hash *string) quorum.Set) r
 	start, found := r.Offset(), recentSet{}
 	if set := parse(1, &found.hash); set.Size() > 0 {
 		found.set = &set
+	} else if r.src.noteEmptySet(set.Threshold); set.Threshold == 0 && strings.Contains(r.Since(start), "0") {
+		r.src.warnf("line %d: a quorum set of 0 of no members was taken to be unknown, and not to be satisfied by anything", r.src.errorAt(start, "").Line)
 	}
 	if r.Err() == nil {
 		found.text = r.Since(start)

@@ -2,6 +2,7 @@ package format
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/quorate/quorate/internal/keytext"
 	"github.com/quorate/quorate/quorum"
@@ -56,4 +57,10 @@ func (s *source) identity(typed string) (string, error) {
 		return "", fmt.Errorf("the input has more nodes than the limit of %d", quorum.MaxNodes)
 	}
 	return id, s.count(1)
+}
+
+// noteEmptySet records a node's set that has a threshold but no members, and so
+// counts as unknown. Crawlers write a huge threshold where they saw no set.
+func (s *source) noteEmptySet(threshold int) {
+	s.emptySets = s.emptySets || threshold > 0 && threshold < math.MaxInt32
 }

@@ -3,12 +3,18 @@ package format
 import (
 	"cmp"
 	"maps"
+	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/quorum"
 )
 
 // Merge lays later documents over earlier ones. What a later document says of
-// a node wins, and what it leaves out stays.
+// a node wins, and what it leaves out stays. It makes no assumption and names no
+// owner; package load does that, as the command does.
+//
+// A list of nodes without any quorum set is there to correct their attributes.
+// An organisation, country or ISP that it replaces is therefore [quorum.Node.Exact].
 func Merge(docs ...*Document) (*quorum.Network, error) {
 	for _, doc := range docs {
 		if err := doc.unreadable(); err != nil {
@@ -32,9 +38,14 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 		index[node.ID] = len(nodes)
 		nodes = append(nodes, node)
 	}
-	names := map[string]string{}
+	names, declares := map[string]string{}, map[string]bool{}
 	for _, doc := range docs {
+		corrects := !doc.HasSets() && !doc.isLocal()
 		for _, node := range doc.Nodes {
+			if i, ok := index[node.ID]; ok && corrects {
+				node.Exact = corrected(&nodes[i], &node, declares[node.ID])
+			}
+			declares[node.ID] = declares[node.ID] || node.HomeDomain != "" && !doc.isLocal()
 			if i, ok := index[node.ID]; ok && doc.Format == StellarTOML {
 				// Its domain is a guess, and a config's own spelling decides weights.
 				node.HomeDomain = cmp.Or(nodes[i].HomeDomain, node.HomeDomain)
@@ -55,6 +66,26 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 	return quorum.New(nodes)
 }
 
+// stated returns what a node gives for each attribute that can be exact.
+func stated(n *quorum.Node) map[string]string {
+	return map[string]string{"org": n.OrganizationID, "country": cmp.Or(n.Country, n.CountryCode), "isp": n.ISP}
+}
+
+// corrected returns the attributes that top gives anew, and those it marks itself.
+// A domain stands for an organisation only if the node itself declares it.
+func corrected(base, top *quorum.Node, declaresDomain bool) []string {
+	exact, was := slices.Clone(top.Exact), stated(base)
+	if declaresDomain {
+		was["org"] = cmp.Or(was["org"], base.HomeDomain)
+	}
+	for name, value := range stated(top) {
+		if value != "" && was[name] != "" {
+			exact = append(exact, name)
+		}
+	}
+	return exact
+}
+
 func overlay(base, top *quorum.Node) {
 	if top.QuorumSet != nil {
 		base.QuorumSet, base.AdvertisedHash = top.QuorumSet, top.AdvertisedHash
@@ -69,7 +100,20 @@ func overlay(base, top *quorum.Node) {
 	}
 	base.OrganizationID = cmp.Or(top.OrganizationID, base.OrganizationID)
 	base.OrganizationName = cmp.Or(top.OrganizationName, base.OrganizationName)
-	base.Country = cmp.Or(top.Country, base.Country)
+	if top.Country != "" || top.CountryCode != "" {
+		if !strings.EqualFold(top.Country, base.Country) {
+			base.CountryCode = ""
+		}
+		base.Country, base.CountryCode = top.Country, cmp.Or(top.CountryCode, base.CountryCode)
+	}
+	if len(base.Exact)+len(top.Exact) > 0 {
+		kept := slices.DeleteFunc(slices.Clone(base.Exact), func(name string) bool { return stated(top)[name] != "" })
+		base.Exact = slices.Compact(slices.Sorted(slices.Values(append(kept, top.Exact...))))
+	}
+	base.Role = cmp.Or(top.Role, base.Role)
+	if top.Report != nil && (base.Report == nil || top.Report.Ledger == 0 || top.Report.Ledger >= base.Report.Ledger) {
+		base.Report = top.Report
+	}
 	base.ISP = cmp.Or(top.ISP, base.ISP)
 	base.HistoryURL = cmp.Or(top.HistoryURL, base.HistoryURL)
 	base.Quality = cmp.Or(top.Quality, base.Quality)

@@ -26,10 +26,11 @@ func groups(net *quorum.Network) string {
 
 func TestAnOrganisationStaysWhole(t *testing.T) {
 	const (
-		byID     = `[{"publicKey":"<a>","organizationId":"1","homeDomain":"x.org"},{"publicKey":"<b>","organizationId":"1"},{"publicKey":"<f>","organizationId":"2"}]`
-		byDomain = `[{"publicKey":"<a>","homeDomain":"x.org"},{"publicKey":"<b>","homeDomain":"x.org"},{"publicKey":"<f>","homeDomain":"y.org"}]`
-		orgsFile = `[{"id":"1","name":"X","validators":["<a>","<b>"]},{"id":"2","validators":["<f>"]}]`
-		toml     = "[[VALIDATORS]]\nALIAS=\"b\"\nPUBLIC_KEY=\"<b>\"\n[[VALIDATORS]]\nPUBLIC_KEY=\"<c>\"\n"
+		byID      = `[{"publicKey":"<a>","organizationId":"1","homeDomain":"x.org"},{"publicKey":"<b>","organizationId":"1"},{"publicKey":"<f>","organizationId":"2"}]`
+		byDomain  = `[{"publicKey":"<a>","homeDomain":"x.org"},{"publicKey":"<b>","homeDomain":"x.org"},{"publicKey":"<f>","homeDomain":"y.org"}]`
+		halfKnown = `[{"publicKey":"<a>","organizationId":"1","homeDomain":"x.org"},{"publicKey":"<b>","homeDomain":"x.org"}]`
+		orgsFile  = `[{"id":"1","name":"X","validators":["<a>","<b>"]},{"id":"2","validators":["<f>"]}]`
+		toml      = "[[VALIDATORS]]\nALIAS=\"b\"\nPUBLIC_KEY=\"<b>\"\n[[VALIDATORS]]\nPUBLIC_KEY=\"<c>\"\n"
 	)
 	for _, c := range []struct{ snapshot, local, want string }{
 		{byID, validators("x.org", "LOW", "a", "c"), "abc f"},
@@ -37,10 +38,12 @@ func TestAnOrganisationStaysWhole(t *testing.T) {
 		{byID, validators("X.org", "LOW", "c"), "abc f"},
 		{byID, validators("new.org", "LOW", "c", "d"), "ab cd f"},
 		{byID, validators("p", "LOW", "a") + validators("q", "LOW", "b", "c"), "abc f"},
-		{byID, validators("both", "LOW", "a", "f"), "ab f"},
+		{byID, validators("both", "LOW", "a", "f"), "abf"},
+		{halfKnown, validators("mine", "LOW", "a"), "ab"},
 		{byDomain, validators("mine", "LOW", "b", "c"), "abc f"},
 		{byDomain, validators("p", "LOW", "a") + validators("q", "LOW", "b"), "ab f"},
 		{orgsFile, validators("mine", "LOW", "b", "c"), "abc f"},
+		{`[{"id":"1","homeDomain":"x.org","validators":["<a>"]}]`, `[{"publicKey":"<b>","homeDomain":"www.X.org"}]`, "ab"},
 		{byID, toml, "abc f"},
 		{byDomain, toml + "[DOCUMENTATION]\nORG_URL=\"https://www.x.org\"", "abc f"},
 		{validators("one", "LOW", "a", "b"), validators("two", "LOW", "b", "c"), "abc"},

@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -22,7 +23,8 @@ type textField struct {
 func textFields(n *quorum.Node) []textField {
 	return []textField{
 		{"name", &n.Name}, {"alias", &n.Alias}, {"org", &n.OrganizationID}, {"org_name", &n.OrganizationName},
-		{"domain", &n.HomeDomain}, {"country", &n.Country}, {"isp", &n.ISP}, {"history", &n.HistoryURL}, {"hash", &n.AdvertisedHash},
+		{"domain", &n.HomeDomain}, {"country", &n.Country}, {"country_code", &n.CountryCode},
+		{"isp", &n.ISP}, {"history", &n.HistoryURL}, {"hash", &n.AdvertisedHash},
 	}
 }
 
@@ -56,7 +58,10 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 		if trusts := table.Find("trusts"); trusts != nil && r.err == nil {
 			var err error
 			doc.Nodes[i].QuorumSet, err = s.whole(r.trusted(trusts))
-			r.check(trusts, err)
+			if r.check(trusts, err); doc.Nodes[i].QuorumSet == nil {
+				s.emptySets = true
+				s.warnf("line %d: this set has no members, so the node's quorum set was taken to be unknown", trusts.Line)
+			}
 		}
 	}
 	if self := root.Find("self"); self != nil {
@@ -68,7 +73,8 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 }
 
 func (r *nativeReader) node(table *value) (n quorum.Node) {
-	r.only(table, "key", "trusts", "name", "alias", "org", "org_name", "domain", "country", "isp", "history", "hash", "quality", "validating", "fields")
+	r.only(table, "key", "trusts", "name", "alias", "org", "org_name", "domain", "country", "country_code", "isp", "history", "hash",
+		"quality", "validating", "role", "exact", "fields")
 	if key := table.Find("key"); key != nil {
 		n.ID, n.Name = r.identity(key, r.text(key)), table.Key
 	} else {
@@ -92,6 +98,17 @@ func (r *nativeReader) node(table *value) (n quorum.Node) {
 	if v := table.Find("validating"); r.is(v, tomltree.Bool) {
 		if n.Status = quorum.NotValidating; v.Int == 1 {
 			n.Status = quorum.Validating
+		}
+	}
+	if v := table.Find("role"); v != nil {
+		roles := map[string]quorum.Role{"validator": quorum.Validator, "watcher": quorum.Watcher}
+		if n.Role = roles[strings.ToLower(r.text(v))]; n.Role == quorum.Unstated {
+			r.fail(v, `role is not "validator" or "watcher"`)
+		}
+	}
+	for _, v := range r.items(table.Find("exact"), tomltree.Array) {
+		if n.Exact = append(n.Exact, strings.ToLower(r.text(v))); !slices.Contains([]string{"org", "country", "isp"}, n.Exact[len(n.Exact)-1]) {
+			r.fail(v, `exact may list "org", "country" and "isp"`)
 		}
 	}
 	for _, v := range r.items(table.Find("fields"), tomltree.Table) {

@@ -2,103 +2,82 @@ package format
 
 import (
 	"cmp"
-	"maps"
 	"slices"
-	"strings"
 
+	"github.com/quorate/quorate/internal/partition"
+	"github.com/quorate/quorate/internal/spelling"
 	"github.com/quorate/quorate/quorum"
 )
 
-// How surely a node's organisation is known, in ascending order.
-const (
-	byConfigDomain = iota + 1
-	bySnapshotDomain
-	byOwnedDomain // a domain that a snapshot's organisation uses
-	byID
-)
+// isLocal reports whether a document's domains are one author's choice, and not
+// the ones that the nodes themselves declare.
+func (d *Document) isLocal() bool { return d.Format == CoreConfig || d.Format == StellarTOML }
 
-// joinOrganizations keeps an organisation whole when files call it by
-// different names. A snapshot knows it by an id or its real domain; a config by
-// whatever domain its author typed, and may list validators that the snapshot
-// lacks. Half an organisation would make margins look wider than they are.
+// joinOrganizations keeps an organisation whole when files call it by different
+// names. A snapshot knows it by an id or its real domain; a config by whatever
+// domain its author typed. Half an organisation would make margins look wider
+// than they are.
 //
-// So each node keeps the domain by which it was first known, a snapshot's
-// before a config's. Each group in a config or stellar.toml is then matched to
-// an organisation through the keys that they share, or else through the domain,
-// and the group's nodes without an id of their own join it.
+// A node has room for one domain, so a link through any other would be lost in
+// merging. The nodes are therefore joined here by all that any file says, and
+// where a link would be lost they all get the organisation's id.
 func joinOrganizations(nodes []quorum.Node, index map[string]int, docs []*Document) {
-	isLocal := func(d *Document) bool { return d.Format == CoreConfig || d.Format == StellarTOML }
-	if !slices.ContainsFunc(docs, isLocal) {
+	if !slices.ContainsFunc(docs, func(d *Document) bool { return d.isLocal() || len(d.Organizations) > 0 }) {
 		return
 	}
-	home, rank := make([]string, len(nodes)), make([]int, len(nodes))
-	var groups [][]int
-	for _, doc := range docs {
-		members := map[string][]int{}
-		for _, n := range doc.Nodes {
-			i, domain := index[n.ID], cmp.Or(n.HomeDomain, doc.owner)
-			switch {
-			case domain == "":
-			case !isLocal(doc):
-				home[i], rank[i] = domain, bySnapshotDomain
-			default:
-				members[domain] = append(members[domain], i)
-				if home[i] == "" {
-					home[i], rank[i] = domain, byConfigDomain
-				}
-			}
-		}
-		for _, domain := range slices.Sorted(maps.Keys(members)) {
-			groups = append(groups, members[domain])
-		}
-	}
-	// The organisation that each domain stands for, as far as is known.
-	owner := map[string]string{}
+	declared, others := domainsOf(len(nodes), index, docs)
+	classes := partition.New[string](len(nodes))
 	for i := range nodes {
-		if domain := strings.ToLower(home[i]); rank[i] == bySnapshotDomain && nodes[i].OrganizationID != "" && owner[domain] == "" {
-			owner[domain] = nodes[i].OrganizationID
-		}
-	}
-	joins := map[string]string{}
-	for _, group := range groups {
-		target, best := "", 0
-		for _, i := range group {
-			domain := strings.ToLower(home[i])
-			id, strength := cmp.Or(joins[domain], home[i]), rank[i]
-			switch {
-			case nodes[i].OrganizationID != "":
-				id, strength = nodes[i].OrganizationID, byID
-			case owner[domain] != "":
-				id, strength = owner[domain], byOwnedDomain
-			case joins[domain] != "":
-				strength = bySnapshotDomain
-			}
-			if strength > best {
-				target, best = id, strength
-			}
-		}
-		for _, i := range group {
-			if domain := strings.ToLower(home[i]); nodes[i].OrganizationID == "" {
-				joins[domain] = cmp.Or(joins[domain], owner[domain], target)
+		if !slices.Contains(nodes[i].Exact, "org") {
+			for _, name := range append([]string{nodes[i].OrganizationID, declared[i]}, others[i]...) {
+				classes.Add(i, spelling.Domain(name))
 			}
 		}
 	}
-	assignOrganizations(nodes, home, joins)
+	// A class is called by an id, else a declared domain, else any other.
+	ids, names := make([]string, len(nodes)), make([]string, len(nodes))
+	for _, name := range []func(i int) string{
+		func(i int) string { return nodes[i].OrganizationID },
+		func(i int) string { return declared[i] },
+		func(i int) string { return cmp.Or(others[i]...) },
+	} {
+		for i := range nodes {
+			c := classes.Class(i)
+			ids[c], names[c] = cmp.Or(ids[c], name(i)), cmp.Or(names[c], nodes[i].OrganizationName)
+		}
+	}
+	loses := make([]bool, len(nodes))
+	for i := range nodes {
+		if slices.ContainsFunc(append(others[i], declared[i]), func(domain string) bool { return domain != "" && domain != nodes[i].HomeDomain }) {
+			loses[classes.Class(i)] = true
+		}
+	}
+	for i := range nodes {
+		n, c := &nodes[i], classes.Class(i)
+		if loses[c] && ids[c] != n.HomeDomain && !slices.Contains(n.Exact, "org") {
+			n.OrganizationID = ids[c]
+		}
+		n.OrganizationName = cmp.Or(n.OrganizationName, names[c])
+	}
 }
 
-func assignOrganizations(nodes []quorum.Node, home []string, joins map[string]string) {
-	names := map[string]string{}
-	organization := func(n *quorum.Node) string { return strings.ToLower(cmp.Or(n.OrganizationID, n.HomeDomain)) }
-	for i := range nodes {
-		n := &nodes[i]
-		if id := cmp.Or(n.OrganizationID, joins[strings.ToLower(home[i])], home[i]); id != n.HomeDomain {
-			n.OrganizationID = cmp.Or(id, n.OrganizationID)
+// domainsOf returns each node's domain in the last snapshot that gives one, and
+// all that other files put it under.
+func domainsOf(n int, index map[string]int, docs []*Document) (declared []string, others [][]string) {
+	declared, others = make([]string, n), make([][]string, n)
+	for _, doc := range docs {
+		for _, node := range doc.Nodes {
+			if i := index[node.ID]; doc.isLocal() {
+				others[i] = append(others[i], node.HomeDomain, doc.owner)
+			} else {
+				declared[i] = cmp.Or(node.HomeDomain, declared[i])
+			}
 		}
-		if id := organization(n); id != "" {
-			names[id] = cmp.Or(names[id], n.OrganizationName)
+		for _, org := range doc.Organizations {
+			for _, id := range org.Validators {
+				others[index[id]] = append(others[index[id]], org.HomeDomain)
+			}
 		}
 	}
-	for i := range nodes {
-		nodes[i].OrganizationName = cmp.Or(nodes[i].OrganizationName, names[organization(&nodes[i])])
-	}
+	return declared, others
 }

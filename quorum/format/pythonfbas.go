@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/quorum"
 )
 
 type pythonReader struct {
@@ -58,8 +59,12 @@ func (s *source) readPythonFBAS() (*Document, *Error) {
 		node := &r.doc.Nodes[i]
 		if r.sets[use.name] != nil && r.Err() == nil {
 			var err error
-			node.QuorumSet, err = s.whole(r.expand(use, 1))
-			r.check(use.offset, err)
+			set := r.expand(use, 1)
+			node.QuorumSet, err = s.whole(set)
+			if r.check(use.offset, err); node.QuorumSet == nil {
+				// Here a set without members is known: 0 of none is met by the node alone.
+				node.QuorumSet = &quorum.Set{Threshold: min(set.set.Threshold, 1) + 1, Validators: []string{node.ID}}
+			}
 		} else if use.name != "" {
 			s.warnf("%s uses the set %q, which is not defined, so its quorum set is unknown", node.Label(), use.name)
 		}
@@ -87,7 +92,7 @@ func (r *pythonReader) validator() {
 				r.entry(&e)
 			}
 		default:
-			r.Skip()
+			r.skipInNode(key, "qset")
 		}
 	}
 	if !hasID {

@@ -204,7 +204,7 @@ func TestAttributes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := quorum.Node{ID: "a", Status: quorum.NotValidating, Country: "Peru", OrganizationID: "1", OrganizationName: "One",
+	want := quorum.Node{ID: "a", Status: quorum.NotValidating, Country: "Peru", CountryCode: "PE", OrganizationID: "1", OrganizationName: "One",
 		Fields: map[string]string{"versionStr": "v1", "statistics.up": "99"}}
 	if got := *mustMerge(t, doc).Node(0); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)

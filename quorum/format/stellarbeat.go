@@ -36,6 +36,10 @@ func (r *jsonReader) network() (found bool) {
 			if found = true; !r.Null() {
 				r.entries()
 			}
+		case "time":
+			r.noteDate()
+		case "passphrase":
+			r.doc.NetworkID = networkID(r.optionalText())
 		default:
 			r.Skip()
 		}
@@ -59,7 +63,7 @@ func (r *jsonReader) listedEntry() {
 	case !e.isOrganization:
 		r.Fail(start, `this node has no "publicKey"`)
 	default:
-		e.org.Name = e.node.Name
+		e.org.Name, e.org.HomeDomain = e.node.Name, e.node.HomeDomain
 		if e.org.ID = cmp.Or(e.org.ID, e.org.Name); e.org.ID == "" {
 			r.Fail(start, `this organisation has no "id"`)
 		}
@@ -74,7 +78,6 @@ func (r *jsonReader) listedEntry() {
 type entry struct {
 	node           quorum.Node
 	org            Organization
-	countryName    string
 	isOrganization bool
 	hasSet         bool
 }
@@ -128,6 +131,14 @@ func (r *jsonReader) entry(e *entry) {
 			if r.Bool() {
 				node.Status = quorum.Validating
 			}
+		case "role":
+			if r.optionalText() == quorum.Watcher.String() {
+				node.Role = quorum.Watcher
+			}
+		case "dateupdated", "startdate":
+			r.noteDate()
+		case "networkid":
+			r.doc.NetworkID = cmp.Or(r.doc.NetworkID, r.optionalText())
 		case "active":
 			inactive = !r.Bool()
 		case "node", "organization": // the history endpoints' wrapper
@@ -141,26 +152,35 @@ func (r *jsonReader) entry(e *entry) {
 		case "validators":
 			e.isOrganization, e.org.Validators = true, r.identities()
 		default:
-			if key != "" && key[0]|0x20 == 'q' && r.Peek() == '{' {
-				r.Fail(r.Offset(), fmt.Sprintf(`unknown field %q; did you mean "quorumSet"?`, key))
-			}
-			r.Skip()
+			r.skipInNode(key, "quorumSet")
 		}
 	}
-	node.Country = cmp.Or(e.countryName, node.Country)
+	node.Country = cmp.Or(node.Country, node.CountryCode)
 	if inactive && node.Status == quorum.Unreported {
 		node.Status = quorum.NotValidating
 	}
 }
+
+// optionalText reads a string, and passes over any other value.
+func (r *jsonReader) optionalText() string {
+	if r.Peek() != '"' {
+		r.Skip()
+		return ""
+	}
+	return r.Text()
+}
+
+// noteDate keeps the latest time. Times in one file have one form, which sorts.
+func (r *jsonReader) noteDate() { r.date = max(r.date, r.optionalText()) }
 
 func (r *jsonReader) geoData(e *entry) {
 	for key := range r.Object() {
 		r.keepFields(&e.node, key)
 		switch string(r.fold(key)) {
 		case "countrycode":
-			e.node.Country = r.label()
+			e.node.CountryCode = r.label()
 		case "countryname":
-			e.countryName = r.label()
+			e.node.Country = r.label()
 		default:
 			r.Skip()
 		}

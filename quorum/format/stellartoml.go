@@ -55,6 +55,9 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 			add(v, key, quorum.Node{Alias: names[key]})
 		}
 	}
+	if set := root.Get("QUORUM_SET"); set != nil {
+		s.warnf("line %d: [QUORUM_SET] was not read, since a stellar.toml does not say which node uses it", set.Line)
+	}
 	if r.err == nil && len(doc.Nodes) == 0 {
 		return nil, s.errorf("this stellar.toml lists no validator with a PUBLIC_KEY")
 	}

@@ -51,6 +51,7 @@ func Write(out io.Writer, net *quorum.Network, opts WriteOptions) error {
 	if err := w.write(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", f, err)
 	}
+	w.warnUnwritten()
 	if n := len(w.standIns); n > 0 {
 		w.warnf("%s needs keys, so each identity that is none (%d in all) was replaced by its SHA-256", f, n)
 	}
@@ -157,6 +158,21 @@ func (w *writer) withKeys(set *quorum.Set) (*quorum.Set, error) {
 		}
 	}
 	return renameSet(set, w.standIns), nil
+}
+
+// warnUnwritten names the facts whose loss could change a verdict.
+func (w *writer) warnUnwritten() {
+	if w.Format.OneSet() {
+		return
+	}
+	for _, n := range w.net.Nodes() {
+		if n.Report != nil {
+			w.warnf("%s has no place for what %s reported of its peers, so that is left out", w.Format, n.Label())
+		}
+		if n.Role == quorum.Watcher && w.Format != Native {
+			w.warnf("%s only watches, but other tools will take it for a validator in %s", n.Label(), w.Format)
+		}
+	}
 }
 
 // warnDropped names the attributes that some node has, for a format with none.

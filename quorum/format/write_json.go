@@ -69,7 +69,12 @@ func attributes(n *quorum.Node) []string {
 	add("historyUrl", n.HistoryURL)
 	add("quorumSetHashKey", n.AdvertisedHash)
 	add("quality", n.Quality.String())
-	if n.Country != "" {
+	if n.Role == quorum.Watcher {
+		add("role", n.Role.String())
+	}
+	if n.CountryCode != "" {
+		fields = append(fields, `"geoData":{"countryCode":`+quote(n.CountryCode)+`,"countryName":`+quote(n.Country)+"}")
+	} else if n.Country != "" {
 		fields = append(fields, `"geoData":{"countryName":`+quote(n.Country)+"}")
 	}
 	if n.Status != quorum.Unreported {

@@ -78,6 +78,12 @@ func (w *writer) native() error {
 				w.printf("%s = %s\n", field.key, quote(*field.value))
 			}
 		}
+		if n.Role == quorum.Watcher {
+			w.printf("role = %s\n", quote(n.Role.String()))
+		}
+		if len(n.Exact) > 0 {
+			w.printf("exact = %s\n", tomlList(n.Exact))
+		}
 		if n.Status != quorum.Unreported {
 			w.printf("validating = %t\n", n.Status == quorum.Validating)
 		}

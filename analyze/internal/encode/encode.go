@@ -5,6 +5,7 @@ package encode
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
@@ -25,6 +26,7 @@ type Formula struct {
 	m      *meter.Meter
 	groups []sat.Lit // one for each group: it is in the set
 	chosen []sat.Lit // by node: its group's, or 0
+	lying  []sat.Lit // by node, in a split: it lies, or 0 if it cannot
 	sides  [2][]sat.Lit
 
 	// refine, if set, returns a true clause that the witness breaks, or false if
@@ -97,17 +99,17 @@ func (f *Formula) gates(nodes []sat.Lit, need func(*circuit.Gate) int32) []sat.L
 }
 
 // side returns the members of a set with an anchor, each satisfied by the set
-// and, if they help, the chosen nodes.
-func (f *Formula) side(anchor func(int32) bool, chosenHelp bool) []sat.Lit {
+// and, in a split, the nodes that lie.
+func (f *Formula) side(anchor func(int32) bool) []sat.Lit {
 	member, counts := make([]sat.Lit, f.p.Len()), make([]sat.Lit, f.p.Len())
 	var anchors []sat.Lit
 	for v := range int32(f.p.Len()) {
 		member[v] = f.cnf.Var()
 		counts[v] = member[v]
-		if chosenHelp && f.chosen[v] != 0 {
+		if f.lying != nil && f.lying[v] != 0 {
 			counts[v] = f.cnf.Var()
-			f.cnf.Add(-counts[v], member[v], f.chosen[v])
-			f.cnf.Add(-member[v], -f.chosen[v])
+			f.cnf.Add(-counts[v], member[v], f.lying[v])
+			f.cnf.Add(-member[v], -f.lying[v])
 		}
 		if anchor(v) {
 			anchors = append(anchors, member[v])
@@ -124,7 +126,7 @@ func (f *Formula) side(anchor func(int32) bool, chosenHelp bool) []sat.Lit {
 // Quorum asks for groups that hold a quorum.
 func Quorum(m *meter.Meter, p *problem.Problem) *Formula {
 	f := newFormula(m, p)
-	f.sides[0] = f.side(p.Anchor, false)
+	f.sides[0] = f.side(p.Anchor)
 	for v, lit := range f.chosen {
 		if lit != 0 {
 			f.cnf.Add(-f.sides[0][v], lit)
@@ -133,10 +135,21 @@ func Quorum(m *meter.Meter, p *problem.Problem) *Formula {
 	return f
 }
 
-// Splitting asks for faulty groups and two sides.
+// Splitting asks for groups, liars among their nodes, and two sides.
 func Splitting(m *meter.Meter, p *problem.Problem) *Formula {
 	f := newFormula(m, p)
-	f.sides = [2][]sat.Lit{f.side(p.Anchor, true), f.side(p.Untargeted().Anchor, true)}
+	f.lying = slices.Clone(f.chosen)
+	_, members := p.Groups()
+	for _, nodes := range members {
+		if len(nodes) == 1 {
+			continue
+		}
+		for _, v := range nodes {
+			f.lying[v] = f.cnf.Var()
+			f.cnf.Add(-f.lying[v], f.chosen[v])
+		}
+	}
+	f.sides = [2][]sat.Lit{f.side(p.Anchor), f.side(p.Untargeted().Anchor)}
 	for v := range p.Len() {
 		f.cnf.Add(-f.sides[0][v], -f.sides[1][v])
 	}

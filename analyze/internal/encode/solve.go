@@ -49,17 +49,17 @@ func (f *Formula) witness(model sat.Model) *problem.Witness {
 }
 
 // SplitTest returns a function that finds two sides if exactly the given nodes
-// of p, which are whole groups, are a splitting set.
+// of p are a splitting set.
 func SplitTest(m *meter.Meter, p *problem.Problem, solver sat.Solver) func(faulty problem.Bits, groups int) *problem.Witness {
 	f := Splitting(m, p)
-	_, members := p.Groups()
 	return func(faulty problem.Bits, _ int) *problem.Witness {
 		cnf := f.cnf.Clone()
-		for i, lit := range f.groups {
-			if !faulty.Has(members[i][0]) {
-				lit = -lit
+		for v, lit := range f.lying {
+			if faulty.Has(int32(v)) {
+				cnf.Add(lit)
+			} else if lit != 0 {
+				cnf.Add(-lit)
 			}
-			cnf.Add(lit)
 		}
 		if model := f.solve(solver, cnf); model != nil {
 			return f.witness(model)

@@ -8,7 +8,7 @@ import (
 	"github.com/quorate/quorate/internal/circuit"
 )
 
-// A SplitTest returns two sides if exactly these nodes, so many groups, split.
+// A SplitTest returns two sides if exactly these nodes, of at most so many groups, split.
 type SplitTest func(faulty problem.Bits, groups int) *problem.Witness
 
 // Splitting returns a walker of the splitting sets that contain no other.
@@ -29,6 +29,7 @@ func Splitting(m *meter.Meter, p *problem.Problem, splits SplitTest) *Walker {
 	s := &splitting{Walker: w, splits: splits, dense: p.Dense(), present: p.NewBits()}
 	s.anyone, s.all = p.Untargeted().Dense(), p.AllBits()
 	s.agreeable = p.NewBits(problem.Members(p.Agreeable)...)
+	s.twins = p.Twins()
 	s.grown = &frame{level: make([]int, len(w.Units)), chosen: p.NewBits()}
 	w.has = s
 	return w
@@ -39,6 +40,7 @@ type splitting struct {
 	splits                  SplitTest
 	dense, anyone           *problem.Dense
 	all, agreeable, present problem.Bits
+	twins                   []int32
 	grown                   *frame
 	safe, unsafe            memory
 }
@@ -48,7 +50,7 @@ type splitting struct {
 // They may do so without being one, because faulty nodes are on neither side.
 // But then a side of the smaller set's split has all its known members among
 // the chosen, so one of those is satisfied by the chosen and the agreeable nodes
-// alone. Leaving out such a member's group for each side gives a splitting set.
+// alone. Leaving out such a member for each side gives a splitting set.
 func (s *splitting) holds(f *frame) bool {
 	s.m.Tick(s.dense.Cost + (s.safe.sets+s.unsafe.sets)/4)
 	if s.safe.hasSuperset(f.chosen) {
@@ -61,18 +63,17 @@ func (s *splitting) holds(f *frame) bool {
 		s.present[i] = f.chosen[i] | s.agreeable[i]
 	}
 	s.dense.Eval(s.present)
-	var cornered []int
-	for u, level := range f.level {
-		if level > 0 && slices.ContainsFunc(s.Units[u].Members[0], func(v int32) bool {
-			return s.p.Root[v] != circuit.False && !s.p.Agreeable[v] && s.dense.Holds(s.p.Root[v])
-		}) {
-			cornered = append(cornered, u)
-		}
+	cornered := s.cornered(f)
+	honest := func(v int32, then func() bool) bool {
+		f.chosen.Remove(v)
+		defer f.chosen.Add(v)
+		return then()
 	}
 	exact := func() bool { return s.test(f) }
 	for i, a := range cornered {
-		if s.without(f, a, func() bool {
-			return exact() || slices.ContainsFunc(cornered[i:], func(b int) bool { return f.level[b] > 0 && s.without(f, b, exact) })
+		if honest(a[0], func() bool {
+			return exact() || len(a) > 1 && honest(a[1], exact) ||
+				slices.ContainsFunc(cornered[i+1:], func(b []int32) bool { return honest(b[0], exact) })
 		}) {
 			return true
 		}
@@ -80,7 +81,25 @@ func (s *splitting) holds(f *frame) bool {
 	return false
 }
 
-// test asks whether exactly the chosen groups split. If so it remembers the
+// cornered returns the chosen nodes that the chosen and the agreeable ones
+// satisfy, in classes of twins.
+func (s *splitting) cornered(f *frame) (classes [][]int32) {
+	for u, level := range f.level {
+		s.mark(func(v int32) {
+			if root := s.p.Root[v]; root == circuit.False || s.p.Agreeable[v] || !s.dense.Holds(root) {
+				return
+			}
+			if i := slices.IndexFunc(classes, func(c []int32) bool { return s.twins[c[0]] == s.twins[v] }); i >= 0 {
+				classes[i] = append(classes[i], v)
+			} else {
+				classes = append(classes, []int32{v})
+			}
+		}, u, 0, level)
+	}
+	return classes
+}
+
+// test asks whether exactly the chosen nodes split. If so it remembers the
 // fewest of them that it cheaply can, to answer later questions: each group in
 // turn is made honest, if it can then join the sides or stay out of them.
 func (s *splitting) test(f *frame) bool {
@@ -100,6 +119,11 @@ func (s *splitting) test(f *frame) bool {
 		s.m.Tick(3 * dense.Cost)
 		return dense.Prune(side, faulty)
 	}
+	restore := func(v int32) {
+		if f.chosen.Has(v) { // else it is an anchor, left honest
+			faulty.Add(v)
+		}
+	}
 	// Side A takes all that B does not need, and then B all that A leaves.
 	for u, level := range f.level {
 		for ; level > 0; level-- {
@@ -107,7 +131,7 @@ func (s *splitting) test(f *frame) bool {
 			if !rest(a, sideB, s.dense) || !rest(b, a, s.anyone) {
 				copy(b, sideB)
 				if s.mark(b.Add, u, level-1, level); !s.anyone.Prune(b, faulty) || !rest(a, b, s.dense) {
-					s.mark(faulty.Add, u, level-1, level)
+					s.mark(restore, u, level-1, level)
 					break
 				}
 			}

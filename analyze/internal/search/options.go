@@ -10,13 +10,14 @@ import (
 )
 
 // A status says whether a node's group is in the set that is sought. In a split
-// that makes the node faulty; in a quorum it makes the node available.
+// that lets the node lie; in a quorum it makes the node available.
 type status = byte
 
 const (
 	undecided status = iota
 	taken
 	barred
+	lying // the node is given as a liar, and is on no side
 )
 
 // An effect is what the rest of the network sees of a block's assignment.
@@ -191,8 +192,10 @@ func (l *lister) classify(statuses []status) {
 func (l *lister) countsOf(c *class) []count {
 	n, v := int32(len(c.nodes)), c.nodes[0]
 	split := l.sides == 2
-	if split && c.status == taken {
+	if c.status == lying {
 		return []count{{faulty: n}}
+	} else if split && c.status == taken {
+		return c.takenCounts()
 	}
 	var pivotal []int32
 	for q := range n {
@@ -220,6 +223,20 @@ func (l *lister) countsOf(c *class) []count {
 					counts = append(counts, count{[2]int32{a, b}, f})
 				}
 			}
+		}
+	}
+	return counts
+}
+
+// takenCounts lists the ways to assign a class whose group is paid for. A liar
+// gives all that a member does and needs nothing, so the only reason to stay
+// honest is to be a side's anchor, and one node for each side is enough.
+func (c *class) takenCounts() (counts []count) {
+	n := int32(len(c.nodes))
+	for _, side := range [][2]int32{{0, 0}, {1, 0}, {0, 1}, {1, 1}} {
+		honest := side[0] + side[1]
+		if honest == 0 || c.need != 0 && honest <= n && (side[0] == 0 || c.may[0]) && (side[1] == 0 || c.may[1]) {
+			counts = append(counts, count{side, n - honest})
 		}
 	}
 	return counts

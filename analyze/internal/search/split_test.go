@@ -29,7 +29,7 @@ func TestOrdersAgreeWhenLiarsSatisfyWholeSets(t *testing.T) {
 		plain, contrary := s(false), s(true)
 		for faulty := range 1 << len(ids) {
 			for v := range ids {
-				plain.statuses[v] = []status{barred, taken}[faulty>>v&1]
+				plain.statuses[v] = []status{barred, []status{taken, lying}[seed%2]}[faulty>>v&1]
 			}
 			copy(contrary.statuses, plain.statuses)
 			if a, b := plain.solve(0), contrary.solve(0); (a == nil) != (b == nil) {

@@ -9,7 +9,7 @@ import (
 )
 
 // SplitTest returns a function that finds two sides if exactly the given nodes
-// of p, which make up so many groups, are a splitting set. It is for asking often.
+// of p, which lie within so many groups, are a splitting set. It is for asking often.
 func SplitTest(m *meter.Meter, p *problem.Problem) func(faulty problem.Bits, groups int) *problem.Witness {
 	sp := newSplitter(m, p)
 	return func(faulty problem.Bits, groups int) *problem.Witness {
@@ -20,7 +20,7 @@ func SplitTest(m *meter.Meter, p *problem.Problem) func(faulty problem.Bits, gro
 			s := sp.solver(a, b)
 			for v, origin := range s.p.Origin {
 				if s.statuses[v] = barred; faulty.Has(p.Index(origin)) {
-					s.statuses[v] = taken
+					s.statuses[v] = lying
 				}
 			}
 			if w := s.solve(0); w != nil {

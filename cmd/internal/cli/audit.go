@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,9 +18,7 @@ import (
 
 type auditFlags struct {
 	reviewFlags
-	failOn failOnFlag
-	html   string
-	ignore []string
+	html string
 }
 
 func newAudit() *cobra.Command {
@@ -42,8 +39,6 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	}
 	f.register(cmd)
 	flags := cmd.Flags()
-	f.failOn.register(cmd)
-	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out the findings of these `RULES` (separated by commas)")
 	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page; - prints only the page")
 	return cmd
 }
@@ -51,9 +46,6 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	if f.html == "-" && f.json {
 		return errors.New("--html - and --json both need standard output; give --html a file")
-	}
-	if f.ignores("split") || f.ignores("no-quorum") {
-		return errors.New("--ignore: split and no-quorum are the verdict, which cannot be ignored")
 	}
 	if f.html != "-" && holdsOtherData(f.html) {
 		return fmt.Errorf("--html would replace %s, which is not a web page; name the page to write, as in --html report.html", f.html)
@@ -70,18 +62,13 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	bar := startProgress(cmd)
-	report, err := audit.Run(cmd.Context(), in.net, opts)
+	report, err := audit.Run(cmd.Context(), in.Network, opts)
 	if bar.stop(); err != nil {
 		return err
 	}
-	f.warnMistyped(cmd, report.Findings)
 	a := &render.Audit{Review: review, Report: report}
-	report.Findings = slices.DeleteFunc(report.Findings, func(x audit.Finding) bool {
-		if f.ignores(x.Rule) {
-			a.Ignored = append(a.Ignored, x)
-		}
-		return f.ignores(x.Rule)
-	})
+	a.Count(report.Margins)
+	report.Findings, a.Ignored = f.sift(cmd, report.Findings)
 	var code exitCode
 	if a.Outcome, code = judge(report.Findings, f.failOn, report.Diligence); report.Verdict == analyze.NoQuorum {
 		code = exitNoQuorum
@@ -99,31 +86,13 @@ func holdsOtherData(path string) bool {
 	return err == nil && !bytes.HasPrefix(text, []byte("<"))
 }
 
-func (f *auditFlags) ignores(rule string) bool {
-	return slices.ContainsFunc(f.ignore, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), rule) })
-}
-
-// warnMistyped points out an --ignore that narrowly misses a finding.
-func (f *auditFlags) warnMistyped(cmd *cobra.Command, findings []audit.Finding) {
-	var rules []string
-	for _, x := range findings {
-		rules = append(rules, x.Rule)
-	}
-	for _, name := range f.ignore {
-		name = strings.ToLower(strings.TrimSpace(name))
-		if hint := suggest(name, rules); hint != "" && !slices.Contains(rules, name) {
-			warn(cmd, fmt.Sprintf("--ignore %q matches no finding%s", name, hint))
-		}
-	}
-}
-
 func (f *auditFlags) write(cmd *cobra.Command, in *input, a *render.Audit) error {
 	if f.html != "" {
-		sources := make([]string, len(in.docs))
-		for i, doc := range in.docs {
+		sources := make([]string, len(in.Documents))
+		for i, doc := range in.Documents {
 			sources[i] = doc.Name
 		}
-		page := func(w io.Writer) error { return render.AuditHTML(w, in.net, a, sources) }
+		page := func(w io.Writer) error { return render.AuditHTML(w, in.Network, a, sources) }
 		if f.html == "-" {
 			return page(cmd.OutOrStdout())
 		}
@@ -132,8 +101,8 @@ func (f *auditFlags) write(cmd *cobra.Command, in *input, a *render.Audit) error
 		}
 	}
 	if f.json {
-		return render.JSON(cmd.OutOrStdout(), render.AuditJSON(in.net, a))
+		return render.JSON(cmd.OutOrStdout(), render.AuditJSON(in.Network, a))
 	}
-	render.NewPrinter(cmd.OutOrStdout(), in.net).Audit(a)
+	render.NewPrinter(cmd.OutOrStdout(), in.Network).Audit(a)
 	return nil
 }

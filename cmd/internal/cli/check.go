@@ -50,20 +50,20 @@ Exit codes: 0 they intersect, 1 split, 3 undecided, 4 there is no quorum.`,
 
 func (f *checkFlags) ask(ctx context.Context, q *question) (answer, error) {
 	if f.dimacs {
-		return answer{}, analyze.WriteCheckDIMACS(q.cmd.OutOrStdout(), q.net, q.opts)
+		return answer{}, analyze.WriteCheckDIMACS(q.cmd.OutOrStdout(), q.Network, q.opts)
 	}
-	r, err := analyze.Check(ctx, q.net, q.opts)
+	r, err := analyze.Check(ctx, q.Network, q.opts)
 	if err != nil {
 		return answer{}, err
 	}
-	a := answer{json: render.CheckJSON(q.net, r), exit: verdictCode(r.Verdict)}
+	a := answer{json: render.CheckJSON(q.Network, r), exit: verdictCode(r.Verdict)}
 	proof := ""
 	switch {
 	case f.proof == "":
 	case r.Verdict != analyze.Intersects:
 		warn(q.cmd, "no proof was written, because the verdict is "+string(r.Verdict))
 	default:
-		err := writeFile(f.proof, func(w io.Writer) error { return analyze.Prove(ctx, w, q.net, q.opts) })
+		err := writeFile(f.proof, func(w io.Writer) error { return analyze.Prove(ctx, w, q.Network, q.opts) })
 		switch {
 		case stopped(err):
 			warn(q.cmd, "no proof was written, because the time ran out")

@@ -83,28 +83,28 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	for _, field := range f.files.fields {
-		if _, err := in.net.GroupBy(field); err != nil {
+		if _, err := in.Network.GroupBy(field); err != nil {
 			warn(cmd, fmt.Sprintf("--keep: no node has the field %q", field))
 		}
 	}
 	opts := format.WriteOptions{Format: to, Warn: func(message string) { warn(cmd, message) }}
-	if f.node != "" || !in.self.Empty() {
+	if f.node != "" || !in.Self.Empty() {
 		v, err := in.subject(f.node)
 		if err != nil {
 			return err
 		}
-		opts.Node = in.net.Node(v).ID
+		opts.Node = in.Network.Node(v).ID
 	}
-	if !to.OneSet() && in.unknown == quorum.Offline && in.onlyOwnSet() {
+	if !to.OneSet() && in.Unknown == quorum.Offline && in.OwnFilesOnly() {
 		warn(cmd, "only one node's quorum set is known; --unknown mirror writes it for the others too")
 	}
 	if f.normalize {
-		if in.net, err = normalized(in.net); err != nil {
+		if in.Network, err = normalized(in.Network); err != nil {
 			return err
 		}
 	}
 	var buf bytes.Buffer
-	if err := format.Write(&buf, in.net, opts); err != nil {
+	if err := format.Write(&buf, in.Network, opts); err != nil {
 		return err
 	}
 	return writeOutput(cmd, f.output, func(w io.Writer) error {

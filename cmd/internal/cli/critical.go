@@ -33,14 +33,14 @@ Exit codes: 0 answered, 1 the network is split already or has no quorum, 3 undec
 }
 
 func askCritical(ctx context.Context, q *question) (answer, error) {
-	r, err := analyze.Check(ctx, q.net, q.opts)
+	r, err := analyze.Check(ctx, q.Network, q.opts)
 	var groups []quorum.NodeSet
 	if err == nil && r.Verdict == analyze.Intersects {
-		if groups, err = analyze.Critical(ctx, q.net, q.opts); stopped(err) {
+		if groups, err = analyze.Critical(ctx, q.Network, q.opts); stopped(err) {
 			r.Verdict, err = analyze.Undecided, nil
 		}
 	}
-	a := answer{render.CriticalJSON(q.net, r, groups), func(p *render.Printer) { p.Critical(q.subject, r, groups) }, verdictCode(r.Verdict)}
+	a := answer{render.CriticalJSON(q.Network, r, groups), func(p *render.Printer) { p.Critical(q.subject, r, groups) }, verdictCode(r.Verdict)}
 	if a.exit == exitNoQuorum {
 		a.exit = exitFinding
 	}

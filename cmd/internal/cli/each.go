@@ -79,10 +79,7 @@ func (f *questionFlags) askFile(cmd *cobra.Command, file string, ask asker) file
 	own := *cmd
 	own.SetErr(&warnings)
 	defer applyTimeout(&own)()
-	name := keytext.Hide(file)
-	if isURL(file) {
-		name = inputName(file)
-	}
+	name := keytext.Hide(keytext.URL(file))
 	a, err := answer{}, cmd.Context().Err()
 	if err == nil {
 		a, err = f.askAlone(&own, file, ask)
@@ -113,8 +110,8 @@ func (f *questionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (an
 	if err != nil {
 		return answer{}, err
 	}
-	if f.csv && q.unknown == quorum.Mirror && f.files.unknown == "" {
-		warn(cmd, "its peers are assumed to use its own quorum set (--unknown mirror)")
+	if f.csv && q.Unknown != quorum.Offline && f.files.unknown == "" {
+		warn(cmd, "its peers' quorum sets are assumed (--unknown "+q.Unknown.String()+")")
 	}
 	a, err := ask(cmd.Context(), q)
 	a.json = q.object(a)

@@ -106,19 +106,19 @@ func (f *exploreFlags) run(cmd *cobra.Command, model explore.Model, files []stri
 	}
 	f.opts.Down, f.opts.Faulty = assumed.Down, assumed.Faulty
 	f.opts.MaxMemory = min(f.memoryMiB, math.MaxInt64>>20) << 20
-	assumed.CoreOnly = !in.net.Core().Equal(in.net.All())
+	assumed.CoreOnly = !in.Network.Core().Equal(in.Network.All())
 
 	bar := startProgress(cmd)
-	result, err := explore.Run(cmd.Context(), in.net, model, f.opts)
+	result, err := explore.Run(cmd.Context(), in.Network, model, f.opts)
 	if bar.stop(); err != nil {
 		return err
 	}
 	if f.asJSON {
-		if err := render.JSON(cmd.OutOrStdout(), render.NewExplorationJSON(in.net, model, result, assumed)); err != nil {
+		if err := render.JSON(cmd.OutOrStdout(), render.NewExplorationJSON(in.Network, model, result, assumed)); err != nil {
 			return err
 		}
 	} else {
-		render.NewPrinter(cmd.OutOrStdout(), in.net).Exploration(model, result, assumed)
+		render.NewPrinter(cmd.OutOrStdout(), in.Network).Exploration(model, result, assumed)
 	}
 	switch result.Verdict {
 	case explore.Violated:

@@ -24,7 +24,7 @@ func (f *failureFlags) register(cmd *cobra.Command) {
 
 // resolve returns everything that an answer on this input rests on.
 func (f *failureFlags) resolve(in *input) (render.Assumptions, error) {
-	a := render.Assumptions{Unknown: in.unknown, From: in.from, Live: f.live}
+	a := render.Assumptions{Unknown: in.Unknown, From: in.From, Live: f.live}
 	var err error
 	if a.Down, err = in.nodes("--down", f.down); err != nil {
 		return a, err
@@ -33,10 +33,10 @@ func (f *failureFlags) resolve(in *input) (render.Assumptions, error) {
 		return a, err
 	}
 	if both := a.Down.Intersect(a.Faulty); !both.Empty() {
-		return a, fmt.Errorf("%s cannot be both --down and --faulty", in.net.Label(both.First()))
+		return a, fmt.Errorf("%s cannot be both --down and --faulty", in.Network.Label(both.First()))
 	}
 	if f.live {
-		dead := in.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
+		dead := in.Network.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 		a.Down = a.Down.Union(dead.Minus(a.Faulty))
 	}
 	return a, nil

@@ -46,7 +46,7 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	ctx, cancel := linger(cmd.Context())
 	defer cancel()
-	picture, err := await(ctx, func() ([]byte, error) { return f.draw(q, render.NewGraph(q.net, q.subject, kind, witness)) })
+	picture, err := await(ctx, func() ([]byte, error) { return f.draw(q, render.NewGraph(q.Network, q.subject, kind, witness)) })
 	if err != nil {
 		return err
 	}
@@ -79,13 +79,13 @@ func (f *graphFlags) witness(ctx context.Context, q *question) (kind analyze.Kin
 		r.Optimal = true
 	case "":
 		var c analyze.Intersection
-		c, err = analyze.Check(ctx, q.net, q.opts)
-		r = analyze.Result{Found: c.Verdict == analyze.Split, Optimal: c.Verdict != analyze.Undecided, Sides: c.Quorums}
+		c, err = analyze.Check(ctx, q.Network, q.opts)
+		r = analyze.Result{Found: c.Verdict == analyze.Split && c.Reported == nil, Optimal: c.Verdict != analyze.Undecided, Sides: c.Quorums}
 	case "halt":
 		kind = analyze.BlockingSets
 		fallthrough
 	case "split":
-		r, err = analyze.Smallest(ctx, q.net, kind, q.opts)
+		r, err = analyze.Smallest(ctx, q.Network, kind, q.opts)
 	}
 	return kind, r, err
 }

@@ -7,14 +7,11 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/load"
 )
 
-// archiveBroken is Radar's flag for an archive that failed its last scan.
-const archiveBroken = "historyArchiveHasError"
-
 func newHistory() *cobra.Command {
-	f := questionFlags{files: inputFlags{fields: []string{archiveBroken}}}
+	f := questionFlags{files: inputFlags{fields: []string{load.ArchiveBroken}}}
 	cmd := &cobra.Command{
 		Use:   "history [FILE...]",
 		Short: "How few lost archives can leave a quorum without history?",
@@ -33,13 +30,13 @@ the input reports as broken is lost already.`,
 }
 
 func askHistory(ctx context.Context, q *question) (answer, error) {
-	archives := q.net.Select(func(n *quorum.Node) bool {
-		return n.HistoryURL != "" && (!q.subject.Live || n.Fields[archiveBroken] != "true")
-	})
+	archives := q.Archives(q.subject.Live)
+	byURL, _ := q.Network.GroupBy("archive") // a built-in attribute cannot fail
+	q.subject.Counted = append(q.subject.Counted, byURL)
 	if archives.Empty() {
 		warn(q.cmd, "the input names no history archive")
 	}
-	r, err := analyze.History(ctx, q.net, archives, q.opts)
-	json := append(render.SmallestJSON(q.net, q.subject, analyze.Quorums, r), render.Field("quorum", q.net.IDs(r.Sides[0])))
+	r, err := analyze.History(ctx, q.Network, archives, q.opts)
+	json := append(render.SmallestJSON(q.Network, q.subject, analyze.Quorums, r), render.Field("quorum", q.Network.IDs(r.Sides[0])))
 	return answer{json, func(p *render.Printer) { p.History(q.subject, r) }, undecidedUnless(r.Optimal)}, err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/quorate/quorate/fixtures"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/quorum/load"
 )
 
 // inputFlags say how the FILE arguments become a network.
@@ -21,6 +23,7 @@ type inputFlags struct {
 	example      string
 	format       string
 	self         []string
+	role         string
 	fetchTimeout time.Duration
 	unknown      string
 	from         string
@@ -29,19 +32,13 @@ type inputFlags struct {
 	namesSuffice bool     // take an input that only names nodes
 }
 
-// An input is a loaded network and what it was made from.
-type input struct {
-	net     *quorum.Network
-	docs    []*format.Document
-	self    quorum.NodeSet // the nodes whose config was given
-	unknown quorum.Unknown
-	from    string
-}
+// An input is a situation, with flags resolved against it.
+type input struct{ *load.Situation }
 
 func (f *inputFlags) register(cmd *cobra.Command) {
 	f.registerFiles(cmd)
 	flags := cmd.Flags()
-	choiceVar(cmd, &f.unknown, "unknown", "", "take nodes with an unknown quorum set to be `HOW`", "offline", "mirror", "agreeable")
+	choiceVar(cmd, &f.unknown, "unknown", "", "take nodes with an unknown quorum set to be `HOW`", "offline", "mirror", "agreeable", "tier")
 	flags.StringVar(&f.from, "from", "", "keep only what `NODE` transitively trusts")
 }
 
@@ -50,7 +47,8 @@ func (f *inputFlags) registerFiles(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	choiceVar(cmd, &f.example, "example", "", "load the embedded network `NAME`", fixtures.Names()...)
 	flags.StringVar(&f.format, "format", "", "read files as `FORMAT` instead of detecting it")
-	flags.StringArrayVar(&f.self, "self", nil, "the config is that of `NODES`, which adopt it together")
+	flags.StringArrayVar(&f.self, "self", nil, "the config is that of `NODES`, which adopt it together; with several configs, write NODES=FILE")
+	choiceVar(cmd, &f.role, "role", "", "take the config's node to have this `ROLE`, whatever the config says", "validator", "watcher")
 	flags.DurationVar(&f.fetchTimeout, "fetch-timeout", defaultFetchTimeout, "give up on a URL after `TIME`")
 }
 
@@ -60,49 +58,51 @@ func (f *inputFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := &input{docs: docs, from: f.from}
-	if in.net, err = merge(docs); err != nil {
+	s, err := load.Resolve(f.options(files), docs...)
+	if err != nil {
 		return nil, err
 	}
-	warnDocuments(cmd, docs)
-	in.findSelf()
-	in.warnUnnamed(cmd)
-	in.warnOverlaid(cmd)
-	if err := in.assume(f.unknown); err != nil {
-		return nil, err
-	}
-	if f.from != "" {
-		from, err := in.nodes("--from", []string{f.from})
-		if err != nil {
-			return nil, err
-		}
-		in.net = in.net.Subnetwork(in.net.Trusted(from))
-		in.findSelf()
-	}
-	return in, nil
+	warn(cmd, s.Warnings...)
+	return &input{s}, nil
 }
 
-func warnDocuments(cmd *cobra.Command, docs []*format.Document) {
-	for _, doc := range docs {
-		for _, warning := range doc.Warnings {
-			warn(cmd, doc.Name+": "+warning)
+func (f *inputFlags) options(files []string) load.Options {
+	opts := load.Options{From: f.from, NamesSuffice: f.namesSuffice}
+	for _, value := range f.self {
+		opts.Owners = append(opts.Owners, owner(value, files))
+	}
+	for _, role := range []quorum.Role{quorum.Validator, quorum.Watcher} {
+		if f.role == role.String() {
+			opts.Role = role
 		}
 	}
+	for _, how := range assumptions() {
+		if f.unknown == how.String() {
+			opts.Unknown = &how
+		}
+	}
+	return opts
 }
 
-func merge(docs []*format.Document) (*quorum.Network, error) {
-	net, err := format.Merge(docs...)
-	if placed := (*format.Error)(nil); err == nil || errors.As(err, &placed) {
-		return net, err
-	}
-	names := make([]string, len(docs))
-	for i, doc := range docs {
-		names[i] = doc.Name
-	}
-	return nil, fmt.Errorf("%s: %w", strings.Join(names, ", "), err)
+func assumptions() []quorum.Unknown {
+	return []quorum.Unknown{quorum.Offline, quorum.Mirror, quorum.Agreeable, quorum.Tier}
 }
 
-// documents reads the example and the files, and settles whose they are.
+// owner reads NODES or NODES=FILE. Names and paths may hold "=" themselves, and a
+// key in base64 ends with one, so the FILE is looked for among the arguments.
+func owner(value string, files []string) load.Owner {
+	for i := range len(value) {
+		if rest := value[i+1:]; value[i] == '=' && slices.ContainsFunc(append(slices.Clip(files), "-"), func(file string) bool { return filepath.Clean(file) == filepath.Clean(rest) }) {
+			return load.Owner{Nodes: value[:i], File: inputName(rest)}
+		}
+	}
+	if nodes, file, _ := strings.Cut(value, "="); strings.ContainsAny(file, "./") && !strings.Contains(file, "=") {
+		return load.Owner{Nodes: nodes, File: inputName(file)}
+	}
+	return load.Owner{Nodes: value}
+}
+
+// documents reads the example and the files.
 func (f *inputFlags) documents(cmd *cobra.Command, files []string) ([]*format.Document, error) {
 	if _, err := format.Parse(f.format); err != nil {
 		return nil, fmt.Errorf("--format: %w", err)
@@ -134,25 +134,7 @@ func (f *inputFlags) documents(cmd *cobra.Command, files []string) ([]*format.Do
 		}
 		docs = append(docs, doc)
 	}
-	if err := needSets(docs); err != nil && !f.namesSuffice {
-		return nil, err
-	}
-	docs, err := format.Align(docs...)
-	if err != nil || len(f.self) == 0 {
-		return docs, err
-	}
-	return docs, adopt(cmd, docs, f.self)
-}
-
-// needSets refuses files that can only lend names to others, since an answer
-// about them would pass for one about a network.
-func needSets(docs []*format.Document) error {
-	for _, doc := range docs {
-		if doc.Format != format.StellarTOML && (len(doc.Nodes) > 0 || len(doc.Organizations) == 0) {
-			return nil
-		}
-	}
-	return fmt.Errorf("%s has names and organisations but no quorum sets; give a node list or a stellar-core.cfg with it", docs[0].Name)
+	return docs, nil
 }
 
 func (f *inputFlags) read(ctx context.Context, cmd *cobra.Command, file string) (*format.Document, error) {
@@ -162,14 +144,4 @@ func (f *inputFlags) read(ctx context.Context, cmd *cobra.Command, file string) 
 	}
 	defer r.Close()
 	return format.Read(name, r, format.Options{Format: format.Format(f.format), Fields: f.fields, Lenient: f.lenient})
-}
-
-// own returns the last document that is one node's own, or nil.
-func (in *input) own() *format.Document {
-	for _, doc := range slices.Backward(in.docs) {
-		if doc.Self != "" {
-			return doc
-		}
-	}
-	return nil
 }

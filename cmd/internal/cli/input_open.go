@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/internal/keytext"
 )
 
 const defaultFetchTimeout = 30 * time.Second
@@ -28,14 +30,8 @@ func isURL(file string) bool {
 func inputName(file string) string {
 	if file == "-" {
 		return "standard input"
-	} else if !isURL(file) {
-		return file
 	}
-	u, err := url.Parse(file)
-	if err != nil {
-		return "a URL"
-	}
-	return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String()
+	return keytext.URL(file)
 }
 
 // openInput opens a path, "-" or a URL, and returns its name for messages. The
@@ -49,7 +45,7 @@ func openInput(ctx context.Context, cmd *cobra.Command, file string, timeout tim
 	}
 	r, err := os.Open(file)
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
-		return "", nil, fmt.Errorf("%s: %w", file, pathErr.Err)
+		return "", nil, fmt.Errorf("%s: %w", inputName(file), pathErr.Err)
 	}
 	return file, r, err
 }
@@ -86,6 +82,7 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (string, 
 	name := inputName(address)
 	req.Header.Set("User-Agent", "quorate")
 	client := &http.Client{Timeout: timeout, CheckRedirect: func(next *http.Request, via []*http.Request) error {
+		next.Header.Del("Referer") // it would hand the query to the next server
 		if len(via) > 5 {
 			return errors.New("the server redirects more than 5 times")
 		}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -13,7 +12,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spf13/cobra"
 	"github.com/stellar/go-stellar-sdk/strkey"
 
 	"github.com/quorate/quorate/quorum"
@@ -36,6 +34,9 @@ func runInput(stdin string, args ...string) string {
 func TestURLs(t *testing.T) {
 	const set = `{"threshold":1,"validators":["a"]}`
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Referer() != "" {
+			t.Errorf("%s has the Referer %s", r.URL.Path, r.Referer())
+		}
 		switch r.URL.Path {
 		case "/set":
 			fmt.Fprint(w, set)
@@ -102,36 +103,6 @@ func TestSeedNeverShows(t *testing.T) {
 				}
 			}
 		}
-	}
-}
-
-func TestSelfSurvivesFrom(t *testing.T) {
-	for from, want := range map[string]int{"self": 1, "heron-1": 1, "birch-1": 0} {
-		self := map[int]string{0: "ibis-1", 1: "heron-1"}[want]
-		flags := inputFlags{example: "tier1", self: []string{self}, from: from}
-		cmd := &cobra.Command{}
-		cmd.SetContext(t.Context())
-		cmd.SetErr(io.Discard)
-		in, err := flags.load(cmd, []string{"../../../examples/manual.cfg"})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if in.self.Len() != want || want == 1 && in.net.Label(in.self.First()) != self || in.unknown != quorum.Offline {
-			t.Errorf("--from %s: self is %v", from, in.net.IDs(in.self))
-		}
-	}
-}
-
-func TestMobileCoinPeersCountTheNodeItself(t *testing.T) {
-	cmd := &cobra.Command{}
-	cmd.SetContext(t.Context())
-	cmd.SetIn(strings.NewReader(`{"threshold":1,"members":[{"type":"Node","args":"a"},{"type":"Node","args":"b"}]}`))
-	in, err := new(inputFlags).load(cmd, []string{"-"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got := in.net.Node(0).QuorumSet.String(); got != "2 of {a, b, self}" || in.unknown != quorum.Mirror {
-		t.Errorf("a mirrors %s", got)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -44,8 +43,8 @@ Exit codes: 0 yes, 1 no, 3 undecided.`,
 				if err != nil {
 					return answer{}, err
 				}
-				e, err := analyze.Is(ctx, q.net, kind, set, q.opts)
-				a := answer{json: render.IsJSON(q.net, kind, set, e), text: func(p *render.Printer) { p.Is(q.subject, kind, set, e) }}
+				e, err := analyze.Is(ctx, q.Network, kind, set, q.opts)
+				a := answer{json: render.IsJSON(q.Network, kind, set, e), text: func(p *render.Printer) { p.Is(q.subject, kind, set, e) }}
 				if !e.Holds {
 					a.exit = exitFinding
 				}
@@ -65,27 +64,9 @@ func (q *question) set(kind analyze.Kind, values []string) (set quorum.NodeSet, 
 	if groups == nil {
 		return q.nodes("--set", values)
 	}
-	add := func(name string) (found bool) {
-		for i := range groups.Len() {
-			if g := groups.Group(i); strings.EqualFold(g.ID, name) || strings.EqualFold(g.Name, name) {
-				set, found = set.Union(quorum.NewNodeSet(g.Nodes...)), true
-			}
-		}
-		return found
+	if set, err = q.Groups(groups, values...); err != nil {
+		return set, fmt.Errorf("--set: no %s has that name, and %w", render.Noun(groups), err)
 	}
-	err = splitNames(values, func(name string) error {
-		if add(name) {
-			return nil
-		}
-		nodes, err := q.lookup(name)
-		if err != nil {
-			return fmt.Errorf("--set: no %s has that name, and %w", render.Noun(groups), err)
-		}
-		for _, i := range groups.Touched(nodes) {
-			set = set.Union(quorum.NewNodeSet(groups.Group(i).Nodes...))
-		}
-		return nil
-	})
 	if q.subject.Node >= 0 && !q.opts.Direct && kind != analyze.Quorums {
 		set.Remove(q.subject.Node) // it never fails with its group
 	}

@@ -92,6 +92,8 @@ func (f *leadersFlags) check(cmd *cobra.Command, files []string) error {
 		return fmt.Errorf("--steps %d: choose from 1 to %d", f.steps, maxLeaderSteps)
 	case f.first < time.Millisecond || f.increment < time.Millisecond:
 		return errors.New("--first-timeout and --timeout-increment must be at least 1ms")
+	case slices.ContainsFunc(f.ledgers, isURL):
+		return errors.New("--ledgers takes files and folders, not a URL; download the ledger files first")
 	case f.summary && len(f.ledgers) == 0:
 		return errors.New("--summary needs --ledgers")
 	case slices.Contains(f.ledgers, "-") && len(f.ledgers) > 1:
@@ -188,7 +190,7 @@ func (r *leadersRun) sayNotes(belowReport bool) {
 }
 
 func (r *leadersRun) printer() *render.Printer {
-	return render.NewPrinter(r.cmd.OutOrStdout(), r.in.net)
+	return render.NewPrinter(r.cmd.OutOrStdout(), r.in.Network)
 }
 
 // layout describes the lines of a view, with so many steps unless --steps is given.
@@ -203,7 +205,7 @@ func (r *leadersRun) layout(view *leaderView, steps int) render.LeaderLayout {
 }
 
 func (r *leadersRun) oneSlot(view *leaderView) error {
-	lines := render.NewLeaderLines(r.in.net, r.layout(view, 5))
+	lines := render.NewLeaderLines(r.in.Network, r.layout(view, 5))
 	slot, err := newSlotter(view, lines.Steps, r.round).compute(r.cmd.Context(), r.from, r.value)
 	if err != nil {
 		return err

@@ -51,7 +51,7 @@ func (r *leadersRun) compareLedgers() error {
 		if err := flush(r.cmd); err != nil {
 			return err
 		}
-		printer, format = render.NewPrinter(r.cmd.ErrOrStderr(), r.in.net), render.LeadersText
+		printer, format = render.NewPrinter(r.cmd.ErrOrStderr(), r.in.Network), render.LeadersText
 	}
 	err := printer.LeaderScore(&c.score, format)
 	r.sayNotes(asText)
@@ -158,7 +158,7 @@ func (c *ledgerComparison) era(qualities bool) (*ledgerEra, error) {
 		c.score.List(candidate.ID)
 	}
 	layout := c.layout(view, 2)
-	c.eras[qualities] = &ledgerEra{newSlotter(view, layout.Steps, c.round), render.NewLeaderLines(c.in.net, layout)}
+	c.eras[qualities] = &ledgerEra{newSlotter(view, layout.Steps, c.round), render.NewLeaderLines(c.in.Network, layout)}
 	return c.eras[qualities], nil
 }
 

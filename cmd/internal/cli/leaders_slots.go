@@ -120,11 +120,11 @@ func (v *leaderView) batchSize(steps int) uint64 {
 func (r *leadersRun) stream(view *leaderView) error {
 	r.sayNotes(false)
 	layout, out := r.layout(view, 1), r.cmd.OutOrStdout()
-	if _, err := out.Write(render.NewLeaderLines(r.in.net, layout).Header()); err != nil {
+	if _, err := out.Write(render.NewLeaderLines(r.in.Network, layout).Header()); err != nil {
 		return err
 	}
 	newWorker := func() func(context.Context, *[]byte, uint64) error {
-		slots, lines := newSlotter(view, layout.Steps, r.round), render.NewLeaderLines(r.in.net, layout)
+		slots, lines := newSlotter(view, layout.Steps, r.round), render.NewLeaderLines(r.in.Network, layout)
 		return func(ctx context.Context, text *[]byte, n uint64) error {
 			slot, err := slots.compute(ctx, n, r.value)
 			if err == nil {

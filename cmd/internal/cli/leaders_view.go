@@ -27,24 +27,26 @@ type leaderView struct {
 // when it is all there is, since it may be a watcher's.
 func (in *input) leaderSubject(name string) (int, error) {
 	if name == "" {
-		if v, err := (&input{net: in.net}).subject(""); err == nil {
+		if v, err := in.Typical(); err == nil {
 			return v, nil
 		}
 	}
 	v, err := in.subject(name)
-	if err == nil && !in.net.Node(v).HasSet() {
-		err = fmt.Errorf("the quorum set of %s is unknown", in.net.Label(v))
+	if err == nil && !in.Network.Node(v).HasSet() {
+		err = fmt.Errorf("the quorum set of %s is unknown", in.Network.Label(v))
 	}
 	return v, err
 }
 
 // keyless reports whether v is a config's own node, whose key was not given.
-func (in *input) keyless(v int) bool { return in.self.Has(v) && in.net.Node(v).ID == format.Unnamed }
+func (in *input) keyless(v int) bool {
+	return in.Self.Has(v) && in.Network.Node(v).ID == format.Unnamed
+}
 
 // watches reports whether v is a config's own node that takes no part.
 func (in *input) watches(v int) bool {
-	own := in.own()
-	return in.self.Has(v) && corecfg.Of(own) != nil && !corecfg.Of(own).IsValidator && !listsItself(in.net.Node(v))
+	n := in.Network.Node(v)
+	return n.Role == quorum.Watcher || n.Role == quorum.Unstated && in.Self.Has(v) && corecfg.Of(in.Own()) != nil && !listsItself(n)
 }
 
 func listsItself(n *quorum.Node) bool {
@@ -59,9 +61,9 @@ func listsItself(n *quorum.Node) bool {
 // configured says whether the set of v comes from a config, and if so whether
 // that weighs leaders by the qualities from which it generates the set.
 func (in *input) configured(v int) (isConfig, generated bool) {
-	mirrors := in.net.Node(v).Assumed == quorum.Mirror
-	for _, doc := range slices.Backward(in.docs) {
-		if doc.Self != "" && (mirrors || in.selves(doc).Has(v)) {
+	mirrors := in.Network.Node(v).Assumed != quorum.Offline
+	for _, doc := range slices.Backward(in.Documents) {
+		if doc.Self != "" && (mirrors || in.Selves(doc).Has(v)) {
 			cfg := corecfg.Of(doc)
 			return cfg != nil || doc.Generated, doc.Generated && (cfg == nil || !cfg.IsValidator || !cfg.OldLeaders)
 		}
@@ -72,7 +74,7 @@ func (in *input) configured(v int) (isConfig, generated bool) {
 // elect prepares the view of node v, or with own unset that of an onlooker who
 // uses its set. Qualities says whether the protocol has the quality rule.
 func (r *leadersRun) elect(v int, own, qualities bool) (*leaderView, error) {
-	n, view := r.in.net.Node(v), &leaderView{}
+	n, view := r.in.Network.Node(v), &leaderView{}
 	c := leader.Config{Rule: r.chosen, Set: n.QuorumSet, CountSlices: r.countSlices, FirstTimeout: r.first, TimeoutIncrement: r.increment}
 	if own {
 		c.Self, view.node = n.ID, n.ID
@@ -93,7 +95,7 @@ func (r *leadersRun) elect(v int, own, qualities bool) (*leaderView, error) {
 	c.Rule = cmp.Or(c.Rule, leader.QSet)
 	var err error
 	if view.election, err = leader.New(c); err != nil {
-		return nil, fmt.Errorf("the quorum set of %s: %w", r.in.net.Label(v), err)
+		return nil, fmt.Errorf("the quorum set of %s: %w", r.in.Network.Label(v), err)
 	}
 	return view, r.leaveOutKeyless(view)
 }
@@ -102,15 +104,15 @@ func (r *leadersRun) elect(v int, own, qualities bool) (*leaderView, error) {
 // from them. A config's ratings are its own opinion: they carry over to another
 // node only if they explain that node's set too.
 func (r *leadersRun) rate(v int) (leader.Ratings, bool) {
-	set := r.in.net.Node(v).QuorumSet
-	ratings := leader.Rate(r.in.net, set)
+	set := r.in.Network.Node(v).QuorumSet
+	ratings := leader.Rate(r.in.Network, set)
 	if isConfig, generated := r.in.configured(v); isConfig {
 		return ratings, generated
 	}
 	canLead := slices.ContainsFunc(ratings.Validators, func(v leader.Validator) bool { return v.Quality > quorum.Low })
-	if r.in.own() != nil && !ratings.Assumed && (!ratings.Fits || !canLead) {
+	if r.in.Own() != nil && !ratings.Assumed && (!ratings.Fits || !canLead) {
 		if r.unrated == nil {
-			nodes := r.in.net.Nodes()
+			nodes := r.in.Network.Nodes()
 			for i := range nodes {
 				nodes[i].Quality = quorum.Unrated
 			}
@@ -124,7 +126,7 @@ func (r *leadersRun) rate(v int) (leader.Ratings, bool) {
 // leaveOutKeyless keeps a stand-in key from winning slots. The node still counts
 // in the others' weights, and in expected shares, which no key affects.
 func (r *leadersRun) leaveOutKeyless(view *leaderView) error {
-	v, ok := r.in.net.Index(format.Unnamed)
+	v, ok := r.in.Network.Index(format.Unnamed)
 	if !ok || !r.in.keyless(v) || r.share && !r.hasSlot {
 		return nil
 	}
@@ -187,16 +189,16 @@ func (r *leadersRun) noteAssumptions(view *leaderView) {
 	case !isConfig:
 		r.note("Qualities are assumed to be those in the input: "+qualities+".", true)
 	}
-	if view.node != "" && r.in.net.Node(r.subject).Assumed == quorum.Mirror {
-		r.note("Assuming that "+r.in.net.Label(r.subject)+" uses the config's own quorum set.", true)
+	if view.node != "" && r.in.Network.Node(r.subject).Assumed != quorum.Offline {
+		r.note("Assuming that "+r.in.Network.Label(r.subject)+" uses "+r.assumedSet()+".", true)
 	}
 }
 
 // addOthers prepares the view of every node that takes part, as far as is known.
 func (r *leadersRun) addOthers(view *leaderView, qualities bool) error {
 	mirrored := 0
-	for v := range r.in.net.Len() {
-		n := r.in.net.Node(v)
+	for v := range r.in.Network.Len() {
+		n := r.in.Network.Node(v)
 		if !n.HasSet() || r.in.keyless(v) || r.in.watches(v) || n.Status == quorum.NotValidating {
 			continue
 		}
@@ -204,7 +206,7 @@ func (r *leadersRun) addOthers(view *leaderView, qualities bool) error {
 		if err = cmp.Or(r.cmd.Context().Err(), err); err != nil {
 			return err
 		}
-		if n.Assumed == quorum.Mirror {
+		if n.Assumed != quorum.Offline {
 			mirrored++
 		}
 		if other.ratings.Assumed {
@@ -216,7 +218,14 @@ func (r *leadersRun) addOthers(view *leaderView, qualities bool) error {
 		return errors.New("--all-views: no validator in the input has a known quorum set")
 	}
 	if mirrored > 0 {
-		r.note("Assuming the config's own quorum set for "+render.Count(mirrored, "validator")+" whose set is unknown.", true)
+		r.note("Assuming "+r.assumedSet()+" for "+render.Count(mirrored, "validator")+" whose set is unknown.", true)
 	}
 	return nil
+}
+
+func (r *leadersRun) assumedSet() string {
+	if r.in.Unknown == quorum.Tier {
+		return "the quorum set that stellar-core would generate"
+	}
+	return "the config's own quorum set"
 }

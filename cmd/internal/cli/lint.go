@@ -7,7 +7,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/quorum/load"
 )
 
 // failOnFlag is the least severity that fails.
@@ -47,8 +47,11 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 			if err != nil {
 				return err
 			}
-			// A config's warnings come back as findings.
-			warnDocuments(cmd, slices.DeleteFunc(slices.Clone(docs), func(d *format.Document) bool { return d.Format == format.CoreConfig }))
+			docs, warnings, err := load.Separately(files.options(args), docs...)
+			if err != nil {
+				return err
+			}
+			warn(cmd, warnings...)
 			findings := audit.Lint(docs...)
 			if asJSON {
 				err = render.JSON(cmd.OutOrStdout(), struct {

@@ -71,7 +71,7 @@ func (f *questionFlags) run(cmd *cobra.Command, args []string, ask asker) error 
 	if f.json && a.json != nil {
 		err = render.JSON(cmd.OutOrStdout(), q.object(a))
 	} else if !f.json && a.text != nil {
-		p := render.NewPrinter(cmd.OutOrStdout(), q.net)
+		p := render.NewPrinter(cmd.OutOrStdout(), q.Network)
 		a.text(p)
 		p.Assumptions(q.subject.Assumptions)
 	}
@@ -83,7 +83,7 @@ func (q *question) object(a answer) render.Object {
 	if q.opts.Node != "" {
 		a.json = append(a.json, render.Field("node", q.opts.Node))
 	}
-	return append(a.json, render.Field("assumptions", q.subject.JSON(q.net)))
+	return append(a.json, render.Field("assumptions", q.subject.JSON(q.Network)))
 }
 
 func (f *questionFlags) load(cmd *cobra.Command, args []string) (*question, error) {
@@ -102,15 +102,16 @@ func (f *questionFlags) load(cmd *cobra.Command, args []string) (*question, erro
 	}
 	q.subject.CoreOnly = f.focus.coreOnly()
 	if cmd.Flags().Changed("by") {
-		if q.subject.Groups, err = f.focus.groups(cmd, q.net); err != nil {
+		if q.subject.Groups, err = f.focus.groups(cmd, q.Network); err != nil {
 			return nil, err
 		}
+		q.subject.Counted = append(q.subject.Counted, q.subject.Groups)
 	}
-	if name := f.node; name != "" || f.direct && !q.self.Empty() {
+	if name := f.node; name != "" || f.direct && !q.Self.Empty() {
 		if q.subject.Node, err = q.node(cmp.Or(name, "self")); err != nil {
 			return nil, err
 		}
-		q.opts.Node = q.net.Node(q.subject.Node).ID
+		q.opts.Node = q.Network.Node(q.subject.Node).ID
 	} else if f.direct {
 		return nil, errors.New("--direct needs --node, or a node's own config")
 	}

@@ -93,11 +93,11 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if c.asJSON {
-		if err := render.JSON(cmd.OutOrStdout(), shown.JSONWith(in.net, assumed)); err != nil {
+		if err := render.JSON(cmd.OutOrStdout(), shown.JSONWith(in.Network, assumed)); err != nil {
 			return err
 		}
 	} else {
-		p := render.NewPrinter(cmd.OutOrStdout(), in.net)
+		p := render.NewPrinter(cmd.OutOrStdout(), in.Network)
 		p.Replay(shown)
 		p.Assumptions(assumed)
 	}

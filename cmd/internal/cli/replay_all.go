@@ -54,14 +54,14 @@ func (c *replayCommand) compare(cmd *cobra.Command, in *input, play player, s re
 	var code exitCode
 	for _, row := range rows {
 		if c.asJSON {
-			if err := render.JSON(cmd.OutOrStdout(), row.ComparedJSON(in.net, assumed)); err != nil {
+			if err := render.JSON(cmd.OutOrStdout(), row.ComparedJSON(in.Network, assumed)); err != nil {
 				return err
 			}
 		}
 		code = max(code, c.code(cmd, row, string(row.Result.Protocol)+": "))
 	}
 	if !c.asJSON {
-		p := render.NewPrinter(cmd.OutOrStdout(), in.net)
+		p := render.NewPrinter(cmd.OutOrStdout(), in.Network)
 		p.Comparison(rows)
 		p.Assumptions(assumed)
 	}

@@ -25,7 +25,7 @@ func (f *replayFlag) register(cmd *cobra.Command, excludes ...string) {
 // afterCheck stages a split, which needs no liars beyond those assumed.
 func (f replayFlag) afterCheck(q *question, a answer, r analyze.Intersection) answer {
 	sides := [2]quorum.NodeSet{r.Quorums[0].Minus(q.opts.Faulty), r.Quorums[1].Minus(q.opts.Faulty)}
-	return f.after(q, a, analyze.SplittingSets, analyze.Result{Found: r.Verdict == analyze.Split, Sides: sides})
+	return f.after(q, a, analyze.SplittingSets, analyze.Result{Found: r.Verdict == analyze.Split && r.Reported == nil, Sides: sides})
 }
 
 // after adds the replay of a witness to an answer. Whatever becomes of the
@@ -39,7 +39,7 @@ func (f replayFlag) after(q *question, a answer, kind analyze.Kind, found analyz
 		ctx, cancel := linger(q.cmd.Context())
 		defer cancel()
 		var err error
-		shown, err = witnessPlayer(q.net, kind, q.opts, found)(ctx, replay.Scenario{Seed: defaultSeed, Down: q.opts.Down, Faulty: q.opts.Faulty})
+		shown, err = witnessPlayer(q.Network, kind, q.opts, found)(ctx, replay.Scenario{Seed: defaultSeed, Down: q.opts.Down, Faulty: q.opts.Faulty})
 		if stopped(err) {
 			warn(q.cmd, "THE WITNESS WAS NOT REPLAYED: the time ran out")
 		} else if err != nil {
@@ -50,7 +50,7 @@ func (f replayFlag) after(q *question, a answer, kind analyze.Kind, found analyz
 		}
 	}
 	text := a.text
-	a.json = append(a.json, render.Field("replay", shown.JSON(q.net)))
+	a.json = append(a.json, render.Field("replay", shown.JSON(q.Network)))
 	a.text = func(p *render.Printer) {
 		text(p)
 		p.ReplayOfAnswer(shown, found.Found)

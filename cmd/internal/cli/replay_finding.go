@@ -40,7 +40,7 @@ func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Ass
 				return nil, fmt.Errorf("--%s needs --finding", name)
 			}
 		}
-		return plainPlayer(in.net, ""), nil
+		return plainPlayer(in.Network, ""), nil
 	}
 	kind := map[string]analyze.Kind{"split": analyze.SplittingSets, "halt": analyze.BlockingSets}[f.finding]
 	opts, err := f.options(cmd, in, assumed)
@@ -51,7 +51,7 @@ func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Ass
 	defer cancel()
 	bar := startProgress(cmd)
 	opts.Progress = bar.bounds
-	found, err := analyze.Smallest(ctx, in.net, kind, opts)
+	found, err := analyze.Smallest(ctx, in.Network, kind, opts)
 	switch bar.stop(); {
 	case err != nil:
 		return nil, err
@@ -60,9 +60,9 @@ func (f *findingFlags) player(cmd *cobra.Command, in *input, assumed *render.Ass
 	case !found.Optimal:
 		warn(cmd, "the search was cut short, so a smaller witness may exist")
 	case !found.Found:
-		return plainPlayer(in.net, "There is no "+f.finding+" to stage, however many nodes fail. This is a run without one."), nil
+		return plainPlayer(in.Network, "There is no "+f.finding+" to stage, however many nodes fail. This is a run without one."), nil
 	}
-	return witnessPlayer(in.net, kind, opts, found), nil
+	return witnessPlayer(in.Network, kind, opts, found), nil
 }
 
 func (f *findingFlags) options(cmd *cobra.Command, in *input, assumed *render.Assumptions) (opts analyze.Options, err error) {
@@ -72,16 +72,17 @@ func (f *findingFlags) options(cmd *cobra.Command, in *input, assumed *render.As
 	}
 	opts.Down, opts.Faulty, opts.CoreOnly = assumed.Down, assumed.Faulty, assumed.CoreOnly
 	if cmd.Flags().Changed("by") {
-		if opts.Groups, err = f.focus.groups(cmd, in.net); err != nil {
+		if opts.Groups, err = f.focus.groups(cmd, in.Network); err != nil {
 			return opts, err
 		}
+		assumed.Counted = append(assumed.Counted, opts.Groups)
 	}
 	if f.node != "" {
 		v, err := in.node(f.node)
 		if err != nil {
 			return opts, err
 		}
-		opts.Node = in.net.Node(v).ID
+		opts.Node = in.Network.Node(v).ID
 	}
 	return opts, nil
 }

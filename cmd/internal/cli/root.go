@@ -73,7 +73,7 @@ func Main() int {
 		fmt.Fprintln(os.Stderr, "quorate:", render.Lines(stopText(err)))
 		return int(exitUndecided)
 	}
-	fmt.Fprintln(os.Stderr, "quorate:", render.Lines(err.Error()))
+	fmt.Fprintln(os.Stderr, "quorate:", render.Lines(withoutCredentials(err.Error(), os.Args[1:])))
 	return int(exitUsage)
 }
 
@@ -167,7 +167,9 @@ func flush(cmd *cobra.Command) error {
 
 const warningPrefix = "quorate: warning: "
 
-// warn writes a remark that is no part of the result.
-func warn(cmd *cobra.Command, message string) {
-	cmd.PrintErrln(warningPrefix + render.Text(keytext.Hide(message)))
+// warn writes remarks that are no part of the result.
+func warn(cmd *cobra.Command, messages ...string) {
+	for _, message := range messages {
+		cmd.PrintErrln(warningPrefix + render.Text(keytext.HideURLs(keytext.Hide(message))))
+	}
 }

@@ -105,17 +105,17 @@ func (f *setFlags) smallest(ctx context.Context, q *question) (answer, error) {
 		ctx, cancel = firstHalf(ctx)
 		defer cancel()
 	}
-	r, err := analyze.Smallest(ctx, q.net, f.kind, q.opts)
+	r, err := analyze.Smallest(ctx, q.Network, f.kind, q.opts)
 	if err != nil {
 		return answer{}, err
 	}
-	a := answer{json: render.SmallestJSON(q.net, q.subject, f.kind, r), exit: undecidedUnless(r.Optimal)}
+	a := answer{json: render.SmallestJSON(q.Network, q.subject, f.kind, r), exit: undecidedUnless(r.Optimal)}
 	a.text = func(p *render.Printer) { p.Smallest(q.subject, f.kind, r) }
 	return f.replay.after(q, a, f.kind, r), nil
 }
 
 func (f *setFlags) tally(ctx context.Context, q *question) (answer, error) {
-	bySize, err := analyze.Count(ctx, q.net, f.kind, f.maxSize, q.opts)
+	bySize, err := analyze.Count(ctx, q.Network, f.kind, f.maxSize, q.opts)
 	if err != nil && !stopped(err) {
 		return answer{}, err
 	}
@@ -124,14 +124,14 @@ func (f *setFlags) tally(ctx context.Context, q *question) (answer, error) {
 }
 
 func (f *setFlags) list(ctx context.Context, q *question) (answer, error) {
-	families := analyze.Minimal(ctx, q.net, f.kind, f.maxSize, q.opts)
+	families := analyze.Minimal(ctx, q.Network, f.kind, f.maxSize, q.opts)
 	var a answer
 	var err error
 	if f.json {
-		err = render.SetLines(ctx, q.cmd.OutOrStdout(), q.net, q.subject, families, f.limit)
+		err = render.SetLines(ctx, q.cmd.OutOrStdout(), q.Network, q.subject, families, f.limit)
 	} else {
 		var t render.Tally
-		t, err = render.NewPrinter(q.cmd.OutOrStdout(), q.net).Families(q.subject, families, f.limit, func() error {
+		t, err = render.NewPrinter(q.cmd.OutOrStdout(), q.Network).Families(q.subject, families, f.limit, func() error {
 			return errors.Join(flush(q.cmd), ctx.Err())
 		})
 		t.Kind, t.MaxSize = f.kind, f.maxSize
@@ -145,7 +145,7 @@ func (f *setFlags) list(ctx context.Context, q *question) (answer, error) {
 }
 
 func (f *setFlags) export(ctx context.Context, q *question) (answer, error) {
-	return answer{}, analyze.WriteDIMACS(ctx, q.cmd.OutOrStdout(), q.net, f.kind, f.maxSize, q.opts)
+	return answer{}, analyze.WriteDIMACS(ctx, q.cmd.OutOrStdout(), q.Network, f.kind, f.maxSize, q.opts)
 }
 
 func undecidedUnless(decided bool) exitCode {

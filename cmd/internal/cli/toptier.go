@@ -20,8 +20,8 @@ form a symmetric cluster: one quorum set, which lists just those that use it.`,
   quorate top-tier --each --csv snapshots/*.json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return f.runEach(cmd, args, func(ctx context.Context, q *question) (answer, error) {
-				tier, err := analyze.TopTier(ctx, q.net, q.opts)
-				return answer{json: render.TierJSON(q.net, q.subject, tier), text: func(p *render.Printer) { p.Tier(q.subject, tier) }}, err
+				tier, err := analyze.TopTier(ctx, q.Network, q.opts)
+				return answer{json: render.TierJSON(q.Network, q.subject, tier), text: func(p *render.Printer) { p.Tier(q.subject, tier) }}, err
 			}, "size", "nodes", "groups")
 		},
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -170,4 +171,17 @@ func refuseSeeds(args []string) error {
 		}
 	}
 	return nil
+}
+
+// withoutCredentials shortens the URLs among the arguments wherever a message
+// quotes one. That also catches a password with a space in it, which cannot be
+// told from the words around it.
+func withoutCredentials(message string, args []string) string {
+	for _, arg := range args {
+		if _, rest, ok := strings.Cut(arg, "://"); ok {
+			short := keytext.URL("://" + rest)
+			message = strings.NewReplacer("://"+rest, short, strings.Trim(strconv.Quote("://"+rest), `"`), short).Replace(message)
+		}
+	}
+	return message
 }

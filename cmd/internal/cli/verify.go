@@ -47,7 +47,7 @@ func verify(ctx context.Context, q *question, path string) (answer, error) {
 	defer source.Close()
 	file := stoppable(ctx, source)
 	defer file.Close()
-	steps, err := analyze.Verify(ctx, transform.NewReader(file, unicode.BOMOverride(transform.Nop)), q.net, q.opts)
+	steps, err := analyze.Verify(ctx, transform.NewReader(file, unicode.BOMOverride(transform.Nop)), q.Network, q.opts)
 	a := answer{json: render.Object{render.Field("holds", err == nil)}, text: func(p *render.Printer) { p.Verified(steps, err) }}
 	switch {
 	case err == nil:

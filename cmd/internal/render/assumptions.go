@@ -1,6 +1,9 @@
 package render
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -11,17 +14,26 @@ type Assumptions struct {
 	Live         bool
 	CoreOnly     bool
 	From         string
+	Counted      []*quorum.Grouping // the groups that the answer counts
 }
 
 // AssumptionsJSON is the "assumptions" object of every answer.
 type AssumptionsJSON struct {
-	Unknown      string   `json:"unknown"`
-	UnknownNodes int      `json:"unknown_nodes"`
-	Down         []string `json:"down"`
-	Faulty       []string `json:"faulty"`
-	Live         bool     `json:"live"`
-	Scope        string   `json:"scope"`
-	From         string   `json:"from,omitempty"`
+	Unknown      string       `json:"unknown"`
+	UnknownNodes int          `json:"unknown_nodes"`
+	Down         []string     `json:"down"`
+	Faulty       []string     `json:"faulty"`
+	Live         bool         `json:"live"`
+	Scope        string       `json:"scope"`
+	From         string       `json:"from,omitempty"`
+	Watchers     []string     `json:"watchers,omitempty"`
+	Joined       []joinedJSON `json:"joined,omitempty"`
+}
+
+type joinedJSON struct {
+	By        string   `json:"by"`
+	Group     string   `json:"group"`
+	Spellings []string `json:"spellings"`
 }
 
 // JSON names the assumptions for programs.
@@ -30,7 +42,15 @@ func (a Assumptions) JSON(net *quorum.Network) AssumptionsJSON {
 	if a.CoreOnly {
 		scope = "core"
 	}
-	return AssumptionsJSON{a.Unknown.String(), unknownNodes(net), net.IDs(a.Down), net.IDs(a.Faulty), a.Live, scope, a.From}
+	var joined []joinedJSON
+	for _, by := range a.Counted {
+		for i := range by.Len() {
+			if g := by.Group(i); g.Joined != nil {
+				joined = append(joined, joinedJSON{by.By(), g.ID, g.Joined})
+			}
+		}
+	}
+	return AssumptionsJSON{a.Unknown.String(), unknownNodes(net), net.IDs(a.Down), net.IDs(a.Faulty), a.Live, scope, a.From, net.IDs(net.Watchers()), joined}
 }
 
 func unknownNodes(net *quorum.Network) int {
@@ -43,9 +63,16 @@ func (p *Printer) Assumptions(a Assumptions) {
 	if n := unknownNodes(p.net); n > 0 {
 		notes = append(notes, Count(n, "node")+" with an unknown quorum set: "+map[quorum.Unknown]string{
 			quorum.Offline:   "in no quorum",
-			quorum.Mirror:    "using the config's own set",
+			quorum.Mirror:    p.mirrorNote(),
 			quorum.Agreeable: "satisfied by anything",
+			quorum.Tier:      "one top tier, with the thresholds that stellar-core generates",
 		}[a.Unknown]+" (--unknown "+a.Unknown.String()+")")
+	}
+	if watchers := p.net.Watchers(); !watchers.Empty() {
+		notes = append(notes, Count(watchers.Len(), "watcher")+", sending no votes: "+p.names(watchers, 4)+" (--role watcher)")
+	}
+	for _, by := range a.Counted {
+		notes = append(notes, p.groupNotes(by)...)
 	}
 	if !a.Down.Empty() {
 		// Watchers never validate, so naming them would hide the real losses.
@@ -73,4 +100,43 @@ func (p *Printer) Assumptions(a Assumptions) {
 		}
 		p.line("%s", faint("Assuming "+note+"."))
 	}
+}
+
+func (p *Printer) mirrorNote() string {
+	if len(p.net.BySet(p.net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Mirror }))) > 1 {
+		return "using the set of any config that lists it"
+	}
+	return "using the config's own set"
+}
+
+// groupNotes say how validators were grouped where the input left room for doubt.
+func (p *Printer) groupNotes(by *quorum.Grouping) (notes []string) {
+	if by.By() == "node" {
+		return nil
+	}
+	voters := p.net.Select((*quorum.Node).Votes)
+	for _, i := range by.Touched(voters.Union(p.net.ListedBy(voters))) {
+		if g := by.Group(i); g.Joined != nil && by.By() == "org" {
+			notes = append(notes, "that "+Text(g.Name)+" is one organisation, since its nodes share an id or a home domain")
+		} else if g.Joined != nil {
+			quoted := make([]string, len(g.Joined))
+			for j, spelling := range g.Joined {
+				quoted[j] = `"` + Text(spelling) + `"`
+			}
+			notes = append(notes, "one "+Noun(by)+" behind "+strings.Join(quoted[:len(quoted)-1], ", ")+" and "+quoted[len(quoted)-1])
+		}
+	}
+	if exact := p.net.Select(func(n *quorum.Node) bool { return slices.Contains(n.Exact, by.By()) }); !exact.Empty() {
+		notes = append(notes, "the "+Noun(by)+" exactly as an overlay writes it for "+p.names(exact, 4))
+	}
+	core, lacking := p.net.Core(), quorum.NodeSet{}
+	for v := range core.All() {
+		if by.Group(by.Of(v)).Alone {
+			lacking.Add(v)
+		}
+	}
+	if !lacking.Empty() && !lacking.Equal(core) && by.By() != "archive" {
+		notes = append(notes, "a separate "+Noun(by)+" for each core node that gives none: "+p.names(lacking, 4))
+	}
+	return notes
 }

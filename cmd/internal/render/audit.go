@@ -14,7 +14,6 @@ import (
 type Audit struct {
 	Review
 	*audit.Report
-	Ignored []audit.Finding
 }
 
 // Audit writes a report, the verdict first.
@@ -25,7 +24,7 @@ func (p *Printer) Audit(a *Audit) {
 		p.line("%s", line)
 	}
 	if a.Verdict == analyze.Split {
-		p.sides("Quorum", a.Quorums)
+		p.split(a.Intersection)
 	}
 	if a.Verdict != analyze.NoQuorum {
 		p.line("")
@@ -102,7 +101,16 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 		analyze.NoQuorum: "there is no quorum", analyze.Undecided: "it is not known whether all quorums intersect",
 	}[a.Verdict] + p.proviso(a.Assumptions)
 	switch {
+	case a.Reported != nil:
+		verdict = "a node reports that the network is split"
+		details = append(details, "The quorum sets in the input do not show that split, so the margins below may be too high.")
+	case has("other-network"):
+		verdict += ", but the config may be for another network"
 	case a.Verdict != analyze.Intersects:
+	case has("reported-disagreement"):
+		verdict += ", but a node reports that its peers disagree with it"
+	case has("reported-blocked"):
+		verdict += ", but a node reports that it is stuck"
 	case has("halted-now"):
 		verdict += ", but the network is halted now"
 	case has("self-split"):
@@ -125,7 +133,15 @@ func (p *Printer) headline(a *Audit) (verdict string, details []string) {
 		if a.Outage != nil {
 			own = a.Outage.Own
 		}
-		if a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0 {
+		switch {
+		case a.Down.Has(a.Self):
+			line += " The node " + p.name(a.Self) + " is down."
+		case a.Faulty.Has(a.Self):
+			line += " The node " + p.name(a.Self) + " is taken to lie."
+		case has("self-down"):
+			line += " The node " + p.name(a.Self) + " is reported as not validating."
+		case has("reported-disagreement"), has("reported-blocked"):
+		case a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0:
 			line += " The node " + p.name(a.Self) + " can reach consensus."
 		}
 		details = append(details, line)
@@ -139,6 +155,8 @@ func (p *Printer) proviso(a Assumptions) string {
 		return ""
 	} else if a.Unknown == quorum.Agreeable {
 		return " if unknown nodes agree to anything"
+	} else if a.Unknown == quorum.Tier {
+		return " if the unknown peers form one sound top tier"
 	}
 	return " if the unknown peers use this config's set"
 }

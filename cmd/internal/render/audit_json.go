@@ -107,7 +107,8 @@ func DiffJSON(net *quorum.Network, d *Diff) Object {
 	return append(Object{
 		Field("outcome", d.Outcome), Field("changes", changesJSON(net, d.Changes)), Field("moved", net.IDs(d.Moved)),
 		Field("before", standingJSON(net, d.Self, &d.Before)), Field("after", standingJSON(net, d.Self, &d.After)),
-		Field("rollout", rollout), Field("findings", NewFindingsJSON(d.Findings)),
+		Field("rollout", rollout), Field("findings", NewFindingsJSON(d.Findings)), Field("ignored", NewFindingsJSON(d.Ignored)),
+		Field("stopped_voting", net.IDs(d.Stopped)), Field("started_voting", net.IDs(d.Started)),
 	}, diligenceJSON(net, d.Review, d.Diligence)...)
 }
 

@@ -31,6 +31,14 @@ type Review struct {
 	Self    int // the operator's node, or -1
 	Outcome Outcome
 	Verbose bool
+	Ignored []audit.Finding
+}
+
+// Count records the groups of some margins as those that the answer counts.
+func (r *Review) Count(margins []audit.Margin) {
+	for _, m := range margins {
+		r.Counted = append(r.Counted, m.By)
+	}
 }
 
 // most is how many items of a list to show.

@@ -25,6 +25,9 @@ func (p *Printer) stories(a *Audit) (stories []story) {
 	network, own := a.Margins, a.Own
 	if o := a.Outage; o != nil {
 		s := story{"Now:", fmt.Sprintf("%s %s not validating.", p.names(o.Felt, a.most(6)), isAre(o.Felt)), p.knockOn(a.Review, failed, o.Down, -1)}
+		if !o.Unheard.Empty() {
+			s.Lead = fmt.Sprintf("%s %s not heard or not validating. This is what follows if no other node hears them either:", p.names(o.Felt, a.most(6)), isAre(o.Felt))
+		}
 		if s.Steps = append(s.Steps, leftToHalt(o.Margins, "the network")); o.Own != nil && o.Margins[0].Blocking.Size > 0 {
 			s.Steps = append(s.Steps, leftToHalt(o.Own, p.name(a.Self)))
 		}

@@ -1,6 +1,9 @@
 package render
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/quorum"
 )
@@ -8,8 +11,15 @@ import (
 // CheckJSON is the answer of check.
 func CheckJSON(net *quorum.Network, r analyze.Intersection) Object {
 	o := Object{Field("verdict", r.Verdict)}
+	if r.Reported != nil {
+		sides := r.Reported.Checker.Quorums
+		return append(o, Field("quorums", [][]string{append([]string{}, sides[0]...), append([]string{}, sides[1]...)}), Field("reported_in", r.Reported.Source))
+	}
 	if r.Verdict == analyze.Split {
 		o = append(o, Field("quorums", idLists(net, r.Quorums[:])))
+	}
+	if down := reportedDown(net, r.Quorums[0].Union(r.Quorums[1])); !down.Empty() {
+		o = append(o, Field("reported_down", net.IDs(down)))
 	}
 	return o
 }
@@ -31,8 +41,12 @@ func (p *Printer) Check(s Subject, r analyze.Intersection, proof string) {
 			p.line("Its core is %s, of %s in all.", p.spread(core), Count(p.net.Len(), "node"))
 		}
 	case analyze.Split:
-		p.line("%s these two quorums share no honest node, so each can decide differently.", bad("The network is split:"))
-		p.sides("Quorum", r.Quorums)
+		why := "these two quorums share no honest node, so each can decide differently."
+		if r.Reported != nil {
+			why = "so says the node's own checker in " + Text(r.Reported.Source) + ". The quorum sets in the input do not show it."
+		}
+		p.line("%s %s", bad("The network is split:"), why)
+		p.split(r)
 	case analyze.NoQuorum:
 		p.line("%s %s cannot decide anything.", bad("There is no quorum:"), p.about(s))
 	case analyze.Undecided:
@@ -40,6 +54,32 @@ func (p *Printer) Check(s Subject, r analyze.Intersection, proof string) {
 	}
 	if proof != "" {
 		p.line("The proof is in %s.", Text(proof))
+	}
+}
+
+func reportedDown(net *quorum.Network, nodes quorum.NodeSet) quorum.NodeSet {
+	return nodes.Intersect(net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating }))
+}
+
+// split shows two quorums, and whether they are running.
+func (p *Printer) split(r analyze.Intersection) {
+	if r.Reported != nil {
+		for i, side := range r.Reported.Checker.Quorums {
+			names := make([]string, len(side))
+			for j, id := range side {
+				names[j] = Text(p.net.LabelOf(id))
+			}
+			p.line("\nQuorum %c, as reported:\n  %s", 'A'+i, cmp.Or(strings.Join(names, ", "), "not given"))
+		}
+		return
+	}
+	p.sides("Quorum", r.Quorums)
+	for i, side := range r.Quorums {
+		if down := reportedDown(p.net, side); down.Equal(side) {
+			p.line("\nAll of quorum %c is reported down. The split returns with those nodes; --live asks about the rest.", 'A'+i)
+		} else if !down.Empty() {
+			p.line("\nPart of quorum %c is reported down: %s. --live asks about the rest.", 'A'+i, p.names(down, 6))
+		}
 	}
 }
 

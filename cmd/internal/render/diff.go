@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
@@ -22,6 +23,9 @@ func (p *Printer) Diff(d *Diff) {
 	if proviso != "" && d.Unknown == quorum.Mirror && len(d.Changes) > 0 {
 		proviso = " if the unknown peers copy this config as it changes"
 	}
+	if len(d.Findings) > 0 && d.Findings[0].Rule == "config-refused" && d.Outcome == Fail {
+		proviso = "" // no assumption about peers bears on that
+	}
 	p.line("%s %s\n", d.Outcome.badge(), bold(diffHeadline(d)+proviso+"."))
 	p.changes(d)
 	p.figures(p.diffTable(d))
@@ -34,6 +38,9 @@ func (p *Printer) Diff(d *Diff) {
 		}
 		p.Finding(f)
 	}
+	if len(d.Ignored) > 0 {
+		p.line("%s ignored.", Count(len(d.Ignored), "finding"))
+	}
 	p.Assumptions(d.Assumptions)
 }
 
@@ -43,6 +50,8 @@ func diffHeadline(d *Diff) string {
 		rule = d.Findings[0].Rule
 	}
 	switch bothEnds := d.Before.Verdict == analyze.Intersects && d.After.Verdict == analyze.Intersects; {
+	case rule == "other-network":
+		return "the config may be for another network"
 	case d.After.Verdict == analyze.Split:
 		return "the network is split after the change"
 	case d.After.Verdict == analyze.NoQuorum:
@@ -65,15 +74,23 @@ func diffHeadline(d *Diff) string {
 		return "no stage is split, but a margin dips on the way"
 	case rule == "margin-shrinks":
 		return "no stage is split, but a margin shrinks"
-	case d.Outcome == Fail:
+	case rule == "min-blocking", rule == "min-splitting":
 		return "no stage is split, but a margin is too low"
+	case rule == "config-refused" && d.Outcome == Fail:
+		return "stellar-core would not start with the new config"
+	case strings.HasPrefix(rule, "reported-") && d.Outcome == Fail:
+		return "the quorum sets show no split, but a node's own report raises an alarm"
+	case d.Outcome == Fail:
+		return "no stage is split and the margins hold, but there is a warning"
 	case d.Outcome == Undecided:
 		return "no stage is split, but the margins are not settled"
 	case rule == "self-unnamed":
 		return "the change is safe as long as this is a new node that nobody trusts"
+	case len(d.Ignored) > 0:
+		return "no stage is split, and no finding fails but those that were ignored"
 	case rule != "":
 		return "no stage is split and the margins hold, but see the warnings"
-	case len(d.Changes) == 0:
+	case len(d.Changes) == 0 && d.Stopped.Union(d.Started).Empty():
 		return "no quorum set changes in meaning, and all quorums intersect"
 	}
 	return "the change is safe in any order"
@@ -107,7 +124,13 @@ func (p *Printer) changes(d *Diff) {
 	if !d.Moved.Empty() {
 		p.line("%s %s", bold("Moved to another organisation:"), p.names(d.Moved, d.most(6)))
 	}
-	if len(changes) > 0 || !d.Moved.Empty() {
+	if !d.Stopped.Empty() {
+		p.line("%s %s", bold("Stop voting, as watchers:"), p.names(d.Stopped, d.most(6)))
+	}
+	if !d.Started.Empty() {
+		p.line("%s %s", bold("Start voting:"), p.names(d.Started, d.most(6)))
+	}
+	if len(changes) > 0 || !d.Moved.Union(d.Stopped).Union(d.Started).Empty() {
 		p.line("")
 	}
 }

@@ -1,6 +1,8 @@
 package render
 
 import (
+	"cmp"
+
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/quorum"
 )
@@ -14,6 +16,7 @@ func IsJSON(net *quorum.Network, kind analyze.Kind, set quorum.NodeSet, e analyz
 	case analyze.BlockingSets:
 		o = append(o, Field("cascade", idLists(net, e.Cascade)))
 	case analyze.SplittingSets:
+		o = append(o, Field("lying", net.IDs(e.Lying)))
 	}
 	return o
 }
@@ -31,7 +34,7 @@ func (p *Printer) Is(s Subject, kind analyze.Kind, set quorum.NodeSet, e analyze
 	case kind == analyze.Quorums:
 		p.isQuorum(s, answer, set, e)
 	case kind == analyze.SplittingSets && e.Holds:
-		p.line("%s with %s lying, sides A and B can decide differently.", answer, these)
+		p.line("%s with %s lying, sides A and B can decide differently.", answer, cmp.Or(p.names(e.Lying, 6), "no node"))
 		p.sides("Side", [2]quorum.NodeSet(e.Quorums))
 	case kind == analyze.SplittingSets:
 		p.line("%s with %s lying, there are no two honest sides that can decide apart.", answer, these)

@@ -6,12 +6,38 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-// Show writes the quorum set of node v as a tree.
-func (p *Printer) Show(v int, hash string) {
+// Show writes the quorum set of node v as a tree, and its hash or why it has none.
+func (p *Printer) Show(v int, hash string, noHash error) {
 	n := p.net.Node(v)
 	p.line("%s", bold(p.name(v))+p.key(v))
 	p.tree(n.QuorumSet, "")
-	p.line("hash %s", hash)
+	switch {
+	case noHash == nil:
+		p.line("hash %s", hash)
+	case n.Report != nil && n.Report.Hash != "":
+		p.line("The node reports that its hash begins with %s, in hex.", Text(n.Report.Hash))
+	default:
+		p.line("There is no hash, because %s.", Text(noHash.Error()))
+	}
+	if n.Role == quorum.Watcher {
+		p.line("The node is a watcher: it follows consensus, but sends no votes.")
+	}
+}
+
+// ShowJSON is the answer of show. The hash is null if it is not known.
+func ShowJSON(n *quorum.Node, hash string) Object {
+	var known *string
+	if hash != "" {
+		known = &hash
+	}
+	o := Object{Field("node", n.ID), Field("quorumSet", NewSetJSON(n.QuorumSet)), Field("hash", known)}
+	if n.Report != nil && n.Report.Hash != "" {
+		o = append(o, Field("reported_hash", n.Report.Hash))
+	}
+	if n.Role == quorum.Watcher {
+		o = append(o, Field("role", n.Role.String()))
+	}
+	return o
 }
 
 // key is a node's identity, where its name does not already say it.

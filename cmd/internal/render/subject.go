@@ -23,7 +23,7 @@ func Noun(groups *quorum.Grouping) string {
 		return "organisation"
 	case "isp":
 		return "ISP"
-	case "node", "country", "domain":
+	case "node", "country", "domain", "archive":
 		return by
 	default:
 		return Text(by) + " group"

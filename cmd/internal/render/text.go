@@ -34,9 +34,9 @@ func unsafeRune(r rune) bool {
 }
 
 // Lines is Text for an error message, which may have several lines. It also
-// hides a secret seed, which may have been typed as an argument.
+// hides a secret seed, or a password in a URL, which may have been typed as an argument.
 func Lines(s string) string {
-	lines := strings.Split(keytext.Hide(s), "\n")
+	lines := strings.Split(keytext.HideURLs(keytext.Hide(s)), "\n")
 	for i, line := range lines {
 		lines[i] = Text(strings.ReplaceAll(line, "\t", "  "))
 	}

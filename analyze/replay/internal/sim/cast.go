@@ -14,7 +14,7 @@ const MaxMachines = 1000
 // side. Such a copy follows the protocol, and hears whoever can reach its side,
 // but speaks to that side alone.
 func (w *World) cast() error {
-	known := w.Net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil })
+	known := w.Net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil && n.Role != quorum.Watcher })
 	w.Running = known.Union(w.Faulty).Intersect(w.Members).Minus(w.Down)
 	w.Honest = w.Running.Minus(w.Faulty)
 	if w.Honest.Empty() {
@@ -76,7 +76,7 @@ func (w *World) audiences() []quorum.NodeSet {
 // need nobody, which lets it push its own value at once.
 func (w *World) disguise(v int, able, liars quorum.NodeSet) *quorum.Set {
 	own := w.Net.Node(v)
-	known := own.HasSet()
+	known := own.Votes()
 	if known && (able.Empty() && w.chance(0.5) || !able.Empty() && w.Net.Satisfied(v, able.Union(liars))) {
 		return own.QuorumSet
 	}

@@ -1,0 +1,88 @@
+package audit
+
+import (
+	"encoding/base64"
+	"fmt"
+
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/load"
+)
+
+// otherNetwork reports a config that may have been laid over the wrong snapshot.
+// Every other finding about it would then mislead.
+func (q *inquiry) otherNetwork() []Finding {
+	doc, why := load.Foreign(q.opts.Documents)
+	if doc == nil {
+		return nil
+	}
+	return []Finding{{
+		Rule: "other-network", Severity: Error, File: doc.Name, Message: "this may be for another network: " + why,
+		Fix: "check NETWORK_PASSPHRASE, and give a snapshot of the network that the config is for",
+	}}
+}
+
+// trustedWatchers names the watchers that validators count on.
+func (q *inquiry) trustedWatchers() []Finding {
+	trusting, watchers := quorum.NodeSet{}, q.net.Watchers()
+	if watchers.Empty() {
+		return nil
+	}
+	voters := q.net.Select(func(n *quorum.Node) bool { return isKnown(n) && n.Votes() })
+	for _, class := range q.net.BySet(voters) {
+		if !q.net.ListedBy(quorum.NewNodeSet(class.First())).Intersect(watchers).Empty() {
+			trusting = trusting.Union(class)
+		}
+	}
+	if trusting.Empty() {
+		return nil
+	}
+	watchers = watchers.Intersect(q.net.ListedBy(trusting))
+	return finding("trusted-watcher", Warning,
+		fmt.Sprintf("%s on %s, which would send no votes, so %s counted out",
+			count(trusting.Len(), "validator counts", "validators count"), labels(q.net, watchers, 6), count(watchers.Len(), "watcher was", "watchers were")),
+		"if it is meant to vote, set NODE_IS_VALIDATOR=true; if the file is only part of the config, give --role validator")
+}
+
+// selfDown says that the operator's node is among the failures, since questions
+// about it take it to be up and honest.
+func (a *auditor) selfDown() []Finding {
+	var state string
+	switch {
+	case a.self < 0:
+		return nil
+	case a.opts.Faulty.Has(a.self):
+		state = "is taken to lie"
+	case a.opts.Down.Has(a.self):
+		state = "is taken to be down"
+	case a.net.Node(a.self).Status == quorum.NotValidating && a.net.Node(a.self).Votes():
+		state = "is reported as not validating"
+	default:
+		return nil
+	}
+	return finding("self-down", Note, fmt.Sprintf("%s %s; its own margins are those that it has once it is back", a.net.Label(a.self), state),
+		"read the first columns for the network without it")
+}
+
+// staleSets names the core nodes whose set is not the one that they advertise.
+func (a *auditor) staleSets() []Finding {
+	var stale quorum.NodeSet
+	hashes := map[*quorum.Set][2]string{}
+	for v := range a.core.All() {
+		n := a.net.Node(v)
+		if n.AdvertisedHash == "" || !isKnown(n) {
+			continue
+		}
+		if _, ok := hashes[n.QuorumSet]; !ok {
+			written, normal := n.QuorumSet.Hash(), n.QuorumSet.Normalize().Hash()
+			hashes[n.QuorumSet] = [2]string{base64.StdEncoding.EncodeToString(written[:]), base64.StdEncoding.EncodeToString(normal[:])}
+		}
+		if h := hashes[n.QuorumSet]; h[0] != n.AdvertisedHash && h[1] != n.AdvertisedHash {
+			stale.Add(v)
+		}
+	}
+	if stale.Empty() {
+		return nil
+	}
+	return finding("stale-set", Note, fmt.Sprintf("the input's quorum set for %s does not have the hash that is advertised, so it may be edited or out of date: %s",
+		count(stale.Len(), "core node", "core nodes"), labels(a.net, stale, 6)), "unless it was edited on purpose, take a new snapshot")
+}

@@ -1,0 +1,58 @@
+package load
+
+import (
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// ArchiveBroken is Radar's flag for an archive that failed its last scan. Ask for
+// it in [format.Options.Fields] before calling [Situation.Archives].
+const ArchiveBroken = "historyArchiveHasError"
+
+// Archives returns the nodes that publish a history archive. With working set, it
+// leaves out every publisher of an archive that the input reports as broken.
+func (s *Situation) Archives(working bool) quorum.NodeSet {
+	publishers := s.Network.Select(func(n *quorum.Node) bool { return n.HistoryURL != "" })
+	if !working {
+		return publishers
+	}
+	byURL, _ := s.Network.GroupBy("archive") // a built-in attribute cannot fail
+	for _, i := range byURL.Touched(s.Network.Select(func(n *quorum.Node) bool { return n.Fields[ArchiveBroken] == "true" })) {
+		publishers = publishers.Minus(quorum.NewNodeSet(byURL.Group(i).Nodes...))
+	}
+	return publishers
+}
+
+// Hash returns the hash that node v advertises for its quorum set, in base64. It
+// is that of the normalized set, unless the node was seen to advertise the set as
+// written, as old versions of stellar-core did.
+//
+// The hash is over keys, so it is an error if a name stands in for one.
+func (s *Situation) Hash(v int) (string, error) {
+	n := s.Network.Node(v)
+	if n.QuorumSet == nil || n.Assumed != quorum.Offline {
+		return "", fmt.Errorf("the quorum set of %s is unknown", s.Network.Label(v))
+	}
+	unnamed := slices.ContainsFunc(s.Documents, func(d *format.Document) bool { return d.Self == format.Unnamed })
+	abbreviated := slices.ContainsFunc(s.Documents, func(d *format.Document) bool {
+		return d.Abbreviated() && slices.ContainsFunc(d.Nodes, func(listed quorum.Node) bool { return listed.QuorumSet == n.QuorumSet })
+	})
+	for id := range n.QuorumSet.Members() {
+		if abbreviated && !keytext.IsKey(id) {
+			return "", fmt.Errorf("the input gives %q in place of a key; ask stellar-core again with fullkeys=true", id)
+		} else if unnamed && id == format.Unnamed {
+			return "", errors.New("the node is in its own quorum set, and its key is not known; give it with --self")
+		}
+	}
+	hash := n.QuorumSet.Hash()
+	if base64.StdEncoding.EncodeToString(hash[:]) != n.AdvertisedHash {
+		hash = n.QuorumSet.Normalize().Hash()
+	}
+	return base64.StdEncoding.EncodeToString(hash[:]), nil
+}

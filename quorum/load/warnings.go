@@ -1,0 +1,132 @@
+package load
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+func documentWarnings(docs []*format.Document) (warnings []string) {
+	for _, doc := range docs {
+		for _, warning := range doc.Warnings {
+			warnings = append(warnings, doc.Name+": "+warning)
+		}
+	}
+	return warnings
+}
+
+// ownerWarnings say where a node's own file does not count as its author may think.
+func (s *Situation) ownerWarnings() (warnings []string) {
+	warn := func(doc *format.Document, format string, args ...any) {
+		warnings = append(warnings, doc.Name+fmt.Sprintf(format, args...))
+	}
+	for _, doc := range s.Documents {
+		if doc.Self == "" {
+			continue
+		}
+		cfg, own := corecfg.Of(doc), ownNode(doc)
+		for v := range s.Selves(doc).All() {
+			if n := s.Network.Node(v); own.QuorumSet != nil && !isReport(doc) && !sameSet(n.QuorumSet, own.QuorumSet) {
+				warnings = append(warnings, fmt.Sprintf("a later file replaces the quorum set that %s gives %s; to judge the config, give it last", doc.Name, s.Network.Label(v)))
+				break
+			}
+		}
+		if cfg != nil && doc.Generated && cfg.Domains[cfg.HomeDomain].Line > 0 && cfg.AddsSelf() && cfg.Listed(doc.Self) {
+			warn(doc, ": the node is also in [[VALIDATORS]], which stellar-core refuses; it was counted once")
+		}
+		if cfg != nil && cfg.Standalone && own.Role != quorum.Watcher && !s.OwnFilesOnly() {
+			warn(doc, ": RUN_STANDALONE keeps the node from talking to any peer, but it was analysed as part of the network")
+		}
+	}
+	return append(warnings, s.unnamedWarning()...)
+}
+
+// unnamedWarning says that a validator's file was added as a node that nobody
+// trusts. A watcher is such a node anyway.
+func (s *Situation) unnamedWarning() []string {
+	v, ok := s.Network.Index(format.Unnamed)
+	i := slices.IndexFunc(s.Documents, func(d *format.Document) bool { return d.Self == format.Unnamed })
+	if !ok || i < 0 || !s.Network.Node(v).Votes() || s.Network.Select((*quorum.Node).HasSet).Len() == 1 {
+		return nil
+	}
+	return []string{s.Documents[i].Name + " does not say whose it is, so it was added as a new node, self. " +
+		"If the network already has that node, name it with --self" + s.likelySelf(v)}
+}
+
+// likelySelf suggests the validator of the same organisation that the config
+// does not list.
+func (s *Situation) likelySelf(v int) string {
+	orgs, listed := s.Network.Organizations(), s.Network.ListedBy(quorum.NewNodeSet(v))
+	var others []int
+	for _, u := range orgs.Group(orgs.Of(v)).Nodes {
+		if u != v && s.Network.Node(u).QuorumSet != nil && !listed.Has(u) {
+			others = append(others, u)
+		}
+	}
+	if len(others) != 1 {
+		return ""
+	}
+	return fmt.Sprintf(" (is it %q?)", s.Network.Label(others[0]))
+}
+
+func (s *Situation) networkWarnings() []string {
+	if doc, why := Foreign(s.Documents); doc != nil {
+		return []string{doc.Name + ": " + why + ", so it may be for another network"}
+	}
+	return nil
+}
+
+// Foreign returns a node's own file that seems not to belong to the network of
+// the other documents, and why it seems so. It returns nil if there is none.
+func Foreign(docs []*format.Document) (doc *format.Document, why string) {
+	for _, doc := range docs {
+		if doc.Self == "" || ownSet(doc) == nil {
+			continue
+		}
+		trusted := map[string]bool{}
+		for id := range ownSet(doc).Members() {
+			trusted[id] = !slices.Contains(doc.Selves(), id)
+		}
+		var snapshots []*format.Document
+		for _, other := range docs {
+			if other.NetworkID != "" && doc.NetworkID != "" && other.NetworkID != doc.NetworkID {
+				return doc, "its network passphrase is not that of " + other.Name
+			}
+			if other.Self == "" && other.HasSets() {
+				snapshots = append(snapshots, other)
+			}
+		}
+		lists := func(d *format.Document) bool {
+			return slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return trusted[n.ID] })
+		}
+		if snapshots != nil && slices.Contains(slices.Collect(maps.Values(trusted)), true) && !slices.ContainsFunc(snapshots, lists) {
+			return doc, "no key that it trusts is in " + fileNames(snapshots)
+		}
+	}
+	return nil, ""
+}
+
+// reportWarnings keep a node's alarm in sight of every question, since most look
+// at quorum sets alone.
+func (s *Situation) reportWarnings() (warnings []string) {
+	for _, doc := range s.Documents {
+		for _, n := range doc.Nodes {
+			if n.Report == nil {
+				continue
+			}
+			v, _ := s.Network.Index(n.ID)
+			if kept := s.Network.Node(v).Report; kept != n.Report {
+				warnings = append(warnings, fmt.Sprintf("%s: %s has a later report in %s, so this one was not used", doc.Name, s.Network.Label(v), kept.Source))
+			} else if n.Report.Split() {
+				warnings = append(warnings, fmt.Sprintf("%s: %s reports that the network is split; margins worked out from the quorum sets alone may be too high", doc.Name, s.Network.Label(v)))
+			} else if n.Report.Disagreeing > 0 || s.Network.Node(v).ReportsBlocked() {
+				warnings = append(warnings, fmt.Sprintf("%s: %s reports that it is not in consensus with its peers, which 'quorate audit' explains", doc.Name, s.Network.Label(v)))
+			}
+		}
+	}
+	return warnings
+}
