@@ -6,10 +6,12 @@ LDFLAGS := -s -w -X github.com/quorate/quorate/cmd/internal/cli.release=$(VERSIO
 TOOLS := $(firstword $(subst :, ,$(shell go env GOPATH)))/pkg/quorate-tools
 LINT_VERSION := v2.15.0
 LINT_DIR := $(TOOLS)/golangci-lint-$(LINT_VERSION)
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF_DIR := $(TOOLS)/apidiff-$(APIDIFF_VERSION)
 PEER_VERSION := 0.6.2
 PEER_DIR := $(TOOLS)/stellar-analysis-$(PEER_VERSION)
 
-.PHONY: build install dist test browser-test lint bench
+.PHONY: build install dist test browser-test lint promise bench
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/quorate
@@ -30,11 +32,18 @@ browser-test:
 
 lint: $(LINT_DIR)/golangci-lint
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
-	go vet -tags browser ./...
-	$(LINT_DIR)/golangci-lint run --build-tags browser ./...
+	go vet -tags browser,promise ./...
+	$(LINT_DIR)/golangci-lint run --build-tags browser,promise ./...
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN=$(LINT_DIR) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+# Compares the tree with the commit in .ci/released.
+promise: $(APIDIFF_DIR)/apidiff
+	APIDIFF=$(APIDIFF_DIR)/apidiff go test -tags promise -count=1 ./cmd/internal/promise
+
+$(APIDIFF_DIR)/apidiff:
+	GOBIN=$(APIDIFF_DIR) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 # Needs cadical, and either Node.js or FBAS=path/to/fbas_analyzer. BENCH holds
 # further flags, such as BENCH='-only startup,sat,large'.
