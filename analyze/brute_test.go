@@ -6,15 +6,15 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
 // randomCase returns a network and, for most seeds, some assumptions.
 func randomCase(seed uint64, maxNodes int) (*quorum.Network, analyze.Options) {
-	net, r := testnet.Random(seed, maxNodes), rand.New(rand.NewPCG(seed, 1))
+	net, r := testkit.Random(seed, maxNodes), rand.New(rand.NewPCG(seed, 1))
 	if seed%7 < 2 {
-		net = testnet.Regular(seed, maxNodes)
+		net = testkit.Regular(seed, maxNodes)
 	}
 	var opts analyze.Options
 	if r.IntN(4) == 0 {

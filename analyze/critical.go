@@ -20,10 +20,29 @@ var ErrNotIntersecting = errors.New("the network does not have quorum intersecti
 // the top. A candidate's members are given the most fickle set that stellar-core
 // considers: all of the group, and any one outsider that lists one of them.
 func Critical(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.NodeSet, error) {
-	opts.CoreOnly = false // a change of sets changes the core
-	if ok, err := intersects(ctx, net, opts); err != nil || !ok {
-		return nil, cmp.Or(err, ErrNotIntersecting)
+	r, groups, err := CheckCritical(ctx, net, opts)
+	if err == nil && r.Verdict == Undecided {
+		err = ctx.Err()
+	} else if err == nil && r.Verdict != Intersects {
+		err = ErrNotIntersecting
 	}
+	return groups, err
+}
+
+// CheckCritical is [Check] and then, if quorums intersect, [Critical]. The verdict
+// is Undecided if the context ends before both are done.
+func CheckCritical(ctx context.Context, net *quorum.Network, opts Options) (r Intersection, groups []quorum.NodeSet, err error) {
+	opts.CoreOnly = false // a change of sets changes the core
+	if r, err = Check(ctx, net, opts); err != nil || r.Verdict != Intersects {
+		return r, nil, err
+	}
+	if groups, err = criticalGroups(ctx, net, opts); err != nil && errors.Is(err, ctx.Err()) {
+		return Intersection{Verdict: Undecided}, nil, nil
+	}
+	return r, groups, err
+}
+
+func criticalGroups(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.NodeSet, error) {
 	candidates, listers := criticalCandidates(net)
 	singles, err := oneNodeMatters(ctx, net, opts)
 	if err != nil {

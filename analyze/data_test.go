@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -40,7 +40,7 @@ func load(t testing.TB, name string) *quorum.Network {
 	t.Helper()
 	var docs []*format.Document
 	for i, name := range []string{name, strings.TrimSuffix(name, ".json") + "-organizations.json"} {
-		f, err := os.Open(testnet.Shared(t, name))
+		f, err := os.Open(testkit.Shared(t, name))
 		if i > 0 && err != nil {
 			break
 		}
@@ -58,7 +58,7 @@ func load(t testing.TB, name string) *quorum.Network {
 }
 
 func TestExpectedAnswers(t *testing.T) {
-	text, err := os.ReadFile(testnet.Shared(t, "expected.json"))
+	text, err := os.ReadFile(testkit.Shared(t, "expected.json"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -26,7 +26,7 @@ func margin(t *testing.T, net *quorum.Network, kind analyze.Kind, opts analyze.O
 func TestCoarserGroupsNeverRaiseAMargin(t *testing.T) {
 	t.Parallel()
 	fell := 0
-	for seed := range testnet.Seeds(500) {
+	for seed := range testkit.Seeds(500) {
 		net, opts := randomCase(seed, 12)
 		nodes := net.Nodes()
 		for i := range nodes {
@@ -65,8 +65,8 @@ func TestAWatcherChangesNothingForOthers(t *testing.T) {
 		}
 		return append(all, fmt.Sprint(err))
 	}
-	for seed := range testnet.Seeds(250) {
-		net := testnet.Random(seed, 7)
+	for seed := range testkit.Seeds(250) {
+		net := testkit.Random(seed, 7)
 		// The watcher is a new node, or one that others list but whose set was unknown.
 		nodes := append(net.Nodes(), quorum.Node{ID: "w", HomeDomain: "org0"})
 		w := &nodes[slices.IndexFunc(nodes, func(n quorum.Node) bool { return n.QuorumSet == nil })]

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/partition"
+	"github.com/quorate/quorate/internal/base/partition"
 	"github.com/quorate/quorate/quorum"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -51,7 +51,7 @@ func TestListsAndCountsMatchBruteForce(t *testing.T) {
 	t.Parallel()
 	// In this rare case, an honest anchor's group is needed when a split is shrunk.
 	seeds := []uint64{2106}
-	for seed := range testnet.Seeds(2000) {
+	for seed := range testkit.Seeds(2000) {
 		seeds = append(seeds, seed)
 	}
 	for _, seed := range seeds {
@@ -81,7 +81,7 @@ func TestListsAndCountsMatchBruteForce(t *testing.T) {
 
 func TestTopTierAndHistoryMatchBruteForce(t *testing.T) {
 	t.Parallel()
-	for seed := range testnet.Seeds(2000) {
+	for seed := range testkit.Seeds(2000) {
 		net, opts := randomCase(seed, 9)
 		opts.Groups = nil
 		archives := net.Select(func(n *quorum.Node) bool { return n.HistoryURL != "" })
@@ -105,7 +105,7 @@ func TestTopTierAndHistoryMatchBruteForce(t *testing.T) {
 
 func TestIsMatchesBruteForce(t *testing.T) {
 	t.Parallel()
-	for seed := range testnet.Seeds(1500) {
+	for seed := range testkit.Seeds(1500) {
 		net, opts := randomCase(seed, 8)
 		b := newBrute(net, opts)
 		set := uint(seed*2654435761>>7) & mask(net.All()) &^ (b.down | b.faulty)
@@ -161,7 +161,7 @@ func naiveCritical(net *quorum.Network, opts analyze.Options) (groups []uint) {
 func TestCriticalMatchesBruteForce(t *testing.T) {
 	t.Parallel()
 	found := 0
-	for seed := range testnet.Seeds(400) {
+	for seed := range testkit.Seeds(400) {
 		net, opts := randomCase(seed, 8)
 		opts.CoreOnly = false
 		if net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Agreeable }).Len() > 0 {

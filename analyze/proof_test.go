@@ -11,14 +11,14 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/sat"
 )
 
 func TestOnlyIntersectionHasAProof(t *testing.T) {
 	t.Parallel()
-	for seed := range testnet.Seeds(600) {
+	for seed := range testkit.Seeds(600) {
 		net, opts := randomCase(seed, 9)
 		var proof bytes.Buffer
 		err := analyze.Prove(t.Context(), &proof, net, opts)
@@ -148,7 +148,7 @@ func satisfiable(t *testing.T, dimacs string) bool {
 }
 
 func TestExportedQuestionsHaveTheSameAnswers(t *testing.T) {
-	for seed := range testnet.Seeds(150) {
+	for seed := range testkit.Seeds(150) {
 		net, opts := randomCase(seed, 8)
 		b, limit := newBrute(net, opts), int(seed%4)
 		var text strings.Builder

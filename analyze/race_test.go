@@ -9,7 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -26,7 +26,7 @@ func generated(t testing.TB, orgs int, drift, lagging float64, seed uint64) *quo
 // cascade do their work.
 func TestEnginesAgreeOnDriftingOrganisations(t *testing.T) {
 	t.Parallel()
-	for seed := range testnet.Seeds(12) {
+	for seed := range testkit.Seeds(12) {
 		net := generated(t, 5+int(seed%3), 0.05*float64(1+seed%5), 0.1*float64(seed%4), seed)
 		for _, kind := range kinds {
 			got, want := size(t, net, kind, analyze.Options{Engine: analyze.Search}), size(t, net, kind, analyze.Options{Engine: analyze.SAT})

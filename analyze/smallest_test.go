@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -24,7 +24,7 @@ func size(t testing.TB, net *quorum.Network, kind analyze.Kind, opts analyze.Opt
 func TestEnginesMatchBruteForce(t *testing.T) {
 	t.Parallel()
 	verdicts := map[analyze.Verdict]int{}
-	for seed := range testnet.Seeds(3000) {
+	for seed := range testkit.Seeds(3000) {
 		net, opts := randomCase(seed, 8+int(seed%8/7))
 		b := newBrute(net, opts)
 		for _, kind := range kinds {
@@ -62,7 +62,7 @@ func TestEnginesMatchBruteForce(t *testing.T) {
 // Beyond the reach of brute force the bounds start to matter.
 func TestEnginesAgreeOnLargerNetworks(t *testing.T) {
 	t.Parallel()
-	for seed := range testnet.Seeds(100) {
+	for seed := range testkit.Seeds(100) {
 		net, opts := randomCase(seed, 16)
 		for _, kind := range kinds {
 			opts.Engine = analyze.SAT

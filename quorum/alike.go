@@ -27,3 +27,17 @@ func (n *Network) MostCommonSet(nodes NodeSet) (users NodeSet) {
 	}
 	return users
 }
+
+// Normalize returns the network with each set in the form of [Set.Normalize].
+func (n *Network) Normalize() *Network {
+	out, done := &Network{nodes: n.Nodes(), index: n.index}, map[*Set]*Set{nil: nil}
+	for v, node := range out.nodes {
+		if _, ok := done[node.QuorumSet]; !ok {
+			done[node.QuorumSet] = node.QuorumSet.Normalize()
+		}
+		if out.nodes[v].QuorumSet = done[node.QuorumSet]; node.QuorumSet != nil && out.nodes[v].QuorumSet.Size() == 0 {
+			out.nodes[v].QuorumSet = node.QuorumSet // without members it would pass for unknown
+		}
+	}
+	return out.ready()
+}

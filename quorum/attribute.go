@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/quorate/quorate/internal/partition"
-	"github.com/quorate/quorate/internal/spelling"
+	"github.com/quorate/quorate/internal/base/partition"
+	"github.com/quorate/quorate/internal/base/spelling"
 )
 
 // An attribute is something by which nodes fail together.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+
+	"github.com/quorate/quorate/internal/base/spelling"
 )
 
 // Lookup finds the nodes that a person means by a name: an identity, a name or
@@ -81,7 +83,7 @@ func (n *Network) notFound(name string) error {
 	for v := range n.nodes {
 		node := &n.nodes[v]
 		for _, known := range []string{node.Name, node.Alias, node.OrganizationName, node.HomeDomain, node.ID} {
-			d := editDistance(lower, strings.ToLower(known), bestDistance)
+			d := spelling.Distance(lower, strings.ToLower(known), bestDistance)
 			if len(lower) >= 3 && strings.Contains(strings.ToLower(known), lower) {
 				d = min(d, 2)
 			}
@@ -95,26 +97,4 @@ func (n *Network) notFound(name string) error {
 		hint = fmt.Sprintf("; did you mean %q?", best)
 	}
 	return fmt.Errorf("no node or organisation is called %q%s", name, cmp.Or(hint, "; use a key, a key prefix or a name"))
-}
-
-// editDistance is the Levenshtein distance, or limit if that is plainly less.
-func editDistance(a, b string, limit int) int {
-	if len(a)-len(b) >= limit || len(b)-len(a) >= limit {
-		return limit
-	}
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // Limits on a network.

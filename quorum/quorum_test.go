@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -29,9 +29,9 @@ func subset(mask int) (s quorum.NodeSet) {
 
 func random(seed uint64) *quorum.Network {
 	if seed%4 == 0 {
-		return testnet.Random(seed, 7).AssumeAgreeable()
+		return testkit.Random(seed, 7).AssumeAgreeable()
 	}
-	return testnet.Random(seed, 7)
+	return testkit.Random(seed, 7)
 }
 
 // union is the naive twin of the greatest quorum.
@@ -56,7 +56,7 @@ func TestGreatestQuorumIsTheUnionOfAll(t *testing.T) {
 
 func TestCascadeGoesWaveByWave(t *testing.T) {
 	for seed := range uint64(1500) {
-		net, down := testnet.Random(seed, 12), subset(1<<(seed%5))
+		net, down := testkit.Random(seed, 12), subset(1<<(seed%5))
 		alive := net.GreatestQuorum(net.All()).Minus(down)
 		var want []quorum.NodeSet
 		for {

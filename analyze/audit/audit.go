@@ -1,11 +1,11 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/sat"
@@ -60,21 +60,26 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 		return nil, err
 	}
 	a := &auditor{inquiry: q, Report: &Report{Standing: q.verdict()}}
-	foreign := q.otherNetwork()
-	a.foreign = foreign != nil
+	a.foreign = q.otherNetwork() != nil
+	all := checks()
+	found := make([][]Finding, len(all))
 	// Side by side, so that one slow proof does not use up the others' time.
-	var tier, critical, dead, outage []Finding
-	together(
-		func() { q.measure(&a.Standing, groupings) },
-		func() { tier = a.topTier() },
-		func() { critical = a.critical() },
-		func() { dead = a.deadValidators() },
-		func() { outage = a.outage() },
-		func() { a.Repair = q.repair(a.Intersection) },
-	)
-	a.Findings = slices.Concat(foreign, a.verdictFindings(), q.reports(), a.ownQuorum(), outage, a.gates(), a.unnamed(), q.trustedWatchers(),
-		dead, a.thinMargins(), critical, a.unknownNodes(), a.selfDown(), tier, a.lint(), a.stranded(), a.staleSets())
-	slices.SortStableFunc(a.Findings, func(x, y Finding) int { return cmp.Compare(y.Severity, x.Severity) })
+	tasks := []func(){func() { q.measure(&a.Standing, groupings) }, func() { a.Repair = q.repair(a.Intersection) }}
+	for i, c := range all {
+		if c.early {
+			tasks = append(tasks, func() { found[i] = c.audit(a) })
+		}
+	}
+	together(tasks...)
+	for i, c := range all {
+		if c.both != nil {
+			found[i] = c.both(a)
+		} else if c.audit != nil && !c.early {
+			found[i] = c.audit(a)
+		}
+	}
+	a.Findings = append(slices.Concat(found...), a.lint()...)
+	sortFindings(a.Findings)
 	// The margins are those of the quorum sets, but the verdict is that of Check.
 	if report := net.ReportedSplit(); report != nil && a.Verdict != analyze.Split {
 		a.Intersection, a.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
@@ -90,11 +95,6 @@ type auditor struct {
 	*inquiry
 	*Report
 	foreign bool // the own config may be for another network
-}
-
-// finding returns one finding as a list, which is what every rule returns.
-func finding(rule string, severity Severity, message, fix string) []Finding {
-	return []Finding{{Rule: rule, Severity: severity, Message: message, Fix: fix}}
 }
 
 // ownDocument returns the file of the operator's node, or nil. A config goes
@@ -119,6 +119,8 @@ func (a *auditor) selves() (s quorum.NodeSet) {
 	return s
 }
 
+var ruleLintElsewhere = Rule{Name: "lint-elsewhere", Severity: Note, Audit: true, Doc: "Quorum sets outside the core have lint findings."}
+
 // lint holds the operator's own files to every rule. In a snapshot, the faults
 // of nodes outside the core are their own affair, and are only counted.
 func (a *auditor) lint() []Finding {
@@ -138,8 +140,8 @@ func (a *auditor) lint() []Finding {
 	}
 	findings := Lint(docs...)
 	if rest := len(all) - len(findings); rest > 0 {
-		findings = append(findings, finding("lint-elsewhere", Note,
-			"quorum sets outside the core have "+count(rest, "lint finding", "lint findings"), "list them with 'quorate lint'")...)
+		findings = append(findings, ruleLintElsewhere.found(
+			"quorum sets outside the core have "+prose.Count(rest, "lint finding"), "list them with 'quorate lint'")...)
 	}
 	return findings
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -18,7 +18,7 @@ import (
 func TestAuditEqualsTheDefinition(t *testing.T) {
 	repairs := 0
 	for seed := range *seeds {
-		net := testnet.Random(seed, 7)
+		net := testkit.Random(seed, 7)
 		opts := audit.Options{NoReplay: seed%4 != 1}
 		if n := net.Node(int(seed) % net.Len()); n.QuorumSet != nil && seed%3 == 0 {
 			opts.Node = n.ID
@@ -77,7 +77,7 @@ func TestNothingIsSettledWithoutTime(t *testing.T) {
 func sharedInput(t testing.TB, names ...string) (*quorum.Network, audit.Options) {
 	var opts audit.Options
 	for _, name := range names {
-		text := must(os.ReadFile(testnet.Shared(t, name)))
+		text := must(os.ReadFile(testkit.Shared(t, name)))
 		doc := must(format.Read(name, strings.NewReader(string(text)), format.Options{}))
 		opts.Documents, opts.Node = append(opts.Documents, doc), doc.Self
 	}

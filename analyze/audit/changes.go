@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -106,7 +107,7 @@ func (c *Change) compareLevels(net *quorum.Network, before, after *quorum.Set, n
 		usedBefore.Add(p.before)
 		usedAfter.Add(p.after)
 		if was, is := &before.InnerSets[p.before], &after.InnerSets[p.after]; was.Hash() != is.Hash() {
-			c.compareLevels(net, was, is, brief(net, members[p.after], 3))
+			c.compareLevels(net, was, is, prose.Brief(net, members[p.after], 3))
 		}
 	}
 }

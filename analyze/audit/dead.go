@@ -6,10 +6,20 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
+
+var (
+	ruleHaltedNow     = Rule{Name: "halted-now", Severity: Error, Doc: "No quorum is left among the nodes that are validating."}
+	ruleDeadValidator = Rule{Name: "dead-validator", Severity: Warning, Doc: "Keys that are trusted are absent, not validating, or not heard by a node that reports."}
+)
+
+var outageCheck = check{rules: []*Rule{&ruleHaltedNow}, audit: (*auditor).outage, early: true}
+
+var deadCheck = check{rules: []*Rule{&ruleDeadValidator}, audit: (*auditor).deadValidators, early: true, diff: (*comparison).newlyDead}
 
 // An Outage is what is left while the nodes that the input reports as not
 // validating are down.
@@ -58,7 +68,7 @@ func (a *auditor) outage() []Finding {
 	switch {
 	case felt.Empty():
 	case now.running(false).Empty():
-		return finding("halted-now", Error, "no quorum is left among the nodes that are validating now", "bring back some of "+labels(a.net, felt, 6))
+		return ruleHaltedNow.found("no quorum is left among the nodes that are validating now", "bring back some of "+prose.Labels(a.net, felt, 6))
 	case a.self >= 0 && a.running(true).Has(a.self) && !now.running(true).Has(a.self):
 		return now.noOwnQuorum("cannot reach consensus now")
 	}
@@ -79,8 +89,8 @@ func (a *auditor) deadValidators() (findings []Finding) {
 	selves, absent := a.selves(), a.absent()
 	dead, unheard := a.notValidating().Union(absent).Minus(selves), a.unheard().Minus(selves)
 	if dead = dead.Minus(unheard); !unheard.Empty() {
-		a.Dead, findings = unheard, finding("dead-validator", Warning,
-			fmt.Sprintf("a node's report says that it does not hear %s: %s", count(unheard.Len(), "validator", "validators"), labels(a.net, unheard, 10)),
+		a.Dead, findings = unheard, ruleDeadValidator.found(
+			fmt.Sprintf("a node's report says that it does not hear %s: %s", prose.Count(unheard.Len(), "validator"), prose.Labels(a.net, unheard, 10)),
 			"check that node's connections, and ask a snapshot of the network whether they run, before changing any quorum set")
 	}
 	report := func(who string, holders quorum.NodeSet, own bool) {
@@ -100,8 +110,8 @@ func (a *auditor) deadValidators() (findings []Finding) {
 		if lost.Len() == 1 {
 			verb = "is"
 		}
-		findings = append(findings, finding("dead-validator", Warning,
-			fmt.Sprintf("%d of the %d keys that %s trusts %s %s: %s", lost.Len(), trusted.Len(), who, verb, state, labels(a.net, lost, 10)),
+		findings = append(findings, ruleDeadValidator.found(
+			fmt.Sprintf("%d of the %d keys that %s trusts %s %s: %s", lost.Len(), trusted.Len(), who, verb, state, prose.Labels(a.net, lost, 10)),
 			a.marginWithout(holders, lost, dead.Minus(absent), own))...)
 	}
 	if a.self >= 0 && !a.foreign {

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -69,14 +68,29 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 	if !moves {
 		d.Rollout.Standing = d.After
 	}
-	d.Findings = slices.Concat(is.otherNetwork(), t.verdictFindings(d), is.reports(), t.marginFindings(d),
-		(&auditor{inquiry: is}).cautions(d.Changes), is.trustedWatchers(), t.stranded())
-	slices.SortStableFunc(d.Findings, func(x, y Finding) int { return cmp.Compare(y.Severity, x.Severity) })
+	c := &comparison{t, d}
+	for _, check := range checks() {
+		if check.both != nil {
+			d.Findings = append(d.Findings, check.both(c.auditor())...)
+		} else if check.diff != nil {
+			d.Findings = append(d.Findings, check.diff(c)...)
+		}
+	}
+	sortFindings(d.Findings)
 	if d.Diligence, err = is.close(); err != nil {
 		return nil, err
 	}
 	return d, nil
 }
+
+// A comparison is a change and what is known of it, for the checks to judge.
+type comparison struct {
+	*transition
+	*Diff
+}
+
+// auditor has the network after the change, and no report.
+func (c *comparison) auditor() *auditor { return &auditor{inquiry: c.after} }
 
 // statedChanges leaves out the sets that are only assumed.
 func statedChanges(before, after *quorum.Network) []Change {

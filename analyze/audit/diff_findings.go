@@ -6,25 +6,39 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
 
-// cautions are the warnings about the network after a change.
-func (a *auditor) cautions(changes []Change) []Finding {
+var (
+	ruleRolloutSplit    = Rule{Name: "rollout-split", Severity: Error, Verdict: true, Doc: "A mixture of old and new configs is split, or the old network is."}
+	ruleRolloutNoQuorum = Rule{Name: "rollout-no-quorum", Severity: Error, Verdict: true, Doc: "A mixture of old and new configs has no quorum, or the old network has none."}
+	ruleMarginShrinks   = Rule{Name: "margin-shrinks", Severity: Error, Doc: "A margin of the network or of your node is lower after the change."}
+	ruleMarginDips      = Rule{Name: "margin-dips", Severity: Error, Doc: "A margin is lower in some mixture than before and after the change."}
+	ruleConfigRefused   = Rule{Name: "config-refused", Severity: Error, Doc: "stellar-core would not start with the new config. It is a warning if the old one had the same faults."}
+)
+
+var rolloutCheck = check{rules: []*Rule{&ruleRolloutSplit, &ruleRolloutNoQuorum}, diff: (*comparison).rolloutFindings}
+
+var fallCheck = check{rules: []*Rule{&ruleMarginShrinks, &ruleMarginDips}, diff: (*comparison).marginFindings}
+
+var refusalCheck = check{rules: []*Rule{&ruleConfigRefused}, diff: func(c *comparison) []Finding { return c.auditor().refused() }}
+
+// newlyDead names the validators that a change comes to trust in vain.
+func (c *comparison) newlyDead() []Finding {
 	var trusted quorum.NodeSet
-	for _, c := range changes {
-		trusted = trusted.Union(c.Trusted)
+	for _, change := range c.Changes {
+		trusted = trusted.Union(change.Trusted)
 	}
+	a := c.auditor()
 	lost := trusted.Intersect(a.notValidating().Union(a.absent())).Minus(a.selves())
-	findings := append(a.unnamed(), a.refused()...)
 	if lost.Empty() {
-		return findings
+		return nil
 	}
-	return append(findings, finding("dead-validator", Warning,
-		"the change comes to trust validators that are absent or not validating: "+brief(a.net, lost, 6),
-		"wait until they validate; --live counts those that are reported down")...)
+	return ruleDeadValidator.found("the change comes to trust validators that are absent or not validating: "+prose.Brief(a.net, lost, 6),
+		"wait until they validate; --live counts those that are reported down")
 }
 
 // refused reports a new config with which the node would not start. That is only
@@ -56,66 +70,84 @@ func (a *auditor) refused() []Finding {
 	if i := slices.IndexFunc(faults, func(f Finding) bool { return !had[fault(f)] }); i >= 0 {
 		f, severity, which = faults[i], Error, "this config"
 	}
-	return []Finding{{
-		Rule: "config-refused", Severity: severity, File: f.File, Line: f.Line,
-		Message: "stellar-core would not start with " + which + ": " + f.Message, Fix: "list every fault with 'quorate lint'",
-	}}
+	return ruleConfigRefused.as(severity).foundAt(f.File, f.Line,
+		"stellar-core would not start with "+which+": "+f.Message,
+		"list every fault with 'quorate lint'")
 }
 
 // stranded names the bystanders that stay, but can no longer decide.
-func (t *transition) stranded() []Finding {
-	q := t.after
+func (c *comparison) stranded() []Finding {
+	q := c.after
 	left := q.running(false)
-	nodes := t.before.running(false).Minus(left).Intersect(q.net.Select(isKnown)).Minus(q.net.Watchers())
+	nodes := c.before.running(false).Minus(left).Intersect(q.net.Select(isKnown)).Minus(q.net.Watchers())
 	if nodes.Remove(q.self); nodes.Empty() || left.Empty() {
 		return nil
 	}
-	return finding("stranded", Warning, "the change leaves "+count(nodes.Len(), "node", "nodes")+" without a quorum: "+brief(q.net, nodes, 4),
+	return ruleStranded.found("the change leaves "+prose.Count(nodes.Len(), "node")+" without a quorum: "+prose.Brief(q.net, nodes, 4),
 		"have their operators change their quorum sets first")
 }
 
-func (t *transition) verdictFindings(d *Diff) []Finding {
+func (c *comparison) verdictFindings() (findings []Finding) {
+	switch q := c.after; {
+	case c.After.Verdict == analyze.Split:
+		return ruleSplit.found("after the change, two quorums share no honest node", "do not deploy it; 'quorate audit' suggests a repair")
+	case c.After.Verdict == analyze.NoQuorum:
+		return ruleNoQuorum.found("after the change, there is no quorum", "do not deploy it; 'quorate audit' says what is missing")
+	case c.rolloutFindings() != nil:
+		return nil
+	case q.self >= 0 && !q.running(true).Has(q.self):
+		findings = q.noOwnQuorum("cannot reach consensus after the change")
+	}
+	return append(findings, c.after.ownSplit(&c.After, "after the change, ")...)
+}
+
+func (c *comparison) rolloutFindings() []Finding {
 	fix := "make the change in smaller steps, and compare each with the one before"
-	if len(d.Rollout.Order) > 0 {
+	if len(c.Rollout.Order) > 0 {
 		fix = "switch in the order shown"
 	}
 	switch {
-	case d.After.Verdict == analyze.Split:
-		return finding("split", Error, "after the change, two quorums share no honest node", "do not deploy it; 'quorate audit' suggests a repair")
-	case d.After.Verdict == analyze.NoQuorum:
-		return finding("no-quorum", Error, "after the change, there is no quorum", "do not deploy it; 'quorate audit' says what is missing")
-	case d.Before.Verdict == analyze.Split:
-		return finding("rollout-split", Error, "the network is split before the change, and can fork until enough of it is made", "switch all the nodes at once")
-	case d.Rollout.Verdict == analyze.Split:
-		return finding("rollout-split", Error, "a mixture of old and new configs is split", fix)
-	case d.Before.Verdict == analyze.NoQuorum:
-		return finding("rollout-no-quorum", Error, "there is no quorum before the change, nor until enough of it is made", "switch all the nodes at once")
-	case d.Rollout.Verdict == analyze.NoQuorum:
-		return finding("rollout-no-quorum", Error, "a mixture of old and new configs has no quorum", fix)
+	case c.After.Verdict == analyze.Split || c.After.Verdict == analyze.NoQuorum:
+	case c.Before.Verdict == analyze.Split:
+		return ruleRolloutSplit.found("the network is split before the change, and can fork until enough of it is made", "switch all the nodes at once")
+	case c.Rollout.Verdict == analyze.Split:
+		return ruleRolloutSplit.found("a mixture of old and new configs is split", fix)
+	case c.Before.Verdict == analyze.NoQuorum:
+		return ruleRolloutNoQuorum.found("there is no quorum before the change, nor until enough of it is made", "switch all the nodes at once")
+	case c.Rollout.Verdict == analyze.NoQuorum:
+		return ruleRolloutNoQuorum.found("a mixture of old and new configs has no quorum", fix)
 	}
-	var findings []Finding
-	if t.after.self >= 0 && !t.after.running(true).Has(t.after.self) {
-		findings = t.after.noOwnQuorum("cannot reach consensus after the change")
-	}
-	return append(findings, t.after.ownSplit(&d.After, "after the change, ")...)
+	return nil
 }
 
-// marginFindings reports each kind of margin that shrinks, for good or on the
-// way. Where the options set a floor for a kind, that is the test instead.
-func (t *transition) marginFindings(d *Diff) []Finding {
-	if d.Before.Verdict != analyze.Intersects || d.After.Verdict != analyze.Intersects || d.Rollout.Verdict != analyze.Intersects {
+// intersects reports whether quorums intersect at every stage, so that margins matter.
+func (d *Diff) intersects() bool {
+	return d.Before.Verdict == analyze.Intersects && d.After.Verdict == analyze.Intersects && d.Rollout.Verdict == analyze.Intersects
+}
+
+func (c *comparison) floors() []Finding {
+	if !c.intersects() {
 		return nil
 	}
-	q := t.after
-	findings := q.floors(&d.After, "after the change, ")
-	for _, f := range q.floors(&d.Rollout.Standing, "during the rollout, ") {
+	findings := c.after.floors(&c.After, "after the change, ")
+	for _, f := range c.after.floors(&c.Rollout.Standing, "during the rollout, ") {
 		if !slices.ContainsFunc(findings, func(known Finding) bool { return known.Rule == f.Rule }) {
 			findings = append(findings, f)
 		}
 	}
+	return findings
+}
+
+// marginFindings reports each kind of margin that shrinks, for good or on the
+// way. Where the options set a floor for a kind, that is the test instead.
+func (c *comparison) marginFindings() (findings []Finding) {
+	if !c.intersects() {
+		return nil
+	}
+	q := c.after
 	const smaller = "make the change in smaller steps, or accept the dip with "
 	haltFix, self := smaller+"--min-blocking", ""
-	if !t.added().Union(t.removed()).Intersect(t.before.core.Union(q.core)).Empty() {
+	if !c.added().Union(c.removed()).Intersect(c.before.core.Union(q.core)).Empty() {
 		haltFix = "start new nodes first and retire old ones last, each as a change of its own"
 	}
 	if q.self >= 0 {
@@ -123,14 +155,14 @@ func (t *transition) marginFindings(d *Diff) []Finding {
 	}
 	halt, fork, forkCore := func(m Margin) Witness { return m.Blocking }, func(m Margin) Witness { return m.Splitting }, func(m Margin) Witness { return m.SplittingCore }
 	if q.opts.MinBlocking == 0 {
-		findings = append(findings, d.falls(haltFix, gauge{halt, false, "halt the network"}, gauge{halt, true, "halt " + self})...)
+		findings = append(findings, c.falls(haltFix, gauge{halt, false, "halt the network"}, gauge{halt, true, "halt " + self})...)
 	}
 	if q.opts.MinSplitting == 0 {
 		gauges := []gauge{{forkCore, false, "fork the core"}, {forkCore, true, "fork " + self + " from the core"}}
 		if !q.opts.CoreOnly {
 			gauges = append(gauges, gauge{fork, false, "fork a node outside the core"})
 		}
-		findings = append(findings, d.falls(smaller+"--min-splitting", gauges...)...)
+		findings = append(findings, c.falls(smaller+"--min-splitting", gauges...)...)
 	}
 	return findings
 }
@@ -166,13 +198,13 @@ func (d *Diff) falls(dipFix string, gauges ...gauge) []Finding {
 				return fmt.Sprintf("%s, %s can %s; %s", when, units(after[i].By, to.Size), g.effect, from)
 			}
 			if shrinks == nil && is.smallerThan(was) {
-				shrinks = finding("margin-shrinks", Error, fall("after the change", is), "if that is meant, say how low it may go with --min-blocking or --min-splitting")
+				shrinks = ruleMarginShrinks.found(fall("after the change", is), "if that is meant, say how low it may go with --min-blocking or --min-splitting")
 			}
 			if dips != nil || i >= len(during) {
 				continue
 			}
 			if least := g.of(during[i]); least.smallerThan(was) && (!is.smallerThan(was) || least.below(is.Size)) {
-				dips = finding("margin-dips", Error, fall("during the rollout", least), dipFix)
+				dips = ruleMarginDips.found(fall("during the rollout", least), dipFix)
 			}
 		}
 	}

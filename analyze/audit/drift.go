@@ -5,8 +5,16 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
+
+var (
+	ruleDrift        = Rule{Name: "drift", Severity: Warning, Doc: "Your set lacks top-tier nodes that the top tier's most common set has. Any other difference is a note."}
+	ruleTopTierDrift = Rule{Name: "top-tier-drift", Severity: Note, Doc: "A minority of the top tier uses another set."}
+)
+
+var driftCheck = check{rules: []*Rule{&ruleDrift, &ruleTopTierDrift}, audit: (*auditor).topTier, early: true}
 
 // topTier finds the top tier, and who departs from the set that most of it uses.
 func (a *auditor) topTier() (findings []Finding) {
@@ -30,8 +38,8 @@ func (a *auditor) topTier() (findings []Finding) {
 	}
 	// Without a majority there is no standard to lag behind.
 	if rest := peers.Minus(most); !rest.Empty() && most.Len() > rest.Len() && a.Verdict == analyze.Intersects {
-		findings = append(findings, finding("top-tier-drift", Note,
-			fmt.Sprintf("%d top-tier nodes share one quorum set, but not %s", most.Len(), brief(a.net, rest, 4)),
+		findings = append(findings, ruleTopTierDrift.found(
+			fmt.Sprintf("%d top-tier nodes share one quorum set, but not %s", most.Len(), prose.Brief(a.net, rest, 4)),
 			"if a change is being rolled out, finish it; 'quorate show --node' prints each set")...)
 	}
 	return findings
@@ -45,10 +53,10 @@ func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
 	c := compareSets(a.net, a.CommonSet, own)
 	severity, parts := Note, []string{}
 	if lacks := c.Dropped.Intersect(a.TopTier).Minus(a.selves()); !lacks.Empty() {
-		severity, parts = Warning, append(parts, "lacks "+brief(a.net, lacks, 3))
+		severity, parts = Warning, append(parts, "lacks "+prose.Brief(a.net, lacks, 3))
 	}
 	if !c.Trusted.Empty() {
-		parts = append(parts, "adds "+brief(a.net, c.Trusted, 3))
+		parts = append(parts, "adds "+prose.Brief(a.net, c.Trusted, 3))
 	}
 	for _, t := range c.Thresholds {
 		if t.Level == "" || len(parts) == 0 {
@@ -62,6 +70,6 @@ func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
 	if users.Len() < of {
 		whose = fmt.Sprintf("the set of %d of %d top-tier nodes", users.Len(), of)
 	}
-	return finding("drift", severity, fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
+	return ruleDrift.as(severity).found(fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
 		"unless that is meant, follow the set of "+a.net.Label(users.First()))
 }

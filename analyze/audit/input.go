@@ -4,9 +4,25 @@ import (
 	"encoding/base64"
 	"fmt"
 
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
 )
+
+var (
+	ruleOtherNetwork   = Rule{Name: "other-network", Severity: Error, Doc: "The config has another passphrase than the snapshot, or trusts none of its keys."}
+	ruleTrustedWatcher = Rule{Name: "trusted-watcher", Severity: Warning, Doc: "Validators count on a node that sends no votes."}
+	ruleSelfDown       = Rule{Name: "self-down", Severity: Note, Doc: "Your node is down or taken to lie. Its own margins are those that it has once it is back."}
+	ruleStaleSet       = Rule{Name: "stale-set", Severity: Note, Doc: "A core node's quorum set does not have the hash that the node advertises."}
+)
+
+var networkCheck = check{rules: []*Rule{&ruleOtherNetwork}, both: (*auditor).otherNetwork}
+
+var watcherCheck = check{rules: []*Rule{&ruleTrustedWatcher}, both: (*auditor).trustedWatchers}
+
+var selfDownCheck = check{rules: []*Rule{&ruleSelfDown}, audit: (*auditor).selfDown}
+
+var staleCheck = check{rules: []*Rule{&ruleStaleSet}, audit: (*auditor).staleSets}
 
 // otherNetwork reports a config that may have been laid over the wrong snapshot.
 // Every other finding about it would then mislead.
@@ -15,10 +31,9 @@ func (q *inquiry) otherNetwork() []Finding {
 	if doc == nil {
 		return nil
 	}
-	return []Finding{{
-		Rule: "other-network", Severity: Error, File: doc.Name, Message: "this may be for another network: " + why,
-		Fix: "check NETWORK_PASSPHRASE, and give a snapshot of the network that the config is for",
-	}}
+	return ruleOtherNetwork.foundAt(doc.Name, 0,
+		"this may be for another network: "+why,
+		"check NETWORK_PASSPHRASE, and give a snapshot of the network that the config is for")
 }
 
 // trustedWatchers names the watchers that validators count on.
@@ -37,9 +52,9 @@ func (q *inquiry) trustedWatchers() []Finding {
 		return nil
 	}
 	watchers = watchers.Intersect(q.net.ListedBy(trusting))
-	return finding("trusted-watcher", Warning,
+	return ruleTrustedWatcher.found(
 		fmt.Sprintf("%s on %s, which would send no votes, so %s counted out",
-			count(trusting.Len(), "validator counts", "validators count"), labels(q.net, watchers, 6), count(watchers.Len(), "watcher was", "watchers were")),
+			count(trusting.Len(), "validator counts", "validators count"), prose.Labels(q.net, watchers, 6), count(watchers.Len(), "watcher was", "watchers were")),
 		"if it is meant to vote, set NODE_IS_VALIDATOR=true; if the file is only part of the config, give --role validator")
 }
 
@@ -59,7 +74,7 @@ func (a *auditor) selfDown() []Finding {
 	default:
 		return nil
 	}
-	return finding("self-down", Note, fmt.Sprintf("%s %s; its own margins are those that it has once it is back", a.net.Label(a.self), state),
+	return ruleSelfDown.found(fmt.Sprintf("%s %s; its own margins are those that it has once it is back", a.net.Label(a.self), state),
 		"read the first columns for the network without it")
 }
 
@@ -83,6 +98,6 @@ func (a *auditor) staleSets() []Finding {
 	if stale.Empty() {
 		return nil
 	}
-	return finding("stale-set", Note, fmt.Sprintf("the input's quorum set for %s does not have the hash that is advertised, so it may be edited or out of date: %s",
-		count(stale.Len(), "core node", "core nodes"), labels(a.net, stale, 6)), "unless it was edited on purpose, take a new snapshot")
+	return ruleStaleSet.found(fmt.Sprintf("the input's quorum set for %s does not have the hash that is advertised, so it may be edited or out of date: %s",
+		prose.Count(stale.Len(), "core node"), prose.Labels(a.net, stale, 6)), "unless it was edited on purpose, take a new snapshot")
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -19,20 +19,16 @@ func Lint(docs ...*format.Document) []Finding {
 	onlyOwn := slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" })
 	var findings []Finding
 	for _, doc := range docs {
-		l := &linter{doc: doc, cfg: corecfg.Of(doc), labels: map[string]string{}}
+		l := &linter{docs: docs, doc: doc, cfg: corecfg.Of(doc), labels: map[string]string{}}
 		for i := range doc.Nodes {
 			l.labels[doc.Nodes[i].ID] = doc.Nodes[i].Label()
 		}
-		switch {
-		case corecfg.Of(doc) != nil:
-			l.config()
-			for _, other := range docs {
-				if other.Format == format.StellarTOML {
-					l.published(other)
-				}
+		for _, c := range lintChecks() {
+			if c.config != nil && l.cfg != nil {
+				c.config(l)
+			} else if c.other != nil && l.cfg == nil && (doc.Self != "" || !onlyOwn) {
+				c.other(l)
 			}
-		case doc.Self != "" || !onlyOwn:
-			l.network()
 		}
 		slices.SortStableFunc(l.findings, func(a, b Finding) int { return cmp.Compare(a.Line, b.Line) })
 		findings = append(findings, l.findings...)
@@ -41,27 +37,28 @@ func Lint(docs ...*format.Document) []Finding {
 }
 
 type linter struct {
+	docs     []*format.Document // all that are linted together
 	doc      *format.Document
 	cfg      *corecfg.Config // nil for any other format
 	labels   map[string]string
 	findings []Finding
 }
 
-func (l *linter) add(rule string, severity Severity, line int, message, fix string) {
-	l.findings = append(l.findings, Finding{rule, severity, message, fix, l.doc.Name, line})
+func (l *linter) add(rule Rule, line int, message, fix string) {
+	l.findings = append(l.findings, rule.foundAt(l.doc.Name, line, message, fix)...)
 }
 
 // waivable adds a refusal that UNSAFE_QUORUM lifts.
-func (l *linter) waivable(rule string, line int, message, fix string) {
+func (l *linter) waivable(rule Rule, line int, message, fix string) {
 	switch {
 	case l.cfg == nil:
-		l.add(rule, Warning, line, message, fix)
+		l.add(rule.as(Warning), line, message, fix)
 	case l.cfg.Unsafe:
-		l.add(rule, Warning, line, message+" (waived by UNSAFE_QUORUM)", fix)
+		l.add(rule.as(Warning), line, message+" (waived by UNSAFE_QUORUM)", fix)
 	case l.cfg.Templated["UNSAFE_QUORUM"]:
-		l.add(rule, Warning, line, message+" (refused unless UNSAFE_QUORUM is filled in as true)", fix)
+		l.add(rule.as(Warning), line, message+" (refused unless UNSAFE_QUORUM is filled in as true)", fix)
 	default:
-		l.add(rule, Error, line, message, fix)
+		l.add(rule, line, message, fix)
 	}
 }
 

@@ -5,25 +5,32 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
-	"github.com/quorate/quorate/quorum/format"
 )
 
-// config applies stellar-core's start-up rules.
+var (
+	ruleNoValidators             = Rule{Name: "no-validators", Severity: Error, Doc: "The quorum set, or one of its tables, has no entries."}
+	ruleManualOverridesGenerated = Rule{Name: "manual-overrides-generated", Severity: Error, Doc: "`[QUORUM_SET]` differs from the set that `[[VALIDATORS]]` give, if only in order. `UNSAFE_QUORUM` waives it."}
+	ruleHistoryNotBlocking       = Rule{Name: "history-not-blocking", Severity: Error, Doc: "The validators without `HISTORY` satisfy a generated set alone. `UNSAFE_QUORUM` waives it."}
+	ruleFailureSafety            = Rule{Name: "failure-safety", Severity: Error, Doc: "`FAILURE_SAFETY` is at least the number of nodes whose loss blocks the set."}
+	ruleFailureSafetyZero        = Rule{Name: "failure-safety-zero", Severity: Error, Doc: "`FAILURE_SAFETY` is 0, which is its default for up to 3 entries at the top. `UNSAFE_QUORUM` waives it."}
+	ruleThresholdLow             = Rule{Name: "threshold-low", Severity: Error, Doc: "The top level needs at most two thirds of its entries, or no majority of a single domain. `UNSAFE_QUORUM` waives it."}
+)
+
+var configCheck = check{
+	rules: []*Rule{
+		&ruleNoValidators, &ruleManualOverridesGenerated, &ruleHistoryNotBlocking, &ruleFailureSafety,
+		&ruleFailureSafetyZero, &ruleThresholdLow,
+	},
+	config: (*linter).config,
+}
+
+// config applies stellar-core's start-up rules on the quorum set as a whole.
 func (l *linter) config() {
 	cfg, selves := l.cfg, l.doc.Selves()
-	for _, f := range cfg.Faults {
-		// With --self, the seed's line was left out on purpose.
-		if f.Message != corecfg.ImpliedSelf || l.doc.Self == format.Unnamed || cfg.Lines["NODE_SEED"] > 0 {
-			l.add(f.Rule, []Severity{Note, Warning, Error, Error}[f.Weight], f.Line, f.Message, f.Fix)
-		}
-	}
 	entries := cfg.Entries(selves)
-	l.validators()
-	l.ownDomain()
-	l.domains(entries)
-
 	set := cfg.QuorumSet(selves)
 	top := place{name: "the generated quorum set", line: cmp.Or(cfg.Lines["VALIDATORS"], cfg.Lines["HOME_DOMAINS"]), lines: map[string]int{}}
 	for _, v := range entries {
@@ -33,7 +40,7 @@ func (l *linter) config() {
 		top = tablePlace(cfg.Manual)
 	}
 	if set.Size() == 0 {
-		l.add("no-validators", Error, top.line, "the quorum set has no keys", "add [[VALIDATORS]] entries, or list VALIDATORS under [QUORUM_SET]")
+		l.add(ruleNoValidators, top.line, "the quorum set has no keys", "add [[VALIDATORS]] entries, or list VALIDATORS under [QUORUM_SET]")
 		return
 	}
 	least, why := corecfg.Byzantine(set.Size()), "n - (n-1)/3"
@@ -48,7 +55,7 @@ func (l *linter) config() {
 	}
 	l.failureSafety(set, least, top)
 	if set.Threshold < least {
-		l.waivable("threshold-low", top.thresholdLine(),
+		l.waivable(ruleThresholdLow, top.thresholdLine(),
 			fmt.Sprintf("%s, and the top level must need at least %s = %d", top.needs(set), why, least), top.change(least, set.Size()))
 	}
 	l.set(set, top)
@@ -63,14 +70,14 @@ func (l *linter) override(manual *quorum.Set, entries []corecfg.Validator) {
 	generated := l.cfg.GeneratedSet(l.doc.Selves())
 	message := fmt.Sprintf("[QUORUM_SET] (%d of %d) differs from the set that [[VALIDATORS]] give (%d of %d), and overrides it",
 		manual.Threshold, manual.Size(), generated.Threshold, generated.Size())
-	const rule, fix = "manual-overrides-generated", "remove [QUORUM_SET], or else [[VALIDATORS]]"
+	rule, fix := ruleManualOverridesGenerated, "remove [QUORUM_SET], or else [[VALIDATORS]]"
 	switch {
 	case manual.Normalize().Hash() != generated.Hash():
 		l.waivable(rule, l.cfg.Manual.Line, message, fix)
 	case anyTableOrder(manual) != anyTableOrder(generated):
 		l.waivable(rule, l.cfg.Manual.Line, "[QUORUM_SET] means the same as [[VALIDATORS]], but is not in the sorted form with which stellar-core compares it", fix)
 	case hasSiblings(manual):
-		l.add(rule, Warning, l.cfg.Manual.Line, "[QUORUM_SET] matches [[VALIDATORS]] only if stellar-core happens to read its tables in sorted order", fix)
+		l.add(rule.as(Warning), l.cfg.Manual.Line, "[QUORUM_SET] matches [[VALIDATORS]] only if stellar-core happens to read its tables in sorted order", fix)
 	}
 }
 
@@ -96,7 +103,7 @@ func (l *linter) archives(set *quorum.Set, entries []corecfg.Validator, top plac
 		}
 	}
 	if !set.BlockedBy(func(id string) bool { return has[id] }) {
-		l.waivable("history-not-blocking", top.line,
+		l.waivable(ruleHistoryNotBlocking, top.line,
 			fmt.Sprintf("the %d of %d validators without HISTORY satisfy the quorum set alone, so a quorum may have no archive", len(entries)-len(has), len(entries)),
 			"add HISTORY to more validators, or rate those without it lower")
 	}
@@ -118,14 +125,14 @@ func (l *linter) failureSafety(set *quorum.Set, least int, top place) {
 		if blocking <= 1 {
 			fix = "lower the thresholds or add validators, so that no one node blocks the set"
 		}
-		l.add("failure-safety", Error, line, fmt.Sprintf("%s, but the loss of %s blocks the quorum set", is, count(blocking, "node", "nodes")), fix)
+		l.add(ruleFailureSafety, line, fmt.Sprintf("%s, but the loss of %s blocks the quorum set", is, prose.Count(blocking, "node")), fix)
 	}
 	if safety == 0 {
 		fix := "add validators until one can fail: at the top, that takes 4 entries"
 		if blocking > 1 {
 			fix = fmt.Sprintf("set FAILURE_SAFETY=%d, since it takes %d nodes to block this set", blocking-1, blocking)
 		}
-		l.waivable("failure-safety-zero", line, is+", which allows no node to fail", fix)
+		l.waivable(ruleFailureSafetyZero, line, is+", which allows no node to fail", fix)
 	}
 }
 

@@ -5,10 +5,26 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
+
+var (
+	ruleKeyMismatch    = Rule{Name: "key-mismatch", Severity: Warning, Doc: "A stellar.toml gives another key for the same name or address, or lacks a key that is listed under its domain."}
+	ruleDomainMismatch = Rule{Name: "domain-mismatch", Severity: Warning, Doc: "Keys that one stellar.toml claims have different home domains in the config."}
+	ruleUnrelatedTOML  = Rule{Name: "unrelated-toml", Severity: Note, Doc: "A stellar.toml has nothing in common with the config."}
+)
+
+var publishedCheck = check{rules: []*Rule{&ruleKeyMismatch, &ruleDomainMismatch, &ruleUnrelatedTOML}, config: (*linter).stellarTOMLs}
+
+func (l *linter) stellarTOMLs() {
+	for _, other := range l.docs {
+		if other.Format == format.StellarTOML {
+			l.published(other)
+		}
+	}
+}
 
 // published compares a config's keys with those that a stellar.toml claims.
 func (l *linter) published(toml *format.Document) {
@@ -26,7 +42,7 @@ func (l *linter) published(toml *format.Document) {
 		}
 		domains[bareDomain(v.HomeDomain)] = true
 		if firstShared = cmp.Or(firstShared, &entries[i]); firstShared.HomeDomain != v.HomeDomain {
-			l.add("domain-mismatch", Warning, v.Line,
+			l.add(ruleDomainMismatch, v.Line,
 				fmt.Sprintf("%s claims both %s and %s, but their home domains here are %q and %q", toml.Name, firstShared.Label(), v.Label(), firstShared.HomeDomain, v.HomeDomain),
 				"use one HOME_DOMAIN, or the organisation counts twice")
 		}
@@ -44,10 +60,10 @@ func (l *linter) published(toml *format.Document) {
 		case v.ID == format.Unnamed:
 			continue
 		case same != nil && same.ID != v.ID:
-			l.add("key-mismatch", Warning, v.Line, fmt.Sprintf("%s has the key %s here, but %s in %s", v.Label(), v.ID, same.ID, toml.Name),
+			l.add(ruleKeyMismatch, v.Line, fmt.Sprintf("%s has the key %s here, but %s in %s", v.Label(), v.ID, same.ID, toml.Name),
 				"ask its owner which key is current")
 		case !byKey[v.ID] && domains[bareDomain(v.HomeDomain)]:
-			l.add("key-mismatch", Warning, v.Line, fmt.Sprintf("%s is listed under %s, but %s does not have its key", v.Label(), v.HomeDomain, toml.Name),
+			l.add(ruleKeyMismatch, v.Line, fmt.Sprintf("%s is listed under %s, but %s does not have its key", v.Label(), v.HomeDomain, toml.Name),
 				"ask its owner whether the key is still in use")
 		case !byKey[v.ID]:
 			continue
@@ -55,7 +71,7 @@ func (l *linter) published(toml *format.Document) {
 		related = true
 	}
 	if !related {
-		l.add("unrelated-toml", Note, 0, toml.Name+" shares no key, name, address or domain with this config, so nothing was compared", "")
+		l.add(ruleUnrelatedTOML, 0, toml.Name+" shares no key, name, address or domain with this config, so nothing was compared", "")
 	}
 }
 

@@ -5,11 +5,29 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/wire"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/internal/stellar/wire"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
+
+var (
+	ruleNoMajority     = Rule{Name: "no-majority", Severity: Error, Doc: "Some level needs at most half of its entries. `UNSAFE_QUORUM` waives it, and outside a config it is a warning."}
+	ruleTooDeep        = Rule{Name: "too-deep", Severity: Error, Doc: "There are more than 4 levels below the top."}
+	ruleThresholdRange = Rule{Name: "threshold-range", Severity: Error, Doc: "A threshold is below 1 or above the number of entries."}
+	ruleDuplicateKey   = Rule{Name: "duplicate-key", Severity: Error, Doc: "A key is in the set twice."}
+	ruleTooManyKeys    = Rule{Name: "too-many-keys", Severity: Error, Doc: "The set has more than 1,000 keys."}
+	ruleZeroSlack      = Rule{Name: "zero-slack", Severity: Warning, Doc: "Some level needs all its entries. The default of 67% makes 3 of 3."}
+	ruleDraftDepth     = Rule{Name: "draft-depth", Severity: Warning, Doc: "There are more than the 2 levels below the top that the SCP draft allows."}
+)
+
+var setCheck = check{
+	rules: []*Rule{
+		&ruleNoMajority, &ruleTooDeep, &ruleThresholdRange, &ruleDuplicateKey, &ruleTooManyKeys,
+		&ruleZeroSlack, &ruleDraftDepth,
+	},
+	other: (*linter).network,
+}
 
 // A place is where one level of a quorum set comes from.
 type place struct {
@@ -87,9 +105,9 @@ func (l *linter) set(s *quorum.Set, top place) {
 			case !twice:
 				first[id] = line
 			case earlier != line:
-				l.add("duplicate-key", Error, line, fmt.Sprintf("%s is in the quorum set twice, first on line %d", l.label(id), earlier), "list each key once")
+				l.add(ruleDuplicateKey, line, fmt.Sprintf("%s is in the quorum set twice, first on line %d", l.label(id), earlier), "list each key once")
 			default:
-				l.add("duplicate-key", Error, line, fmt.Sprintf("%s is in %s twice", l.label(id), top.name), "list each key once")
+				l.add(ruleDuplicateKey, line, fmt.Sprintf("%s is in %s twice", l.label(id), top.name), "list each key once")
 			}
 		}
 		for i := range s.InnerSets {
@@ -98,10 +116,10 @@ func (l *linter) set(s *quorum.Set, top place) {
 	}
 	walk(s, top, 0)
 	if len(first) > corecfg.MaxKeys {
-		l.add("too-many-keys", Error, top.line, fmt.Sprintf("%s has %d keys, and stellar-core takes %d", top.name, len(first), corecfg.MaxKeys), "trust fewer validators")
+		l.add(ruleTooManyKeys, top.line, fmt.Sprintf("%s has %d keys, and stellar-core takes %d", top.name, len(first), corecfg.MaxKeys), "trust fewer validators")
 	}
 	if depth := s.Depth(); depth > wire.DraftDepth && depth <= corecfg.MaxDepth {
-		l.add("draft-depth", Warning, top.line,
+		l.add(ruleDraftDepth, top.line,
 			fmt.Sprintf("%s has %d levels below the top; the SCP draft allows %d, as stellar-core did until mid-2020", top.name, depth, wire.DraftDepth),
 			"flatten it if software that follows the draft must read it")
 	}
@@ -110,25 +128,25 @@ func (l *linter) set(s *quorum.Set, top place) {
 func (l *linter) level(s *quorum.Set, p place, depth int) {
 	t, n, line := s.Threshold, s.Size(), p.thresholdLine()
 	if depth == corecfg.MaxDepth+1 {
-		l.add("too-deep", Error, p.line, fmt.Sprintf("%s is %d levels below the top, and stellar-core takes %d", p.name, depth, corecfg.MaxDepth), "move its entries up a level")
+		l.add(ruleTooDeep, p.line, fmt.Sprintf("%s is %d levels below the top, and stellar-core takes %d", p.name, depth, corecfg.MaxDepth), "move its entries up a level")
 	}
 	// These formats leave the node itself out of its set.
 	implied := depth == 0 && (l.doc.Format == format.MobileCoin || l.doc.Format == format.Bobg)
 	switch {
 	case n == 0 && p.table != nil: // reported in reading
 	case t > n, t < 1 && !implied:
-		l.add("threshold-range", Error, line, p.needs(s), fmt.Sprintf("give a threshold from 1 to the number of entries, %d", n))
+		l.add(ruleThresholdRange, line, p.needs(s), fmt.Sprintf("give a threshold from 1 to the number of entries, %d", n))
 	case 2*t <= n && !implied || 2*t < n:
-		l.waivable("no-majority", line, p.needs(s)+", which is no majority, so two of its slices can be disjoint", p.change(corecfg.Majority(n), n))
+		l.waivable(ruleNoMajority, line, p.needs(s)+", which is no majority, so two of its slices can be disjoint", p.change(corecfg.Majority(n), n))
 	case t == n && n > 1:
-		l.add("zero-slack", Warning, line, p.needs(s)+", so the loss of any one entry blocks it", l.slackFix(p, n, depth))
+		l.add(ruleZeroSlack, line, p.needs(s)+", so the loss of any one entry blocks it", l.slackFix(p, n, depth))
 	}
 }
 
 func (l *linter) slackFix(p place, n, depth int) string {
 	switch {
 	case p.lines != nil:
-		return "a home domain can lose one of 3 validators, a quality one of 4 entries, and CRITICAL none; add to it or rate it lower"
+		return "to survive one failure, a home domain needs 3 validators and a quality needs 4 home domains. CRITICAL always needs all of its domains. Add more, or give a lower quality"
 	case n == 2:
 		return "add entries: a majority of 2 is both"
 	case n == 3 && depth == 0 && l.cfg != nil:

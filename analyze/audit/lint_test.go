@@ -13,7 +13,7 @@ import (
 
 	"github.com/stellar/go-stellar-sdk/strkey"
 
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum/format"
 )
 
@@ -188,7 +188,7 @@ func TestLintAgainstStellarTOML(t *testing.T) {
 
 func TestDirectBlockingMatchesBruteForce(t *testing.T) {
 	for seed := range uint64(300) {
-		for _, n := range testnet.Random(seed, 8).Nodes() {
+		for _, n := range testkit.Random(seed, 8).Nodes() {
 			if n.QuorumSet == nil {
 				continue
 			}
@@ -211,7 +211,7 @@ func TestDirectBlockingMatchesBruteForce(t *testing.T) {
 
 func TestLintRealConfigs(t *testing.T) {
 	readShared := func(name string) []byte {
-		data, err := os.ReadFile(testnet.Shared(t, name))
+		data, err := os.ReadFile(testkit.Shared(t, name))
 		if err != nil {
 			t.Fatal(err)
 		}

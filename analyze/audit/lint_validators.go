@@ -5,31 +5,56 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
+
+var (
+	ruleMissingHistory   = Rule{Name: "missing-history", Severity: Error, Doc: "A HIGH or CRITICAL validator has no `HISTORY`."}
+	ruleArchiveNameClash = Rule{Name: "archive-name-clash", Severity: Error, Doc: "A validator with `HISTORY` has the name of a `[HISTORY.name]` table."}
+	ruleSelfDomain       = Rule{Name: "self-domain", Severity: Error, Doc: "The node is a validator, and `NODE_HOME_DOMAIN` is unset or not in `[[HOME_DOMAINS]]`."}
+	ruleSmallDomain      = Rule{Name: "small-domain", Severity: Error, Doc: "A HIGH or CRITICAL domain has fewer than 3 validators, the node itself included."}
+	ruleMixedQuality     = Rule{Name: "mixed-quality", Severity: Error, Doc: "One domain has two qualities. It is a warning where stellar-core would not notice, and would count the domain twice."}
+	ruleAllLowQuality    = Rule{Name: "all-low-quality", Severity: Error, Doc: "The node is a validator, and every quality is LOW."}
+	ruleSelfListed       = Rule{Name: "self-listed", Severity: Error, Doc: "The node is a validator, and its own key is in `[[VALIDATORS]]`."}
+)
+
+var validatorsCheck = check{
+	rules: []*Rule{
+		&ruleMissingHistory, &ruleArchiveNameClash, &ruleSelfDomain, &ruleSmallDomain, &ruleMixedQuality,
+		&ruleAllLowQuality, &ruleSelfListed,
+	},
+	config: (*linter).entries,
+}
 
 // redundancy is the fewest validators of a HIGH or CRITICAL home domain.
 const redundancy = 3
 
 // highQuality adds a refusal that test builds can be told to skip.
-func (l *linter) highQuality(rule string, line int, message, fix string) {
+func (l *linter) highQuality(rule Rule, line int, message, fix string) {
 	if l.cfg.SkipChecks {
-		l.add(rule, Warning, line, message+" (waived in test builds only)", fix)
+		l.add(rule.as(Warning), line, message+" (waived in test builds only)", fix)
 	} else {
-		l.add(rule, Error, line, message, fix)
+		l.add(rule, line, message, fix)
 	}
+}
+
+func (l *linter) entries() {
+	l.validators()
+	l.ownDomain()
+	l.domains(l.cfg.Entries(l.doc.Selves()))
 }
 
 func (l *linter) validators() {
 	for _, v := range l.cfg.Validators {
 		name := cmp.Or(v.Name, "this validator")
 		if v.Quality >= quorum.High && v.HistoryURL == "" {
-			l.highQuality("missing-history", v.Line, fmt.Sprintf("%s is %s but has no HISTORY", name, v.Quality),
+			l.highQuality(ruleMissingHistory, v.Line, fmt.Sprintf("%s is %s but has no HISTORY", name, v.Quality),
 				"add the command that fetches its archive, or rate its home domain MEDIUM")
 		}
 		if line := l.cfg.Archives[v.Name]; line > 0 && v.HistoryURL != "" {
-			l.add("archive-name-clash", Error, line,
+			l.add(ruleArchiveNameClash, line,
 				fmt.Sprintf("[HISTORY.%s] has the name of the validator on line %d, whose HISTORY makes an archive of that name too", v.Name, v.Line),
 				"remove or rename this table")
 		}
@@ -42,10 +67,10 @@ func (l *linter) ownDomain() {
 	switch {
 	case listed || !cfg.AddsSelf() || cfg.Templated["NODE_HOME_DOMAIN"]:
 	case cfg.HomeDomain == "":
-		l.add("self-domain", Error, cfg.Lines["NODE_IS_VALIDATOR"], "the node is a validator, but NODE_HOME_DOMAIN is not set",
+		l.add(ruleSelfDomain, cfg.Lines["NODE_IS_VALIDATOR"], "the node is a validator, but NODE_HOME_DOMAIN is not set",
 			"set NODE_HOME_DOMAIN above the first table, and list it in [[HOME_DOMAINS]]")
 	default:
-		l.add("self-domain", Error, cfg.Lines["NODE_HOME_DOMAIN"], fmt.Sprintf("NODE_HOME_DOMAIN %q is not in [[HOME_DOMAINS]]", cfg.HomeDomain),
+		l.add(ruleSelfDomain, cfg.Lines["NODE_HOME_DOMAIN"], fmt.Sprintf("NODE_HOME_DOMAIN %q is not in [[HOME_DOMAINS]]", cfg.HomeDomain),
 			"add an entry for it, spelt exactly the same")
 	}
 }
@@ -63,8 +88,8 @@ func (l *linter) domains(entries []corecfg.Validator) {
 			end++
 		}
 		if k := end - start; v.Quality >= quorum.High && k < redundancy {
-			l.highQuality("small-domain", cmp.Or(l.cfg.Domains[v.HomeDomain].Line, v.Line),
-				fmt.Sprintf("%s is %s but has %s, and needs %d", v.HomeDomain, v.Quality, count(k, "validator", "validators"), redundancy),
+			l.highQuality(ruleSmallDomain, cmp.Or(l.cfg.Domains[v.HomeDomain].Line, v.Line),
+				fmt.Sprintf("%s is %s but has %s, and needs %d", v.HomeDomain, v.Quality, prose.Count(k, "validator"), redundancy),
 				fmt.Sprintf("add %d more, or rate it MEDIUM", redundancy-k))
 		}
 		if other, mixed := higher[v.HomeDomain]; mixed {
@@ -73,7 +98,7 @@ func (l *linter) domains(entries []corecfg.Validator) {
 			if sorted[start-1].HomeDomain != v.HomeDomain {
 				severity, message = Warning, message+", so it counts as two organisations"
 			}
-			l.add("mixed-quality", severity, v.Line, message, "give the domain one QUALITY in [[HOME_DOMAINS]]")
+			l.add(ruleMixedQuality.as(severity), v.Line, message, "give the domain one QUALITY in [[HOME_DOMAINS]]")
 		}
 		higher[v.HomeDomain] = v.Quality
 	}
@@ -85,12 +110,12 @@ func (l *linter) weights(entries []corecfg.Validator) {
 		return
 	}
 	if !slices.ContainsFunc(entries, func(v corecfg.Validator) bool { return v.Quality != quorum.Low }) {
-		l.add("all-low-quality", Error, entries[0].Line, "every validator is LOW, so none could be a leader", "rate at least one home domain MEDIUM or higher")
+		l.add(ruleAllLowQuality, entries[0].Line, "every validator is LOW, so none could be a leader", "rate at least one home domain MEDIUM or higher")
 	}
 	// Self is listed only if all the nodes that adopt the file are.
 	for _, v := range l.cfg.Validators {
 		if v.ID == l.doc.Self {
-			l.add("self-listed", Error, v.Line, cmp.Or(v.Name, "this validator")+" is the node itself, which stellar-core adds on its own", "remove this entry")
+			l.add(ruleSelfListed, v.Line, cmp.Or(v.Name, "this validator")+" is the node itself, which stellar-core adds on its own", "remove this entry")
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -157,7 +158,7 @@ func (r *Repair) describe(net *quorum.Network) string {
 	var steps []string
 	for _, c := range r.Changes {
 		for _, t := range c.Thresholds {
-			steps = append(steps, fmt.Sprintf("have %s need %d of %d%s, not %d", brief(net, c.Nodes, 3), t.After, t.AfterOf, t.where(), t.Before))
+			steps = append(steps, fmt.Sprintf("have %s need %d of %d%s, not %d", prose.Brief(net, c.Nodes, 3), t.After, t.AfterOf, t.where(), t.Before))
 		}
 	}
 	if most := 4; len(steps) > most+1 {
@@ -165,7 +166,7 @@ func (r *Repair) describe(net *quorum.Network) string {
 	}
 	text := strings.Join(steps, "; ") + ". Then all quorums intersect, and a halt takes " + r.Blocking.takes()
 	if !r.Stranded.Empty() {
-		text += ", but no quorum is left for " + brief(net, r.Stranded, 3)
+		text += ", but no quorum is left for " + prose.Brief(net, r.Stranded, 3)
 	}
 	return text
 }

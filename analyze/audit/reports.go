@@ -4,9 +4,28 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
+
+var (
+	ruleReportedSplit        = Rule{Name: "reported-split", Severity: Error, Verdict: true, Doc: "A node's own checker reports two quorums that share no node."}
+	ruleReportedDisagreement = Rule{Name: "reported-disagreement", Severity: Error, Doc: "A node reports that peers accepted another value than it did."}
+	ruleReportedBlocked      = Rule{Name: "reported-blocked", Severity: Error, Doc: "A node reports that too few peers are heard, or agree with it, for it to decide."}
+	ruleReportedDead         = Rule{Name: "reported-dead", Severity: Warning, Doc: "A node has not heard from some peers for many minutes."}
+	ruleReportedUnvalidated  = Rule{Name: "reported-unvalidated", Severity: Warning, Doc: "A node could not check a ledger's value, so it does not vote."}
+	ruleReportedLate         = Rule{Name: "reported-late", Severity: Note, Doc: "A node reports that peers are behind it."}
+	ruleReportedCritical     = Rule{Name: "reported-critical", Severity: Note, Doc: "A node's own checker reports critical groups."}
+)
+
+var reportCheck = check{
+	rules: []*Rule{
+		&ruleReportedSplit, &ruleReportedDisagreement, &ruleReportedBlocked, &ruleReportedDead,
+		&ruleReportedUnvalidated, &ruleReportedLate, &ruleReportedCritical,
+	},
+	both: (*auditor).reports,
+}
 
 // reports turns the nodes' own alarms into findings. They stand whatever the
 // quorum sets say, since the node has seen what the input may not show.
@@ -17,36 +36,36 @@ func (q *inquiry) reports() (findings []Finding) {
 		if r.Relayed {
 			who = "the node that answered for " + who
 		}
-		add := func(rule string, severity Severity, message, fix string) {
-			findings = append(findings, Finding{Rule: rule, Severity: severity, Message: message, Fix: fix, File: r.Source})
+		add := func(rule Rule, message, fix string) {
+			findings = append(findings, rule.foundAt(r.Source, 0, message, fix)...)
 		}
 		if r.Split() {
-			add("reported-split", Error, fmt.Sprintf("%s reports%s that two quorums share no node: {%s} and {%s}",
-				who, atLedger(r.Checker.Ledger), q.named(r.Checker.Quorums[0], 10), q.named(r.Checker.Quorums[1], 10)),
+			add(ruleReportedSplit, fmt.Sprintf("%s reports%s that two quorums share no node: {%s} and {%s}",
+				who, atLedger(r.Checker.Ledger), q.named(r.Checker.Quorums[0]), q.named(r.Checker.Quorums[1])),
 				"audit the node's /quorum?transitive=true&fullkeys=true, which has the quorum sets behind this")
 		}
 		if r.Disagreeing > 0 {
-			add("reported-disagreement", Error, fmt.Sprintf("%s reports%s that %s accepted another value than it did%s",
-				who, atLedger(r.Ledger), count(r.Disagreeing, "peer", "peers"), afterColon(q.named(r.Disagree, 10))),
+			add(ruleReportedDisagreement, fmt.Sprintf("%s reports%s that %s accepted another value than it did%s",
+				who, atLedger(r.Ledger), prose.Count(r.Disagreeing, "peer"), afterColon(q.named(r.Disagree))),
 				"compare the hash of that ledger with those peers' operators now, since this may be a fork")
 		}
 		if why := q.blocked(v); why != "" {
-			add("reported-blocked", Error, fmt.Sprintf("%s reports%s that %s%s", who, atLedger(r.Ledger), why, afterColon(q.unheardBy(r))),
+			add(ruleReportedBlocked, fmt.Sprintf("%s reports%s that %s%s", who, atLedger(r.Ledger), why, afterColon(q.unheardBy(r))),
 				"ask it again, since a slot that has just begun can look so. If it lasts, check the node's own connections first, and do not drop peers on one node's word")
 		}
 		if len(r.MaybeDead) > 0 {
-			add("reported-dead", Warning, fmt.Sprintf("%s has not heard from %s for many minutes: %s", who, count(len(r.MaybeDead), "peer", "peers"), q.named(r.MaybeDead, 10)),
+			add(ruleReportedDead, fmt.Sprintf("%s has not heard from %s for many minutes: %s", who, prose.Count(len(r.MaybeDead), "peer"), q.named(r.MaybeDead)),
 				"ask their operators, or a snapshot of the network, whether they still run")
 		}
 		if r.Unvalidated {
-			add("reported-unvalidated", Warning, fmt.Sprintf("%s could not check the value%s, so it does not vote", who, atLedger(r.Ledger)), "see whether it is still catching up")
+			add(ruleReportedUnvalidated, fmt.Sprintf("%s could not check the value%s, so it does not vote", who, atLedger(r.Ledger)), "see whether it is still catching up")
 		}
 		if late := slices.Concat(r.Delayed, r.Behind); len(late) > 0 {
-			add("reported-late", Note, fmt.Sprintf("%s reports that %s behind it: %s", who, count(len(late), "peer is", "peers are"), q.named(late, 10)), "")
+			add(ruleReportedLate, fmt.Sprintf("%s reports that %s behind it: %s", who, count(len(late), "peer is", "peers are"), q.named(late)), "")
 		}
 		if c := r.Checker; c != nil && len(c.Critical) > 0 {
-			add("reported-critical", Note, fmt.Sprintf("%s reports %s, whose bad configuration alone could split the network: %s",
-				who, count(len(c.Critical), "critical group", "critical groups"), q.named(slices.Concat(c.Critical...), 10)), "")
+			add(ruleReportedCritical, fmt.Sprintf("%s reports %s, whose bad configuration alone could split the network: %s",
+				who, prose.Count(len(c.Critical), "critical group"), q.named(slices.Concat(c.Critical...))), "")
 		}
 	}
 	return findings
@@ -72,7 +91,7 @@ func (q *inquiry) unheardBy(r *quorum.Report) string {
 	if len(r.Missing) == 0 {
 		return ""
 	}
-	return "it does not hear " + q.named(r.Missing, 10)
+	return "it does not hear " + q.named(r.Missing)
 }
 
 // unheard returns the nodes that count as down only because a report misses them.
@@ -93,12 +112,12 @@ func (q *inquiry) unheard() (nodes quorum.NodeSet) {
 }
 
 // named lists the nodes of a report, which the network need not have.
-func (q *inquiry) named(ids []string, limit int) string {
+func (q *inquiry) named(ids []string) string {
 	names := make([]string, len(ids))
 	for i, id := range ids {
 		names[i] = q.net.LabelOf(id)
 	}
-	return nameList(names, limit)
+	return prose.List(names, 10)
 }
 
 func atLedger(n uint64) string {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -26,7 +26,7 @@ func figures(s audit.Standing) (sizes []int) {
 func TestRolloutEqualsEveryMixtureUnderAssumptions(t *testing.T) {
 	t.Parallel()
 	orders := 0
-	for seed := range testnet.Seeds(500) {
+	for seed := range testkit.Seeds(500) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		withWatchers := func(net *quorum.Network) *quorum.Network {
 			nodes := net.Nodes()

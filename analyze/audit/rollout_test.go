@@ -9,7 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -99,7 +99,7 @@ func randomChange(seed uint64) (before, after *quorum.Network) {
 	rng := rand.New(rand.NewPCG(seed, 1))
 	pick := func() *quorum.Network {
 		for {
-			if net := testnet.Random(rng.Uint64(), 6); seed%5 == 0 || net.Len() > 2 && byDefinition(net, 0).verdict == analyze.Intersects {
+			if net := testkit.Random(rng.Uint64(), 6); seed%5 == 0 || net.Len() > 2 && byDefinition(net, 0).verdict == analyze.Intersects {
 				return net
 			}
 		}
@@ -209,7 +209,7 @@ func checkOrder(t *testing.T, seed uint64, r audit.Rollout, mixtures []truth, ch
 
 func TestReorderingIsNoChange(t *testing.T) {
 	for seed := range uint64(50) {
-		net := testnet.Random(seed, 10)
+		net := testkit.Random(seed, 10)
 		var reverse func(s *quorum.Set)
 		reverse = func(s *quorum.Set) {
 			slices.Reverse(s.Validators)

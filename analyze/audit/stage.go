@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"context"
 	"fmt"
 	"sync"
 
@@ -90,4 +91,27 @@ func (q *inquiry) stage(witness string, cast quorum.NodeSet, confirmed *int, pla
 	}
 	q.mu.Unlock()
 	return once()
+}
+
+// A Replay is the witness of a result, as it was staged. It has Split or Halt.
+type Replay struct {
+	*replay.Staging
+	Split *replay.Split
+	Halt  *replay.Halt
+}
+
+// Stage replays a splitting or blocking set that was found under opts, on the whole
+// network. The runner is handed the witness's nodes, and nothing of the verdict.
+func Stage(ctx context.Context, net *quorum.Network, kind analyze.Kind, opts analyze.Options, found analyze.Result, s replay.Scenario) (r Replay, err error) {
+	if kind == analyze.SplittingSets {
+		r.Split = &replay.Split{Faulty: found.Nodes, A: found.Sides[0], B: found.Sides[1], By: opts.Groups}
+		r.Staging, err = replay.StageSplit(ctx, net, *r.Split, s)
+		return r, err
+	}
+	r.Halt = &replay.Halt{Down: found.Nodes, CoreOnly: opts.CoreOnly, By: opts.Groups}
+	if v, ok := net.Index(opts.Node); ok {
+		r.Halt.Target.Add(v)
+	}
+	r.Staging, err = replay.StageHalt(ctx, net, *r.Halt, s)
+	return r, err
 }

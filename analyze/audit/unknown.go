@@ -5,10 +5,21 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
+
+var (
+	ruleSelfUnnamed     = Rule{Name: "self-unnamed", Severity: Warning, Doc: "A validator's config was added to a snapshot as a new node, for want of `--self`."}
+	ruleAssumedPeers    = Rule{Name: "assumed-peers", Severity: Note, Doc: "The answers rest on quorum sets that were assumed."}
+	ruleHingesOnUnknown = Rule{Name: "hinges-on-unknown", Severity: Warning, Doc: "The verdict or the core's fork margin changes if unknown nodes run and agree to anything. It is a note if only halts do."}
+)
+
+var unnamedCheck = check{rules: []*Rule{&ruleSelfUnnamed}, both: (*auditor).unnamed}
+
+var unknownCheck = check{rules: []*Rule{&ruleAssumedPeers, &ruleHingesOnUnknown}, audit: (*auditor).unknownNodes}
 
 // unnamed warns of a validator's config that was added to a snapshot as a new
 // node. Nobody trusts that node, so the config's effect on others goes unseen.
@@ -20,11 +31,9 @@ func (a *auditor) unnamed() []Finding {
 		return nil
 	}
 	doc := a.opts.Documents[i]
-	return []Finding{{
-		Rule: "self-unnamed", Severity: Warning, File: doc.Name,
-		Message: "this validator's key is not given, so it counts as a new node and its effect on those who trust it is not seen",
-		Fix:     "name it with --self",
-	}}
+	return ruleSelfUnnamed.foundAt(doc.Name, 0,
+		"this validator's key is not given, so it counts as a new node and its effect on those who trust it is not seen",
+		"name it with --self")
 }
 
 // unknownNodes reports the answers that rest on an assumption about nodes whose
@@ -32,11 +41,11 @@ func (a *auditor) unnamed() []Finding {
 func (a *auditor) unknownNodes() []Finding {
 	listed := a.net.ListedBy(a.net.All())
 	if assumed := listed.Intersect(a.net.Select(func(n *quorum.Node) bool { return n.Assumed != quorum.Offline })); !assumed.Empty() {
-		message := "every answer rests on quorum sets that were assumed for " + count(assumed.Len(), "validator", "validators")
+		message := "every answer rests on quorum sets that were assumed for " + prose.Count(assumed.Len(), "validator")
 		if a.net.Node(assumed.First()).Assumed == quorum.Tier {
 			message += "; such a tier is sound by design, so only the node's own margins judge this config"
 		}
-		return finding("assumed-peers", Note, message,
+		return ruleAssumedPeers.found(message,
 			"lay the config over a snapshot of the network: quorate audit nodes.json CONFIG")
 	}
 	// A node that is reported as not validating is known to be in no quorum.
@@ -50,8 +59,8 @@ func (a *auditor) unknownNodes() []Finding {
 		n.QuorumSet, n.Assumed = &quorum.Set{Threshold: 1, Validators: []string{n.ID}}, quorum.Agreeable
 	}))
 	hinge := func(severity Severity, what string, nodes quorum.NodeSet, then string) []Finding {
-		return finding("hinges-on-unknown", severity,
-			fmt.Sprintf("%s on %s, unknown and so taken to be offline; if running, %s", what, labels(a.net, nodes.Intersect(unknown), 3), then),
+		return ruleHingesOnUnknown.as(severity).found(
+			fmt.Sprintf("%s on %s, unknown and so taken to be offline; if running, %s", what, prose.Labels(a.net, nodes.Intersect(unknown), 3), then),
 			"add the missing quorum sets, or see the worst case with --unknown agreeable")
 	}
 	near := a.core.Clone()
@@ -71,7 +80,7 @@ func (a *auditor) unknownNodes() []Finding {
 		return hinge(Note, "the lack of a quorum hinges", near, a.net.Label(a.self)+" could have one")
 	}
 	if fork := other.fork(nil, false, true); fork.smallerThan(a.Margins[0].SplittingCore) && !fork.Sides[0].Union(fork.Sides[1]).Intersect(unknown).Empty() {
-		return hinge(Warning, "the fork margin hinges", fork.Sides[0].Union(fork.Sides[1]), count(fork.Size, "node", "nodes")+" could fork the core")
+		return hinge(Warning, "the fork margin hinges", fork.Sides[0].Union(fork.Sides[1]), prose.Count(fork.Size, "node")+" could fork the core")
 	}
 	if _, halt := other.smallest(analyze.BlockingSets, nil, false, false); a.Margins[0].Blocking.smallerThan(Witness{Result: halt}) {
 		return hinge(Note, "the halt margin hinges", unknown, "a halt could take "+Witness{Result: halt}.takes())

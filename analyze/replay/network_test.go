@@ -6,7 +6,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/replay"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -18,7 +18,7 @@ const (
 
 func snapshot(t testing.TB, name string) *quorum.Network {
 	t.Helper()
-	f, err := os.Open(testnet.Shared(t, "snapshots/"+name))
+	f, err := os.Open(testkit.Shared(t, "snapshots/"+name))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/quorate/quorate/analyze/replay"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/leader"
 )
@@ -32,7 +32,7 @@ type trial struct {
 func trials(t *testing.T, try func(trial) bool) {
 	t.Parallel()
 	for seed, used := *firstSeed, 0; used < *schedules && !t.Failed(); seed++ {
-		tr := trial{t, rand.New(rand.NewPCG(seed, 1)), testnet.Random(seed, 8), seed}
+		tr := trial{t, rand.New(rand.NewPCG(seed, 1)), testkit.Random(seed, 8), seed}
 		switch tr.IntN(6) {
 		case 0:
 			tr.net = tr.net.AssumeAgreeable()

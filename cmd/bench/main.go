@@ -25,7 +25,7 @@ type bench struct {
 func main() {
 	b := &bench{}
 	flag.StringVar(&b.quorate, "quorate", "bin/quorate", "the `binary` to measure")
-	flag.StringVar(&b.data, "data", "../shared/data", "a `folder` with benchmark/, large/ and snapshots/ of Stellarbeat JSON")
+	flag.StringVar(&b.data, "data", "", "a `folder` with benchmark/, large/ and snapshots/ of Stellarbeat JSON (default "+sharedData+", or else generated networks)")
 	flag.StringVar(&b.cadical, "cadical", "cadical", "the SAT `solver` to compare with")
 	flag.StringVar(&b.peer.native, "fbas", "", "a native fbas_analyzer `binary` to compare with")
 	flag.StringVar(&b.peer.wasm, "wasm", "", "else a `folder` in which npm installed "+wasmPackage)
@@ -33,22 +33,32 @@ func main() {
 	flag.BoolVar(&b.verbose, "v", false, "print every run on standard error")
 	only := flag.String("only", "startup,sat,large,fbas", "the `parts` to run")
 	flag.Parse()
+	os.Exit(b.runParts(*only))
+}
 
+func (b *bench) runParts(only string) (code int) {
+	cleanUp, err := b.findData()
+	defer cleanUp()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		return 2
+	}
 	fmt.Printf("%s/%s, %d cores, %s, runs stopped at %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), b.limit)
 	parts := map[string]func() error{"startup": b.startup, "sat": b.againstSAT, "large": b.large, "fbas": b.againstPeer}
-	for name := range strings.SplitSeq(*only, ",") {
+	for name := range strings.SplitSeq(only, ",") {
 		err := errors.New("there is no such part")
 		if part := parts[name]; part != nil {
 			err = part()
 		}
 		if err != nil {
 			fmt.Fprintf(os.Stderr, "bench: %s: %v\n", name, err)
-			os.Exit(2)
+			return 2
 		}
 	}
 	if fmt.Printf("\nAnswers that differ: %d\n", b.differences); b.differences > 0 {
-		os.Exit(1)
+		return 1
 	}
+	return 0
 }
 
 func (b *bench) files(folder string) ([]string, error) {

@@ -1,12 +1,17 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/quorum/format"
 )
 
 func pages(t *testing.T) map[string]string {
@@ -88,5 +93,33 @@ func TestDocLinks(t *testing.T) {
 				t.Errorf("%s: the link %s leads nowhere", path, link[0])
 			}
 		}
+	}
+}
+
+func TestTablesMatchTheCode(t *testing.T) {
+	texts, rules := pages(t), audit.Rules()
+	for _, r := range rules {
+		var in []string
+		for i, runs := range []bool{r.Lint, r.Audit, r.Diff} {
+			if runs {
+				in = append(in, []string{"lint", "audit", "diff"}[i])
+			}
+		}
+		if row := fmt.Sprintf("| `%s` | %s | %s | %s |\n", r.Name, r.Severity, strings.Join(in, ", "), r.Doc); !strings.Contains(texts["../../docs/rules.md"], row) {
+			t.Errorf("rules.md lacks this row:\n%s", row)
+		}
+	}
+	if rows := strings.Count(texts["../../docs/rules.md"], "\n| `"); rows != len(rules) {
+		t.Errorf("rules.md has %d rows for %d rules", rows, len(rules))
+	}
+	table, _, _ := strings.Cut(texts["../../docs/formats.md"], "\n## ")
+	var listed, written []format.Format
+	for _, row := range regexp.MustCompile("(?m)^\\| `([a-z][a-z-]+)` \\|.*\\|(.*)\\|$").FindAllStringSubmatch(table, -1) {
+		if listed = append(listed, format.Format(row[1])); strings.TrimSpace(row[2]) != "" {
+			written = append(written, format.Format(row[1]))
+		}
+	}
+	if !slices.Equal(listed, format.Readable()) || !slices.Equal(written, format.Writable()) {
+		t.Errorf("formats.md lists %v, of which %v are written; want %v and %v", listed, written, format.Readable(), format.Writable())
 	}
 }

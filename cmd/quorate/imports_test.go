@@ -12,10 +12,18 @@ import (
 // layers lists folders from the top down. Code may import only its own layer and
 // lower ones.
 var layers = [][]string{
+	{"cmd/quorate", "cmd/bench", "cmd/internal/dist", "cmd/internal/promise"},
+	{"cmd/internal/command"},
+	{"cmd/internal/page"},
 	{"cmd"},
 	{"analyze/audit"},
 	{"analyze", "analyze/replay", "fixtures"},
-	{"quorum", "internal", "sat"},
+	{"quorum/leader/forecast"},
+	{"quorum/load"},
+	{"quorum/format", "quorum/leader"},
+	{"internal"},
+	{"quorum", "sat"},
+	{"internal/base"},
 }
 
 // within returns the longest listed folder that holds a package, and its layer.
@@ -42,7 +50,9 @@ func TestImportsPointOneWay(t *testing.T) {
 			name, ours := strings.CutPrefix(imported, "github.com/quorate/quorate/")
 			to, toLayer := within(name)
 			// The runner sees no verdict, and the solvers see no quorum.
-			apart := from != to && slices.Contains([]string{"analyze/replay analyze", "analyze analyze/replay", "sat quorum", "sat internal"}, from+" "+to)
+			apart := from != to && slices.Contains([]string{"analyze/replay analyze", "analyze analyze/replay", "sat quorum", "sat internal/base"}, from+" "+to)
+			// A command shares code with others only through the layers below.
+			apart = apart || to == "cmd/internal/command" && strings.Contains(filepath.ToSlash(path), to+"/")
 			if ours && (toLayer < fromLayer || apart || strings.HasSuffix(pkg.Dir, "rup")) {
 				t.Errorf("%s imports %s", path, name)
 			}

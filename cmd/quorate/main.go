@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/command"
 )
 
-func main() { os.Exit(cli.Main()) }
+func main() { os.Exit(cli.Main(command.Root())) }

@@ -14,7 +14,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/stellar/go-stellar-sdk/strkey"
 
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"quorate": main}) }
@@ -26,14 +26,14 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
-			env.Setenv("SHARED", testnet.SharedDir())
+			env.Setenv("SHARED", testkit.SharedDir())
 			return expandKeys(env.WorkDir)
 		},
 		Condition: func(cond string) (bool, error) {
 			if cond != "shared" {
 				return false, errors.New("unknown condition " + cond)
 			}
-			return testnet.SharedDir() != "", nil
+			return testkit.SharedDir() != "", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
 	})

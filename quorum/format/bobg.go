@@ -1,9 +1,20 @@
 package format
 
 import (
-	"github.com/quorate/quorate/internal/tomltree"
+	"slices"
+
+	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/quorum"
 )
+
+var bobgSpec = spec{
+	format: Bobg,
+	// Its tables have any name, even one that another format gives a meaning.
+	toml: func(root *value) claim {
+		return claimIf(beyondDoubt, slices.ContainsFunc(root.Items, func(v *value) bool { return v.Find("q").Find("m") != nil }))
+	},
+	readTOML: (*source).readBobg,
+}
 
 // readBobg reads the networks of bobg/scp's simulator: a table for each node.
 func (s *source) readBobg(root *value) (*Document, *Error) {

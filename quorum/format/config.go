@@ -4,12 +4,24 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/keytext"
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
+
+var coreConfigSpec = spec{
+	format: CoreConfig, aliases: []string{"cfg", "stellar-core-cfg", "quorum-set"},
+	toml: func(root *value) claim {
+		if hasAny(root, "HOME_DOMAINS", "NODE_SEED", "NODE_IS_VALIDATOR") || validatorHas(root, "QUALITY") {
+			return likely
+		}
+		return claimIf(possible, slices.ContainsFunc(root.Items, func(v *value) bool { return corecfg.IsOption(strings.ToUpper(v.Key)) }))
+	},
+	readTOML: (*source).readConfig, writeSet: (*writer).stanza,
+}
 
 func (s *source) readConfig(root *value) (*Document, *Error) {
 	if valuesIn(root) > maxConfigValues {

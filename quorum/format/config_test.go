@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 )
 

@@ -9,6 +9,17 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
+var coreJSONSpec = spec{
+	format: CoreJSON, aliases: []string{"stellar-core", "stellar-core-json"},
+	jsonField: func(r *jsonReader, key string) claim {
+		return claimIf(sure, r.named(key, "qset", "slots", "info", "t", "v"))
+	},
+	jsonEntry: func(r *jsonReader, key string) claim {
+		return claimIf(sure, key == "qset" || key == "node" && r.Peek() == '"')
+	},
+	readJSON: (*source).readCoreJSON, write: (*writer).coreJSON,
+}
+
 const useFullKeys = "ask stellar-core again with fullkeys=true"
 
 // findCoreJSON returns where the next of stellar-core's objects starts among

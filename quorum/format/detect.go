@@ -1,57 +1,48 @@
 package format
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/tomltree"
 )
 
 // read tells the format, unless it was given, and hands over to its reader.
 func (s *source) read(data []byte) (*Document, *Error) {
-	isXDR := s.Format == DraftXDR || s.Format == LiveXDR
+	candidates := slices.DeleteFunc(specs(), func(f *spec) bool { return s.Format != Auto && f.format != s.Format })
 	if _, isUTF16 := utf16Order(data); len(data) >= 4 && !isUTF16 {
-		switch {
-		case s.Format == SCPHistory, s.Format == Auto && data[0] >= 0x80 && data[0] <= 0x87, s.Format == Auto && string(data[:4]) == "\xff\xff\xff\xff":
-			return s.readHistory(data)
-		case data[0] == 0 && (isXDR || s.Format == Auto):
-			return s.readXDR(data)
+		for _, f := range candidates {
+			if f.readBinary != nil && (f.isBinary(data) || s.Format != Auto && f.readText == nil) {
+				return f.readBinary(s, data)
+			}
 		}
 	}
 	if err := s.decode(data); err != nil {
 		return nil, err
 	}
-	if isXDR || s.Format == Auto {
-		if data, looksSo, err := s.armoredXDR(); err != nil && (looksSo || isXDR) {
-			return nil, err
-		} else if looksSo || isXDR {
-			return s.readXDR(data)
+	for _, f := range candidates {
+		if f.readText != nil {
+			if doc, err := f.readText(s); doc != nil || err != nil {
+				return doc, err
+			}
 		}
 	}
-	f := s.Format
-	if f == Auto && s.isJSON() {
+	f := s.Format.spec()
+	if s.Format == Auto && s.isJSON() {
 		r := s.json(0)
 		// A long way in, finding the fault again would cost as much again.
 		if f = r.detect(); r.Err() != nil && r.Err().Offset > 1<<20 {
 			return nil, s.errorAt(r.Err().Offset, r.Err().Cause)
 		}
 	}
-	switch f {
-	case Stellarbeat:
-		return s.readStellarbeat()
-	case PythonFBAS:
-		return s.readPythonFBAS()
-	case CoreJSON:
-		return s.readCoreJSON()
-	case SlicesJSON:
-		return s.readSlicesJSON()
-	case SCPHistory:
-		return nil, s.errorf("this is not an scp file of a history archive")
+	switch {
+	case f.readJSON != nil && (f.readTOML == nil || s.isJSON()):
+		return f.readJSON(s)
+	case f.readTOML != nil || s.Format == Auto:
+		return s.readTree(f)
 	}
-	return s.readTree(f)
+	return nil, s.errorf("this is not in the format %s", s.Format)
 }
 
 func (s *source) isJSON() bool {
@@ -61,75 +52,72 @@ func (s *source) isJSON() bool {
 		text[0] == '[' && (rest == "" || rest[0] == '{' || rest[0] == ']' || strings.HasPrefix(rest, "null,"))
 }
 
-// detect looks at field names until one belongs to a single format. What
-// it cannot place goes to the Stellarbeat reader, which names the fault.
-func (r *jsonReader) detect() Format {
+// detect looks at field names until one belongs to a single format. What it
+// cannot place goes to the Stellarbeat reader, which names the fault.
+func (r *jsonReader) detect() *spec {
 	if r.Peek() == '[' {
 		for range r.Array() {
 			return r.detectEntry()
 		}
-		return Stellarbeat
+		return &stellarbeatSpec
 	}
-	guess := Stellarbeat
+	guess := &stellarbeatSpec
 	for key := range r.Object() {
-		switch string(r.fold(key)) {
-		case "publickey", "organizations":
-			return Stellarbeat
-		case "nodes":
-			if r.Null() {
-				continue
-			}
-			for range r.Array() {
-				return r.detectEntry()
+		if string(r.fold(key)) == "nodes" {
+			if !r.Null() {
+				for range r.Array() {
+					return r.detectEntry()
+				}
 			}
 			continue
-		case "qset", "slots", "info", "t", "v":
-			return CoreJSON
-		case "qsets":
-			return PythonFBAS
-		case "members", "broadcastpeers", "knownpeers", "txsourceurls":
-			return MobileCoin
-		case "threshold", "innersets", "innerquorumsets":
-			guess = SlicesJSON
-		case "quorumset":
-			if guess = SlicesJSON; key == "quorum_set" {
-				guess = MobileCoin
-			}
-		case "validators":
-			if list := strings.TrimLeft(r.Rest(), "[ \t\n"); strings.HasPrefix(list, "{") {
-				return PythonFBAS
-			}
+		}
+		if f, c := strongest(func(f *spec) claim { return judge(f.jsonField, r, key) }); c >= sure {
+			return f
+		} else if c > none {
+			guess = f
 		}
 		r.Skip()
 	}
 	return guess
 }
 
-func (r *jsonReader) detectEntry() Format {
+func (r *jsonReader) detectEntry() *spec {
 	for key := range r.Object() {
-		if key == "qset" || key == "node" && r.Peek() == '"' {
-			return CoreJSON
-		} else if string(r.fold(key)) == "publickey" {
-			break
+		if f, c := strongest(func(f *spec) claim { return judge(f.jsonEntry, r, key) }); c > none {
+			return f
 		}
 		r.Skip()
 	}
-	return Stellarbeat
+	return &stellarbeatSpec
 }
 
-// readTree reads the formats that are small enough to be parsed whole first.
-func (s *source) readTree(f Format) (*Document, *Error) {
-	if f == MobileCoin && s.isJSON() {
-		root, err := s.jsonTree()
-		if err != nil {
-			return nil, err
-		}
-		return s.readMobileCoin(root)
+func judge(field func(*jsonReader, string) claim, r *jsonReader, key string) claim {
+	if field == nil {
+		return none
 	}
+	return field(r, key)
+}
+
+// named reports whether a field has one of these names, in folded form.
+func (r *jsonReader) named(key string, names ...string) bool {
+	return slices.Contains(names, string(r.fold(key)))
+}
+
+func strongest(claimOf func(*spec) claim) (best *spec, most claim) {
+	for _, f := range specs() {
+		if c := claimOf(f); c > most {
+			best, most = f, c
+		}
+	}
+	return best, most
+}
+
+// readTree parses TOML, and then tells its format unless that was given.
+func (s *source) readTree(f *spec) (*Document, *Error) {
 	root, syntax := tomltree.Parse(s.text)
 	switch {
 	case syntax == nil:
-	case f == Auto && findCoreJSON(s.text, 0) >= 0 && !hasTables(s.text):
+	case s.Format == Auto && findCoreJSON(s.text, 0) >= 0 && !hasTables(s.text):
 		return s.readCoreJSON()
 	case strings.HasPrefix(strings.TrimSpace(s.text), "<"):
 		return nil, s.errorf("this is a web page or XML, not a quorum configuration")
@@ -140,24 +128,23 @@ func (s *source) readTree(f Format) (*Document, *Error) {
 					"the template's %q on this line keeps the file from being read (line %d: %s); render the template first", b.Keyword, syntax.Line, syntax.Cause)}
 			}
 		}
-		if f == Auto && !strings.Contains(s.text, "=") && !strings.Contains(syntax.Cause, "stands here") {
+		if s.Format == Auto && !strings.Contains(s.text, "=") && !strings.Contains(syntax.Cause, "stands here") {
 			syntax.Cause = "the input is not JSON, TOML or XDR (as TOML: " + syntax.Cause + ")"
 		}
 		return nil, &Error{s.name, syntax.Line, syntax.Column, syntax.Cause}
 	}
-	switch cmp.Or(f, detectTOML(root)) {
-	case Native:
-		return s.readNative(root)
-	case CoreConfig:
-		return s.readConfig(root)
-	case StellarTOML:
-		return s.readStellarTOML(root)
-	case MobileCoin:
-		return s.readMobileCoin(root)
-	case Bobg:
-		return s.readBobg(root)
+	if s.Format == Auto {
+		f, _ = strongest(func(f *spec) claim {
+			if f.toml == nil {
+				return none
+			}
+			return f.toml(root)
+		})
 	}
-	return nil, s.errorf("this TOML holds no quorum configuration in a known format (%s)", list([]Format{Native, CoreConfig, StellarTOML, MobileCoin, Bobg}))
+	if f == nil {
+		return nil, s.errorf("this TOML holds no quorum configuration in a known format (%s)", list(formatsWith(func(f *spec) bool { return f.toml != nil })))
+	}
+	return f.readTOML(s, root)
 }
 
 // hasTables reports whether some line opens a table of a quorum configuration.
@@ -175,28 +162,13 @@ func hasTables(text string) bool {
 	return false
 }
 
-func detectTOML(root *value) Format {
-	has := func(table *value, keys ...string) bool {
-		return slices.ContainsFunc(keys, func(key string) bool { return table.Get(key) != nil })
-	}
-	anyValidator := func(keys ...string) bool {
-		list := root.Get("VALIDATORS")
-		return list != nil && slices.ContainsFunc(list.Items, func(v *value) bool { return has(v, keys...) })
-	}
-	switch {
-	case slices.ContainsFunc(root.Items, func(v *value) bool { return v.Find("q").Find("m") != nil }):
-		return Bobg
-	case root.Find("quorate") != nil, root.Find("nodes") != nil, root.Find("sets") != nil:
-		return Native
-	case has(root, "broadcast_peers"), has(root.Get("quorum_set"), "members"):
-		return MobileCoin
-	case has(root, "HOME_DOMAINS", "NODE_SEED", "NODE_IS_VALIDATOR"), anyValidator("QUALITY"):
-		return CoreConfig
-	case has(root, "DOCUMENTATION", "ACCOUNTS", "CURRENCIES", "PRINCIPALS", "OUR_VALIDATORS", "FEDERATION_SERVER"),
-		anyValidator("ALIAS", "DISPLAY_NAME", "HOST") && !anyValidator("NAME", "ADDRESS"):
-		return StellarTOML
-	case slices.ContainsFunc(root.Items, func(v *value) bool { return corecfg.IsOption(strings.ToUpper(v.Key)) }):
-		return CoreConfig
-	}
-	return Auto
+// hasAny reports whether a table has one of these fields.
+func hasAny(table *value, keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return table.Get(key) != nil })
+}
+
+// validatorHas reports whether some entry of [[VALIDATORS]] has one of these fields.
+func validatorHas(root *value, keys ...string) bool {
+	list := root.Get("VALIDATORS")
+	return list != nil && slices.ContainsFunc(list.Items, func(v *value) bool { return hasAny(v, keys...) })
 }

@@ -6,9 +6,18 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/quorate/quorate/internal/wire"
+	"github.com/quorate/quorate/internal/stellar/wire"
 	"github.com/quorate/quorate/quorum"
 )
+
+var historySpec = spec{
+	format: SCPHistory,
+	// A record starts with its length, with the top bit set.
+	isBinary: func(data []byte) bool {
+		return data[0] >= 0x80 && data[0] <= 0x87 || string(data[:4]) == "\xff\xff\xff\xff"
+	},
+	readBinary: (*source).readHistory,
+}
 
 // maxLedgers is far above the 64 of one file, so that files can be joined.
 const maxLedgers = 1 << 18

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format/internal/jsonscan"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 )
 

@@ -8,9 +8,27 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/quorum"
 )
+
+var mobileCoinSpec = spec{
+	format: MobileCoin,
+	jsonField: func(r *jsonReader, key string) claim {
+		return max(claimIf(sure, r.named(key, "members", "broadcastpeers", "knownpeers", "txsourceurls")), claimIf(likely, key == "quorum_set"))
+	},
+	readJSON: func(s *source) (*Document, *Error) {
+		root, err := s.jsonTree()
+		if err != nil {
+			return nil, err
+		}
+		return s.readMobileCoin(root)
+	},
+	toml: func(root *value) claim {
+		return claimIf(sure, hasAny(root, "broadcast_peers") || hasAny(root.Get("quorum_set"), "members"))
+	},
+	readTOML: (*source).readMobileCoin,
+}
 
 type mobileCoinReader struct {
 	treeReader

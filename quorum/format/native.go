@@ -6,11 +6,19 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/keytext"
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
+
+var nativeSpec = spec{
+	format: Native, aliases: []string{"toml"},
+	toml: func(root *value) claim {
+		return claimIf(sure, root.Find("quorate") != nil || root.Find("nodes") != nil || root.Find("sets") != nil)
+	},
+	readTOML: (*source).readNative, write: (*writer).native,
+}
 
 const nativeVersion = 1
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/quorate/quorate/internal/partition"
-	"github.com/quorate/quorate/internal/spelling"
+	"github.com/quorate/quorate/internal/base/partition"
+	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/quorum"
 )
 

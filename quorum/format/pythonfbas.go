@@ -2,10 +2,19 @@ package format
 
 import (
 	"fmt"
+	"strings"
 
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 )
+
+var pythonFBASSpec = spec{
+	format: PythonFBAS,
+	jsonField: func(r *jsonReader, key string) claim {
+		return claimIf(sure, r.named(key, "qsets") || r.named(key, "validators") && strings.HasPrefix(strings.TrimLeft(r.Rest(), "[ \t\n"), "{"))
+	},
+	readJSON: (*source).readPythonFBAS, write: (*writer).pythonFBAS,
+}
 
 type pythonReader struct {
 	*jsonReader

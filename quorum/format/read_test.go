@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/quorate/quorate/internal/wire"
+	"github.com/quorate/quorate/internal/stellar/wire"
 	"github.com/quorate/quorate/quorum"
 )
 

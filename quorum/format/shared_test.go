@@ -9,13 +9,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
 func shared(t testing.TB, name string) *Document {
 	t.Helper()
-	f, err := os.Open(testnet.Shared(t, name))
+	f, err := os.Open(testkit.Shared(t, name))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -29,7 +29,7 @@ func shared(t testing.TB, name string) *Document {
 
 func TestRealFiles(t *testing.T) {
 	var expected map[string]struct{ Hash, Self string }
-	if err := json.Unmarshal([]byte(file(t, testnet.Shared(t, "expected.json"))), &expected); err != nil {
+	if err := json.Unmarshal([]byte(file(t, testkit.Shared(t, "expected.json"))), &expected); err != nil {
 		t.Fatal(err)
 	}
 	for name, want := range expected {
@@ -67,9 +67,9 @@ func TestPythonFBASAgreesWithStellarbeat(t *testing.T) {
 
 func TestRealArchives(t *testing.T) {
 	want := shared(t, "ledgers/futurenet-p25/validators.cfg").Nodes[0].QuorumSet.Hash()
-	paths, _ := filepath.Glob(testnet.Shared(t, "ledgers/*/scp-*"))
+	paths, _ := filepath.Glob(testkit.Shared(t, "ledgers/*/scp-*"))
 	for _, path := range paths {
-		name, _ := filepath.Rel(testnet.SharedDir(), path)
+		name, _ := filepath.Rel(testkit.SharedDir(), path)
 		doc := shared(t, name)
 		for _, n := range doc.Nodes {
 			if n.QuorumSet == nil || strings.Contains(name, "futurenet") && n.QuorumSet.Hash() != want {
@@ -80,7 +80,7 @@ func TestRealArchives(t *testing.T) {
 	if len(paths) == 0 {
 		t.Error("no scp files")
 	}
-	wantError(t, file(t, testnet.Shared(t, "ledgers/pubnet-2017/ledger-00b71aff.xdr.gz")), "only scp-")
+	wantError(t, file(t, testkit.Shared(t, "ledgers/pubnet-2017/ledger-00b71aff.xdr.gz")), "only scp-")
 }
 
 func TestRealConfigOverRealSnapshot(t *testing.T) {

@@ -5,11 +5,20 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format/internal/jsonscan"
 )
+
+var stellarbeatSpec = spec{
+	format: Stellarbeat, aliases: []string{"radar"},
+	jsonField: func(r *jsonReader, key string) claim {
+		return claimIf(sure, r.named(key, "publickey", "organizations"))
+	},
+	jsonEntry: func(r *jsonReader, key string) claim { return claimIf(sure, r.named(key, "publickey")) },
+	readJSON:  (*source).readStellarbeat, write: (*writer).stellarbeat,
+}
 
 // readStellarbeat reads Stellarbeat and Radar JSON: a node list, an
 // organisation list, the whole-network object that holds both, or single nodes

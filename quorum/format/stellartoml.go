@@ -5,10 +5,19 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/quorate/quorate/internal/keytext"
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/quorum"
 )
+
+var stellarTOMLSpec = spec{
+	format: StellarTOML,
+	toml: func(root *value) claim {
+		return claimIf(likely, hasAny(root, "DOCUMENTATION", "ACCOUNTS", "CURRENCIES", "PRINCIPALS", "OUR_VALIDATORS", "FEDERATION_SERVER") ||
+			validatorHas(root, "ALIAS", "DISPLAY_NAME", "HOST") && !validatorHas(root, "NAME", "ADDRESS"))
+	},
+	readTOML: (*source).readStellarTOML,
+}
 
 // readStellarTOML reads the validators that a domain claims under SEP-1. Each
 // keeps its HOST in the field "host".

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/keytext"
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/spelling"
+	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -89,7 +89,7 @@ func (r *treeReader) only(table *value, fields ...string) {
 			return
 		case !slices.Contains(fields, strings.ToLower(v.Key)):
 			hint := "expected " + strings.Join(fields, ", ")
-			if near := corecfg.Closest(v.Key, fields); near != "" {
+			if near := spelling.Closest(v.Key, fields); near != "" {
 				hint = fmt.Sprintf("did you mean %q?", near)
 			}
 			r.fail(v, "unknown field %q; %s", v.Key, hint)

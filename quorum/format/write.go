@@ -10,8 +10,7 @@ import (
 
 	"github.com/stellar/go-stellar-sdk/strkey"
 
-	"github.com/quorate/quorate/internal/keytext"
-	"github.com/quorate/quorate/internal/wire"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -66,38 +65,14 @@ func (w *writer) write() error {
 	if _, ok := w.net.Index(w.Node); !ok && w.Node != "" {
 		return fmt.Errorf("there is no node %q", w.Node)
 	}
-	switch w.Format {
-	case Native:
-		return w.native()
-	case Stellarbeat:
-		return w.stellarbeat()
-	case PythonFBAS:
-		return w.pythonFBAS()
-	case CoreJSON:
-		return w.coreJSON()
+	if !w.Format.OneSet() {
+		return w.Format.spec().write(w)
 	}
 	set, err := w.oneSet()
 	if err != nil {
 		return err
 	}
-	switch w.Format {
-	case SlicesJSON:
-		w.slices(set, "innerSets")
-		w.WriteByte('\n')
-		return nil
-	case CoreConfig:
-		return w.stanza(set)
-	}
-	if set, err = w.withKeys(set); err != nil {
-		return err
-	}
-	layout := wire.Live
-	if w.Format == DraftXDR {
-		layout = wire.Draft
-	}
-	data, err := layout.Encode(set)
-	w.Write(data)
-	return err
+	return w.Format.spec().writeSet(w, set)
 }
 
 func (w *writer) warnf(format string, args ...any) {

@@ -9,14 +9,14 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
 // awkwardNetwork draws an irregular network whose names clash and need quoting.
 func awkwardNetwork(t *rapid.T) *quorum.Network {
 	text := rapid.OneOf(rapid.SampledFrom([]string{"", "", "n01", "set-1", "org0", "a b", "$x", "__x__", "q", `"\`, "a.b]"}), rapid.StringN(0, 6, -1))
-	nodes, ids := testnet.Random(rapid.Uint64().Draw(t, "seed"), 8).Nodes(), map[string]string{}
+	nodes, ids := testkit.Random(rapid.Uint64().Draw(t, "seed"), 8).Nodes(), map[string]string{}
 	for _, n := range nodes {
 		if rapid.Bool().Draw(t, "has key") {
 			ids[n.ID] = key(n.ID)

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/keytext"
-	"github.com/quorate/quorate/internal/tomltree"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -64,7 +64,7 @@ func naiveWinners(e *Election, slot uint64, previous []byte, round uint32) (winn
 func TestSchedulesFollowTheDefinition(t *testing.T) {
 	checked := 0
 	for seed := range uint64(150) {
-		net := testnet.Random(seed, 12)
+		net := testkit.Random(seed, 12)
 		previous := []byte(strings.Repeat("v", int(seed%9)))
 		for _, rule := range []Rule{Draft, QSet, Quality} {
 			e, err := ForNode(net, int(seed)%net.Len(), rule)

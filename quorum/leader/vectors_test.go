@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -52,7 +52,7 @@ type vector struct {
 func TestVectors(t *testing.T) {
 	ran := 0
 	for _, rule := range []string{"draft", "qset", "quality"} {
-		data, err := os.ReadFile(testnet.Shared(t, "leader-vectors/"+rule+".json"))
+		data, err := os.ReadFile(testkit.Shared(t, "leader-vectors/"+rule+".json"))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -51,7 +51,7 @@ func ResolveChange(opts Options, docs ...*format.Document) (*Change, error) {
 	if err := c.align(opts.From); err != nil {
 		return nil, err
 	}
-	c.Both.Warnings = append(warnings, last.ownerWarnings()...)
+	c.Both.Warnings = slices.Concat(warnings, last.ownerWarnings())
 	return c, nil
 }
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -55,4 +55,10 @@ func (s *Situation) Hash(v int) (string, error) {
 		hash = n.QuorumSet.Normalize().Hash()
 	}
 	return base64.StdEncoding.EncodeToString(hash[:]), nil
+}
+
+// NotValidating returns the nodes that the input reports as missing or not taking
+// part, which the command's --live takes to be down.
+func (s *Situation) NotValidating() quorum.NodeSet {
+	return s.Network.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/quorate/quorate/internal/corecfg"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )

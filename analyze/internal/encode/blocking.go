@@ -3,7 +3,7 @@ package encode
 import (
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 	"github.com/quorate/quorate/sat"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 	"github.com/quorate/quorate/sat"
 )
 

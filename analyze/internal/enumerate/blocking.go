@@ -5,7 +5,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // Blocking returns a walker of the minimal blocking sets.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // A SplitTest returns two sides if exactly these nodes, of at most so many groups, split.

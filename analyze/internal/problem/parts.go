@@ -3,7 +3,7 @@ package problem
 import (
 	"slices"
 
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // CoreParts returns node lists such that every quorum that counts contains one

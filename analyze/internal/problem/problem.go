@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 	"github.com/quorate/quorate/quorum"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // A blocker follows the cascade. Unless the set takes every live anchor itself,

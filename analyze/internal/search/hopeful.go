@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // hopeful prices every gate into f.price, and reports whether a solution in

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/circuit"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // A status says whether a node's group is in the set that is sought. In a split

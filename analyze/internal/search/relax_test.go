@@ -7,7 +7,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 )
 
 // Small networks are settled before the linear programs and the contrary order
@@ -15,8 +15,8 @@ import (
 // force and SAT in package analyze.
 func TestLinearProgramsAndOrderChangeNoAnswer(t *testing.T) {
 	defer func(n int) { cheapDecisions = n }(cheapDecisions)
-	for seed := range testnet.Seeds(400) {
-		net := testnet.Random(seed, 11)
+	for seed := range testkit.Seeds(400) {
+		net := testkit.Random(seed, 11)
 		if seed%10 == 0 {
 			net, _ = fixtures.Generate(fixtures.Shape{Organizations: 5 + int(seed%6), Sizes: []int{3, 4, 1, 5}, Drift: 0.15, Lagging: 0.2, Seed: seed})
 		}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -16,7 +16,7 @@ import (
 // must not spoil the symmetry between the sides that each order relies on.
 func TestOrdersAgreeWhenLiarsSatisfyWholeSets(t *testing.T) {
 	ids := []string{"a", "b", "c", "d", "e"}
-	for seed := range testnet.Seeds(100) {
+	for seed := range testkit.Seeds(100) {
 		r, nodes := rand.New(rand.NewPCG(seed, 0)), make([]quorum.Node, len(ids))
 		for i, id := range ids {
 			nodes[i] = quorum.Node{ID: id, QuorumSet: &quorum.Set{Threshold: 1 + r.IntN(len(ids)), Validators: ids}}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/replay/explore"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -118,7 +118,7 @@ func splits(net *quorum.Network, faulty quorum.NodeSet) bool {
 func TestModelsForkOnEverySplitNetwork(t *testing.T) {
 	var split, whole int
 	for seed := range uint64(200) {
-		net := testnet.Random(seed, 3+int(seed%16/15))
+		net := testkit.Random(seed, 3+int(seed%16/15))
 		if net.Core().Len() < 2 {
 			continue
 		}

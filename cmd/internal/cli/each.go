@@ -10,26 +10,28 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 )
 
-func (f *questionFlags) registerEach(cmd *cobra.Command) {
+// RegisterEach adds --each and --csv.
+func (f *QuestionFlags) RegisterEach(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.each, "each", false, "analyse each FILE by itself, in parallel, and print one JSON line for each")
 	cmd.Flags().BoolVar(&f.csv, "csv", false, "with --each, print CSV rows")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 }
 
-// runEach is run, or with --each a run for every file. The columns are the JSON
+// RunEach is run, or with --each a run for every file. The columns are the JSON
 // keys that go into CSV.
-func (f *questionFlags) runEach(cmd *cobra.Command, args []string, ask asker, columns ...string) error {
+func (f *QuestionFlags) RunEach(cmd *cobra.Command, args []string, ask asker, columns ...string) error {
 	if !f.each {
-		return f.run(cmd, args, ask)
+		return f.Run(cmd, args, ask)
 	}
-	if len(args) == 0 || f.files.example != "" {
+	if len(args) == 0 || f.Files.Example != "" {
 		return errors.New("--each needs one or more files, and no --example")
 	}
-	if _, err := f.engine.options(); err != nil {
+	if _, err := f.engine.Options(); err != nil {
 		return err
 	}
 	// The queue keeps the files' order, and its length limits the work under way.
@@ -52,68 +54,68 @@ func (f *questionFlags) runEach(cmd *cobra.Command, args []string, ask asker, co
 			return err
 		}
 	}
-	gravity := []exitCode{0, exitUndecided, exitNoQuorum, exitFinding, exitUsage}
-	var worst exitCode
+	gravity := []ExitCode{0, ExitUndecided, ExitNoQuorum, ExitFinding, exitUsage}
+	var worst ExitCode
 	for result := range queue {
 		a := <-result
 		cmd.PrintErr(a.remarks)
-		if err := errors.Join(write(a.json), flush(cmd)); err != nil {
+		if err := errors.Join(write(a.JSON), Flush(cmd)); err != nil {
 			return err
 		}
-		if slices.Index(gravity, a.exit) > slices.Index(gravity, worst) {
-			worst = a.exit
+		if slices.Index(gravity, a.Exit) > slices.Index(gravity, worst) {
+			worst = a.Exit
 		}
 	}
-	return worst.after(nil)
+	return worst.After(nil)
 }
 
 // A fileAnswer keeps what was said on standard error, so that it comes in order.
 type fileAnswer struct {
-	answer
+	Answer
 	remarks string
 }
 
 // askFile turns an error into an answer, so that one bad file loses no other.
-func (f *questionFlags) askFile(cmd *cobra.Command, file string, ask asker) fileAnswer {
+func (f *QuestionFlags) askFile(cmd *cobra.Command, file string, ask asker) fileAnswer {
 	var warnings, remarks strings.Builder
 	own := *cmd
 	own.SetErr(&warnings)
 	defer applyTimeout(&own)()
 	name := keytext.Hide(keytext.URL(file))
-	a, err := answer{}, cmd.Context().Err()
+	a, err := Answer{}, cmd.Context().Err()
 	if err == nil {
 		a, err = f.askAlone(&own, file, ask)
 	}
 	for line := range strings.Lines(warnings.String()) {
-		if !strings.HasPrefix(line, warningPrefix+render.Text(inputName(file))) {
-			line = warningPrefix + render.Text(name) + ": " + strings.TrimPrefix(line, warningPrefix)
+		if !strings.HasPrefix(line, warningPrefix+text.Safe(inputName(file))) {
+			line = warningPrefix + text.Safe(name) + ": " + strings.TrimPrefix(line, warningPrefix)
 		}
 		remarks.WriteString(line)
 	}
 	switch {
-	case stopped(err):
-		a = answer{json: render.Object{render.Field("error", render.Lines(stopText(err)))}, exit: exitUndecided}
+	case Stopped(err):
+		a = Answer{JSON: render.Object{render.Field("error", text.Lines(stopText(err)))}, Exit: ExitUndecided}
 	case err != nil:
-		message := render.Lines(err.Error())
-		a = answer{json: render.Object{render.Field("error", message)}, exit: exitUsage}
-		if !strings.HasPrefix(message, render.Text(inputName(file))) {
-			message = render.Text(name) + ": " + message
+		message := text.Lines(err.Error())
+		a = Answer{JSON: render.Object{render.Field("error", message)}, Exit: exitUsage}
+		if !strings.HasPrefix(message, text.Safe(inputName(file))) {
+			message = text.Safe(name) + ": " + message
 		}
 		remarks.WriteString("quorate: " + message + "\n")
 	}
-	a.json = slices.Concat(render.Object{render.Field("file", name)}, a.json)
+	a.JSON = slices.Concat(render.Object{render.Field("file", name)}, a.JSON)
 	return fileAnswer{a, remarks.String()}
 }
 
-func (f *questionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (answer, error) {
-	q, err := f.load(cmd, []string{file})
+func (f *QuestionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (Answer, error) {
+	q, err := f.Load(cmd, []string{file})
 	if err != nil {
-		return answer{}, err
+		return Answer{}, err
 	}
-	if f.csv && q.Unknown != quorum.Offline && f.files.unknown == "" {
-		warn(cmd, "its peers' quorum sets are assumed (--unknown "+q.Unknown.String()+")")
+	if f.csv && q.Unknown != quorum.Offline && f.Files.Unknown == "" {
+		Warn(cmd, "its peers' quorum sets are assumed (--unknown "+q.Unknown.String()+")")
 	}
 	a, err := ask(cmd.Context(), q)
-	a.json = q.object(a)
+	a.JSON = q.Object(a)
 	return a, err
 }

@@ -6,38 +6,37 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/quorum"
 )
 
-// failureFlags name the nodes that are taken to have failed already.
-type failureFlags struct {
-	down, faulty []string
+// FailureFlags name the nodes that are taken to have failed already.
+type FailureFlags struct {
+	Down, Faulty []string
 	live         bool
 }
 
-func (f *failureFlags) register(cmd *cobra.Command) {
+// Register adds --down, --faulty and --live.
+func (f *FailureFlags) Register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringArrayVar(&f.down, "down", nil, "assume that `NODES` have crashed (names separated by commas)")
-	flags.StringArrayVar(&f.faulty, "faulty", nil, "assume that `NODES` lie (names separated by commas)")
+	flags.StringArrayVar(&f.Down, "down", nil, "assume that `NODES` have crashed (names separated by commas)")
+	flags.StringArrayVar(&f.Faulty, "faulty", nil, "assume that `NODES` lie (names separated by commas)")
 	flags.BoolVar(&f.live, "live", false, "assume that nodes reported as missing or not validating are down")
 }
 
-// resolve returns everything that an answer on this input rests on.
-func (f *failureFlags) resolve(in *input) (render.Assumptions, error) {
+// Resolve returns everything that an answer on this input rests on.
+func (f *FailureFlags) Resolve(in *Input) (render.Assumptions, error) {
 	a := render.Assumptions{Unknown: in.Unknown, From: in.From, Live: f.live}
 	var err error
-	if a.Down, err = in.nodes("--down", f.down); err != nil {
+	if a.Down, err = in.NodesOf("--down", f.Down); err != nil {
 		return a, err
 	}
-	if a.Faulty, err = in.nodes("--faulty", f.faulty); err != nil {
+	if a.Faulty, err = in.NodesOf("--faulty", f.Faulty); err != nil {
 		return a, err
 	}
 	if both := a.Down.Intersect(a.Faulty); !both.Empty() {
 		return a, fmt.Errorf("%s cannot be both --down and --faulty", in.Network.Label(both.First()))
 	}
 	if f.live {
-		dead := in.Network.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
-		a.Down = a.Down.Union(dead.Minus(a.Faulty))
+		a.Down = a.Down.Union(in.NotValidating().Minus(a.Faulty))
 	}
 	return a, nil
 }

@@ -18,56 +18,59 @@ import (
 	"github.com/quorate/quorate/quorum/load"
 )
 
-// inputFlags say how the FILE arguments become a network.
-type inputFlags struct {
-	example      string
+// InputFlags say how the FILE arguments become a network.
+type InputFlags struct {
+	Example      string
 	format       string
 	self         []string
 	role         string
 	fetchTimeout time.Duration
-	unknown      string
+	Unknown      string
 	from         string
-	fields       []string // attributes that --by needs
-	lenient      bool     // read on past a config's faults, which lint lists
-	namesSuffice bool     // take an input that only names nodes
+	Fields       []string // attributes that --by needs
+	Lenient      bool     // read on past a config's faults, which lint lists
+	NamesSuffice bool     // take an input that only names nodes
 }
 
-// An input is a situation, with flags resolved against it.
-type input struct{ *load.Situation }
+// An Input is a situation, with flags resolved against it.
+type Input struct{ *load.Situation }
 
-func (f *inputFlags) register(cmd *cobra.Command) {
-	f.registerFiles(cmd)
+// Register adds every flag that Load needs.
+func (f *InputFlags) Register(cmd *cobra.Command) {
+	f.RegisterFiles(cmd)
 	flags := cmd.Flags()
-	choiceVar(cmd, &f.unknown, "unknown", "", "take nodes with an unknown quorum set to be `HOW`", "offline", "mirror", "agreeable", "tier")
+	ChoiceVar(cmd, &f.Unknown, "unknown", "", "take nodes with an unknown quorum set to be `HOW`", "offline", "mirror", "agreeable", "tier")
 	flags.StringVar(&f.from, "from", "", "keep only what `NODE` transitively trusts")
 }
 
-// registerFiles adds the flags that documents needs.
-func (f *inputFlags) registerFiles(cmd *cobra.Command) {
+// RegisterFiles adds the flags that documents needs.
+func (f *InputFlags) RegisterFiles(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	choiceVar(cmd, &f.example, "example", "", "load the embedded network `NAME`", fixtures.Names()...)
+	ChoiceVar(cmd, &f.Example, "example", "", "load the embedded network `NAME`", fixtures.Names()...)
 	flags.StringVar(&f.format, "format", "", "read files as `FORMAT` instead of detecting it")
+	Complete(cmd, "format", WordsOf(format.Readable())...)
 	flags.StringArrayVar(&f.self, "self", nil, "the config is that of `NODES`, which adopt it together; with several configs, write NODES=FILE")
-	choiceVar(cmd, &f.role, "role", "", "take the config's node to have this `ROLE`, whatever the config says", "validator", "watcher")
+	ChoiceVar(cmd, &f.role, "role", "", "take the config's node to have this `ROLE`, whatever the config says", "validator", "watcher")
 	flags.DurationVar(&f.fetchTimeout, "fetch-timeout", defaultFetchTimeout, "give up on a URL after `TIME`")
 }
 
-// load reads the example and the files, later ones over earlier ones.
-func (f *inputFlags) load(cmd *cobra.Command, files []string) (*input, error) {
-	docs, err := f.documents(cmd, files)
+// Load reads the example and the files, later ones over earlier ones.
+func (f *InputFlags) Load(cmd *cobra.Command, files []string) (*Input, error) {
+	docs, err := f.Documents(cmd, files)
 	if err != nil {
 		return nil, err
 	}
-	s, err := load.Resolve(f.options(files), docs...)
+	s, err := load.Resolve(f.Options(files), docs...)
 	if err != nil {
 		return nil, err
 	}
-	warn(cmd, s.Warnings...)
-	return &input{s}, nil
+	Warn(cmd, s.Warnings...)
+	return &Input{s}, nil
 }
 
-func (f *inputFlags) options(files []string) load.Options {
-	opts := load.Options{From: f.from, NamesSuffice: f.namesSuffice}
+// Options returns the flags as package load takes them.
+func (f *InputFlags) Options(files []string) load.Options {
+	opts := load.Options{From: f.from, NamesSuffice: f.NamesSuffice}
 	for _, value := range f.self {
 		opts.Owners = append(opts.Owners, owner(value, files))
 	}
@@ -77,7 +80,7 @@ func (f *inputFlags) options(files []string) load.Options {
 		}
 	}
 	for _, how := range assumptions() {
-		if f.unknown == how.String() {
+		if f.Unknown == how.String() {
 			opts.Unknown = &how
 		}
 	}
@@ -102,33 +105,33 @@ func owner(value string, files []string) load.Owner {
 	return load.Owner{Nodes: value}
 }
 
-// documents reads the example and the files.
-func (f *inputFlags) documents(cmd *cobra.Command, files []string) ([]*format.Document, error) {
+// Documents reads the example and the files.
+func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Document, error) {
 	if _, err := format.Parse(f.format); err != nil {
 		return nil, fmt.Errorf("--format: %w", err)
 	}
 	var docs []*format.Document
-	if f.example != "" {
-		net, err := fixtures.Example(f.example)
+	if f.Example != "" {
+		net, err := fixtures.Example(f.Example)
 		if err != nil {
 			return nil, err
 		}
-		docs = append(docs, &format.Document{Name: f.example, Nodes: net.Nodes()})
+		docs = append(docs, &format.Document{Name: f.Example, Nodes: net.Nodes()})
 	} else if len(files) == 0 {
 		if info, err := os.Stdin.Stat(); err != nil || info.Mode()&os.ModeCharDevice != 0 {
 			return nil, fmt.Errorf("no input: give a FILE, pipe one in, or try '%s --example tier1'", cmd.CommandPath())
 		}
 		files = []string{"-"}
 	}
-	ctx, cancel := linger(cmd.Context())
+	ctx, cancel := Linger(cmd.Context())
 	defer cancel()
 	for i, file := range files {
 		if file == "-" && slices.Contains(files[:i], "-") {
 			return nil, errors.New("standard input can be read only once")
 		}
-		doc, err := await(ctx, func() (*format.Document, error) { return f.read(ctx, cmd, file) })
-		if stopped(err) {
-			return nil, stoppedError("stopped while reading " + inputName(file))
+		doc, err := Await(ctx, func() (*format.Document, error) { return f.read(ctx, cmd, file) })
+		if Stopped(err) {
+			return nil, StoppedError("stopped while reading " + inputName(file))
 		} else if err != nil {
 			return nil, err
 		}
@@ -137,11 +140,11 @@ func (f *inputFlags) documents(cmd *cobra.Command, files []string) ([]*format.Do
 	return docs, nil
 }
 
-func (f *inputFlags) read(ctx context.Context, cmd *cobra.Command, file string) (*format.Document, error) {
-	name, r, err := openInput(ctx, cmd, file, f.fetchTimeout)
+func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) (*format.Document, error) {
+	name, r, err := OpenInput(ctx, cmd, file, f.fetchTimeout)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	return format.Read(name, r, format.Options{Format: format.Format(f.format), Fields: f.fields, Lenient: f.lenient})
+	return format.Read(name, r, format.Options{Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient})
 }

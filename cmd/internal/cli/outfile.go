@@ -16,39 +16,42 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
-// writeOutput writes to the file of -o, or else to standard output.
-func writeOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {
+// WriteOutput writes to the file of -o, or else to standard output.
+func WriteOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {
 	if path == "" || path == "-" {
 		return write(cmd.OutOrStdout())
 	}
-	return writeFile(path, write)
+	return WriteFile(path, write)
 }
 
-// checkSideFile checks the name of a file that is written beside the result. It
-// saves the input of someone who takes the flag for a switch.
-func checkSideFile(flag, path string) error {
+// CheckSideFile checks the name of a file that is written beside the result. It
+// saves the input of someone who takes the flag for a switch. A web page replaces
+// only another web page.
+func CheckSideFile(flag, path string, page bool) error {
 	if path == "-" {
 		return fmt.Errorf("%s needs a file, since the result goes to standard output", flag)
 	}
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && holdsInput(path) {
-		return fmt.Errorf("%s would replace %s, which holds a network or a config; name the file to write right after %s", flag, path, flag)
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return nil //nolint:nilerr // there is nothing to lose, and writing reports any fault
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil //nolint:nilerr // as above
+	}
+	defer file.Close()
+	content := bufio.NewReader(file)
+	if start, _ := content.Peek(1); page && string(start) != "<" {
+		return fmt.Errorf("%s would replace %s, which is not a web page; name the file to write right after %[1]s", flag, path)
+	}
+	if _, err := format.Read(path, content, format.Options{Lenient: true}); err == nil {
+		return fmt.Errorf("%s would replace %s, which holds a network or a config; name the file to write right after %[1]s", flag, path)
 	}
 	return nil
 }
 
-func holdsInput(path string) bool {
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	_, err = format.Read(path, f, format.Options{Lenient: true})
-	return err == nil
-}
-
-// writeFile writes a file whole or not at all. A device or pipe, which cannot
+// WriteFile writes a file whole or not at all. A device or pipe, which cannot
 // be replaced, is written directly.
-func writeFile(path string, write func(io.Writer) error) error {
+func WriteFile(path string, write func(io.Writer) error) error {
 	err := replaceFile(path, write)
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 		return fmt.Errorf("cannot write %s: %w", path, pathErr.Err)

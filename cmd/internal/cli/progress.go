@@ -6,12 +6,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 )
 
-// A progress line shows on a terminal once work has taken a while.
-type progress struct {
+// A Progress line shows on a terminal once work has taken a while.
+type Progress struct {
 	mu      sync.Mutex
 	timer   *time.Timer // nil when there is no terminal, or no more work
 	known   string
@@ -20,11 +20,12 @@ type progress struct {
 
 const eraseLine = "\r\x1b[K"
 
-func startProgress(cmd *cobra.Command) *progress {
-	p := &progress{}
+// StartProgress shows the line until Stop is called.
+func StartProgress(cmd *cobra.Command) *Progress {
+	p := &Progress{}
 	// A listing that streams to the terminal is its own sign of life.
 	streams := cmd.Flags().Changed("all") || cmd.Flags().Changed("dimacs")
-	if streams || !isatty.IsTerminal(os.Stderr.Fd()) || os.Getenv("TERM") == "dumb" {
+	if streams || !term.IsTerminal(int(os.Stderr.Fd())) || os.Getenv("TERM") == "dumb" {
 		return p
 	}
 	start := time.Now()
@@ -42,7 +43,8 @@ func startProgress(cmd *cobra.Command) *progress {
 	return p
 }
 
-func (p *progress) bounds(atLeast, atMost int) {
+// Bounds shows what a search knows of the size so far. A negative atMost means no witness yet.
+func (p *Progress) Bounds(atLeast, atMost int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.known = fmt.Sprintf(", at least %d", atLeast); atMost >= 0 {
@@ -50,7 +52,8 @@ func (p *progress) bounds(atLeast, atMost int) {
 	}
 }
 
-func (p *progress) stop() {
+// Stop erases the line.
+func (p *Progress) Stop() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.timer != nil {

@@ -11,111 +11,120 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
-// questionFlags are shared by the commands that put one question to a network.
-type questionFlags struct {
-	files    inputFlags
-	failures failureFlags
-	engine   engineFlags
-	focus    focusFlags
+// QuestionFlags are shared by the commands that put one question to a network.
+type QuestionFlags struct {
+	Files    InputFlags
+	failures FailureFlags
+	engine   EngineFlags
+	focus    FocusFlags
 	node     string
-	direct   bool
-	json     bool
+	Direct   bool
+	JSON     bool
 	each     bool
 	csv      bool
 }
 
-// A question is a loaded network with the flags resolved against it.
-type question struct {
-	*input
-	cmd     *cobra.Command
-	opts    analyze.Options
-	subject render.Subject
+// A Question is a loaded network with the flags resolved against it.
+type Question struct {
+	*Input
+	Cmd     *cobra.Command
+	Opts    analyze.Options
+	Subject render.Subject
 }
 
-// An answer is a result in both forms, and the exit code that it calls for.
-type answer struct {
-	json render.Object
-	text func(*render.Printer)
-	exit exitCode
+// An Answer is a result in both forms, and the exit code that it calls for.
+type Answer struct {
+	JSON render.Object
+	Text func(*render.Printer)
+	Exit ExitCode
 }
 
 // An asker answers a question within the context's time.
-type asker func(context.Context, *question) (answer, error)
+type asker func(context.Context, *Question) (Answer, error)
 
-// register adds the flags. nodeUsage says what --node means to this command.
-func (f *questionFlags) register(cmd *cobra.Command, nodeUsage string) {
-	f.files.register(cmd)
-	f.failures.register(cmd)
-	f.engine.register(cmd)
+// Register adds the flags. nodeUsage says what --node means to this command.
+func (f *QuestionFlags) Register(cmd *cobra.Command, nodeUsage string) {
+	f.Files.Register(cmd)
+	f.failures.Register(cmd)
+	f.engine.Register(cmd)
 	flags := cmd.Flags()
-	f.focus.register(cmd)
+	f.focus.Register(cmd)
 	flags.StringVar(&f.node, "node", "", nodeUsage)
-	flags.BoolVar(&f.json, "json", false, "print JSON")
+	flags.BoolVar(&f.JSON, "json", false, "print JSON")
 }
 
-// run loads the input, asks, and prints the answer.
-func (f *questionFlags) run(cmd *cobra.Command, args []string, ask asker) error {
+// Run loads the input, asks, and prints the answer.
+func (f *QuestionFlags) Run(cmd *cobra.Command, args []string, ask asker) error {
 	if f.csv {
 		return errors.New("--csv goes with --each")
 	}
-	q, err := f.load(cmd, args)
+	q, err := f.Load(cmd, args)
 	if err != nil {
 		return err
 	}
-	bar := startProgress(cmd)
-	q.opts.Progress = bar.bounds
+	bar := StartProgress(cmd)
+	q.Opts.Progress = bar.Bounds
 	a, err := ask(cmd.Context(), q)
-	if bar.stop(); err != nil {
+	if bar.Stop(); err != nil {
 		return err
 	}
-	if f.json && a.json != nil {
-		err = render.JSON(cmd.OutOrStdout(), q.object(a))
-	} else if !f.json && a.text != nil {
+	if f.JSON && a.JSON != nil {
+		err = render.JSON(cmd.OutOrStdout(), q.Object(a))
+	} else if !f.JSON && a.Text != nil {
 		p := render.NewPrinter(cmd.OutOrStdout(), q.Network)
-		a.text(p)
-		p.Assumptions(q.subject.Assumptions)
+		a.Text(p)
+		p.Assumptions(q.Subject.Assumptions)
 	}
-	return a.exit.after(err)
+	return a.Exit.After(err)
 }
 
-// object completes an answer's JSON with what it rests on.
-func (q *question) object(a answer) render.Object {
-	if q.opts.Node != "" {
-		a.json = append(a.json, render.Field("node", q.opts.Node))
+// Object completes an answer's JSON with what it rests on.
+func (q *Question) Object(a Answer) render.Object {
+	if q.Opts.Node != "" {
+		a.JSON = append(a.JSON, render.Field("node", q.Opts.Node))
 	}
-	return append(a.json, render.Field("assumptions", q.subject.JSON(q.Network)))
+	return append(a.JSON, render.Field("assumptions", q.Subject.JSON(q.Network)))
 }
 
-func (f *questionFlags) load(cmd *cobra.Command, args []string) (*question, error) {
-	q := &question{cmd: cmd, subject: render.Subject{Node: -1, Direct: f.direct}}
+// Load reads the input and resolves the flags against it.
+func (f *QuestionFlags) Load(cmd *cobra.Command, args []string) (*Question, error) {
+	q := &Question{Cmd: cmd, Subject: render.Subject{Node: -1, Direct: f.Direct}}
 	var err error
-	if q.opts, err = f.engine.options(); err != nil {
+	if q.Opts, err = f.engine.Options(); err != nil {
 		return nil, err
 	}
-	files := f.files
-	files.fields = append(f.focus.fields(), files.fields...)
-	if q.input, err = files.load(cmd, args); err != nil {
+	files := f.Files
+	files.Fields = append(f.focus.Fields(), files.Fields...)
+	if q.Input, err = files.Load(cmd, args); err != nil {
 		return nil, err
 	}
-	if q.subject.Assumptions, err = f.failures.resolve(q.input); err != nil {
+	if q.Subject.Assumptions, err = f.failures.Resolve(q.Input); err != nil {
 		return nil, err
 	}
-	q.subject.CoreOnly = f.focus.coreOnly()
+	q.Subject.CoreOnly = f.focus.CoreOnly()
 	if cmd.Flags().Changed("by") {
-		if q.subject.Groups, err = f.focus.groups(cmd, q.Network); err != nil {
+		if q.Subject.Groups, err = f.focus.Groups(cmd, q.Network); err != nil {
 			return nil, err
 		}
-		q.subject.Counted = append(q.subject.Counted, q.subject.Groups)
+		q.Subject.Counted = append(q.Subject.Counted, q.Subject.Groups)
 	}
-	if name := f.node; name != "" || f.direct && !q.Self.Empty() {
-		if q.subject.Node, err = q.node(cmp.Or(name, "self")); err != nil {
+	if name := f.node; name != "" || f.Direct && !q.Self.Empty() {
+		if q.Subject.Node, err = q.NodeOf(cmp.Or(name, "self")); err != nil {
 			return nil, err
 		}
-		q.opts.Node = q.Network.Node(q.subject.Node).ID
-	} else if f.direct {
+		q.Opts.Node = q.Network.Node(q.Subject.Node).ID
+	} else if f.Direct {
 		return nil, errors.New("--direct needs --node, or a node's own config")
 	}
-	s := q.subject
-	q.opts.Down, q.opts.Faulty, q.opts.CoreOnly, q.opts.Groups, q.opts.Direct = s.Down, s.Faulty, s.CoreOnly, s.Groups, s.Direct
+	s := q.Subject
+	q.Opts.Down, q.Opts.Faulty, q.Opts.CoreOnly, q.Opts.Groups, q.Opts.Direct = s.Down, s.Faulty, s.CoreOnly, s.Groups, s.Direct
 	return q, nil
+}
+
+// UndecidedUnless is the exit code of an answer that may have been cut short.
+func UndecidedUnless(decided bool) ExitCode {
+	if decided {
+		return 0
+	}
+	return ExitUndecided
 }

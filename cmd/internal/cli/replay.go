@@ -1,167 +1,88 @@
 package cli
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/quorum"
 )
 
-type replayCommand struct {
-	files    inputFlags
-	failures failureFlags
-	scenario scenarioFlags
-	finding  findingFlags
-	runs     int
-	trace    string
-	asJSON   bool
-}
+// A Player runs a scenario as it is, or with a finding staged in it.
+type Player func(context.Context, replay.Scenario) (*render.Replay, error)
 
-// A player runs a scenario as it is, or with a finding staged in it.
-type player func(context.Context, replay.Scenario) (*render.Replay, error)
-
-func newReplay() *cobra.Command {
-	var c replayCommand
-	cmd := &cobra.Command{
-		Use:   "replay [FILE...]",
-		Short: "Run consensus on the network and watch it agree, fork or halt",
-		Long: `Replay runs the Stellar Consensus Protocol on every node of the network, in a
-simulator with virtual time, and prints who did what and when. The same seed
-gives the same run. With --protocol it runs HotStuff or Sailfish on the core
-instead, or compares all three.
-
-With --finding it works out a smallest splitting or blocking set, stages the
-attack, and runs a control that must not show the fault.
-
-Exit codes: 0 agreed, 1 forked or halted, 2 bad usage or input,
-3 stopped early, a finding was not confirmed or a monitor saw a rule broken.`,
-		Example: `  quorate replay --example tier1 --finding split
-  quorate replay nodes.json --down lobstr.co --loss 0.2 --slots 3 --runs 20
-  quorate replay --example four --partition a,b --heal 30s --trace run.jsonl
-  quorate replay --example four --preimage confirm --withhold c,d
-  quorate replay --example tier1 --protocol all --down Alder --slots 10`,
-		RunE: c.run,
-	}
-	c.files.register(cmd)
-	c.failures.register(cmd)
-	c.scenario.register(cmd)
-	c.finding.register(cmd)
-	flags := cmd.Flags()
-	flags.IntVar(&c.runs, "runs", 1, "try `N` seeds from --seed on, and show the first that fails")
-	flags.StringVar(&c.trace, "trace", "", "write every event of the run shown to `FILE` as JSON Lines")
-	flags.BoolVar(&c.asJSON, "json", false, "print JSON")
-	return cmd
-}
-
-func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
-	if c.runs < 1 {
-		return errors.New("--runs must be at least 1")
-	}
-	if err := checkSideFile("--trace", c.trace); err != nil {
-		return err
-	}
-	c.files.fields = c.finding.focus.fields()
-	in, err := c.files.load(cmd, args)
-	if err != nil {
-		return err
-	}
-	assumed, err := c.failures.resolve(in)
-	if err != nil {
-		return err
-	}
-	s, err := c.scenario.resolve(cmd, in, assumed)
-	if err != nil {
-		return err
-	}
-	if err := c.fitProtocol(cmd, s.Protocol); err != nil {
-		return err
-	}
-	play, err := c.finding.player(cmd, in, &assumed)
-	if err != nil {
-		return err
-	}
-	if s.Protocol == allProtocols {
-		return c.compare(cmd, in, play, s, assumed)
-	}
-	shown, err := c.sweep(cmd, play, s)
-	if err != nil {
-		return err
-	}
-	if c.asJSON {
-		if err := render.JSON(cmd.OutOrStdout(), shown.JSONWith(in.Network, assumed)); err != nil {
-			return err
-		}
-	} else {
-		p := render.NewPrinter(cmd.OutOrStdout(), in.Network)
-		p.Replay(shown)
-		p.Assumptions(assumed)
-	}
-	return c.code(cmd, shown, "").after(nil)
-}
-
-// code is the exit code that a sweep calls for. A fault stands even if later
-// seeds were not tried.
-func (c *replayCommand) code(cmd *cobra.Command, shown *render.Replay, prefix string) exitCode {
-	cut := c.runs > 1 && len(shown.Runs) < c.runs
-	if cut {
-		warn(cmd, fmt.Sprintf("%sstopped after %d of %d runs", prefix, len(shown.Runs), c.runs))
-	}
-	switch {
-	case doubted(cmd, shown, prefix):
-		return exitUndecided
-	case shown.Result.Outcome != replay.Agreed:
-		return exitFinding
-	}
-	return undecidedUnless(!cut)
-}
-
-// sweep plays every seed that there is time for, and returns the first of the
-// worst runs.
-func (c *replayCommand) sweep(cmd *cobra.Command, play player, s replay.Scenario) (shown *render.Replay, err error) {
-	defer startProgress(cmd).stop()
-	ctx, cancel := linger(cmd.Context())
-	defer cancel()
-	var runs []render.SeededRun
-	if c.runs > 1 || c.trace == "" {
-		for i := 0; i < c.runs && (i == 0 || cmd.Context().Err() == nil); i++ {
-			r, err := play(ctx, s)
-			if stopped(err) && shown != nil {
-				break
-			} else if err != nil {
-				return nil, err
-			}
-			if shown == nil || r.Severity() > shown.Severity() {
-				shown = r
-			}
-			runs = append(runs, render.SeededRun{Seed: s.Seed, Outcome: r.Result.Outcome, Failed: r.Severity() > 0})
-			s.Seed++
-		}
-		s.Seed = shown.Result.Seed
-	}
-	if c.trace != "" {
-		err = writeFile(c.trace, func(w io.Writer) (err error) {
-			s.Trace = w
-			shown, err = play(ctx, s)
-			return err
-		})
-	}
-	if err == nil && c.runs > 1 {
-		shown.Runs = runs
-	}
-	return shown, err
-}
-
-// doubted says on standard error too, so that no pipeline hides it, when a replay
+// Doubted says on standard error too, so that no pipeline hides it, when a replay
 // went against the analysis or the protocol's own rules.
-func doubted(cmd *cobra.Command, r *render.Replay, prefix string) bool {
+func Doubted(cmd *cobra.Command, r *render.Replay, prefix string) bool {
 	doubts := r.Doubts()
 	for _, text := range doubts {
-		warn(cmd, prefix+text)
+		Warn(cmd, prefix+text)
 	}
 	return len(doubts) > 0
 }
+
+// ReplayFlag is --replay, with which a question's witness is staged.
+type ReplayFlag bool
+
+// Register adds the flag, which cannot go with the others named.
+func (f *ReplayFlag) Register(cmd *cobra.Command, excludes ...string) {
+	cmd.Flags().BoolVar((*bool)(f), "replay", false, "stage the witness on a running SCP network, with a control")
+	for _, other := range excludes {
+		cmd.MarkFlagsMutuallyExclusive("replay", other)
+	}
+}
+
+// AfterCheck stages a split, which needs no liars beyond those assumed.
+func (f ReplayFlag) AfterCheck(q *Question, a Answer, r analyze.Intersection) Answer {
+	sides := [2]quorum.NodeSet{r.Quorums[0].Minus(q.Opts.Faulty), r.Quorums[1].Minus(q.Opts.Faulty)}
+	return f.After(q, a, analyze.SplittingSets, analyze.Result{Found: r.Verdict == analyze.Split && r.Reported == nil, Sides: sides})
+}
+
+// After adds the replay of a witness to an answer. Whatever becomes of the
+// replay, the answer stands, and so does an exit code that reports a finding.
+func (f ReplayFlag) After(q *Question, a Answer, kind analyze.Kind, found analyze.Result) Answer {
+	if !f {
+		return a
+	}
+	var shown *render.Replay
+	if found.Found {
+		ctx, cancel := Linger(q.Cmd.Context())
+		defer cancel()
+		var err error
+		shown, err = WitnessPlayer(q.Network, kind, q.Opts, found)(ctx, replay.Scenario{Seed: DefaultSeed, Down: q.Opts.Down, Faulty: q.Opts.Faulty})
+		if Stopped(err) {
+			Warn(q.Cmd, "THE WITNESS WAS NOT REPLAYED: the time ran out")
+		} else if err != nil {
+			Warn(q.Cmd, "THE WITNESS WAS NOT REPLAYED: "+err.Error())
+		}
+		if err != nil || Doubted(q.Cmd, shown, "") {
+			a.Exit = cmp.Or(a.Exit, ExitUndecided)
+		}
+	}
+	text := a.Text
+	a.JSON = append(a.JSON, render.Field("replay", shown.JSON(q.Network)))
+	a.Text = func(p *render.Printer) {
+		text(p)
+		p.ReplayOfAnswer(shown, found.Found)
+	}
+	return a
+}
+
+// WitnessPlayer stages a finding in each scenario that it is given.
+func WitnessPlayer(net *quorum.Network, kind analyze.Kind, opts analyze.Options, found analyze.Result) Player {
+	return func(ctx context.Context, s replay.Scenario) (*render.Replay, error) {
+		r, err := audit.Stage(ctx, net, kind, opts, found, s)
+		if err != nil {
+			return nil, err
+		}
+		return &render.Replay{Result: r.Result, Note: r.Note, Staging: r.Staging, Split: r.Split, Halt: r.Halt}, nil
+	}
+}
+
+// DefaultSeed is the seed of a replay without --seed.
+const DefaultSeed = 1

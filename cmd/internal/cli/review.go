@@ -3,8 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,63 +10,57 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
-// reviewFlags are shared by audit and diff.
-type reviewFlags struct {
-	files                     inputFlags
-	failures                  failureFlags
-	engine                    engineFlags
-	focus                     focusFlags
+// ReviewFlags are shared by audit and diff.
+type ReviewFlags struct {
+	Files                     InputFlags
+	failures                  FailureFlags
+	engine                    EngineFlags
+	focus                     FocusFlags
 	node                      string
-	failOn                    failOnFlag
-	ignore                    []string
+	gate                      GateFlags
 	minBlocking, minSplitting int
-	noReplay, json, verbose   bool
+	noReplay, JSON, verbose   bool
 }
 
-func (f *reviewFlags) register(cmd *cobra.Command) {
-	f.files.register(cmd)
-	f.failures.register(cmd)
-	f.engine.register(cmd)
+// Register adds the flags.
+func (f *ReviewFlags) Register(cmd *cobra.Command) {
+	f.Files.Register(cmd)
+	f.failures.Register(cmd)
+	f.engine.Register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.node, "node", "", "give the margins of `NODE` too (default: the node whose config is given)")
 	flags.IntVar(&f.minBlocking, "min-blocking", 0, "fail if fewer than `N` can halt the network or the node")
 	flags.IntVar(&f.minSplitting, "min-splitting", 0, "fail if fewer than `N` can fork the network or the node")
-	f.failOn.register(cmd)
-	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out the findings of these `RULES` (separated by commas)")
-	f.focus.register(cmd)
+	f.gate.Register(cmd)
+	f.focus.Register(cmd)
 	flags.Lookup("by").Usage = "what --min-blocking and --min-splitting count: node, org, country, isp or a `FIELD` of the input"
 	flags.Lookup("scope").Usage = "`WHOSE` forks count for the verdict and --min-splitting: all or core"
 	flags.BoolVar(&f.noReplay, "no-replay", false, "do not confirm forks and halts by running SCP")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "print every finding, name and step")
-	flags.BoolVar(&f.json, "json", false, "print JSON")
+	flags.BoolVar(&f.JSON, "json", false, "print JSON")
 }
 
-// prepare checks what needs no input, and tells the readers what --by needs.
-func (f *reviewFlags) prepare() error {
+// Prepare checks what needs no input, and tells the readers what --by needs.
+func (f *ReviewFlags) Prepare(cmd *cobra.Command) error {
 	if f.minBlocking < 0 || f.minSplitting < 0 {
 		return errors.New("--min-blocking and --min-splitting cannot be negative")
 	}
-	for _, rule := range []string{"split", "no-quorum", "rollout-split", "rollout-no-quorum", "reported-split"} {
-		if f.ignores(rule) {
-			return fmt.Errorf("--ignore: %s is the verdict, which cannot be ignored", rule)
-		}
-	}
-	f.files.fields = f.focus.fields()
-	return nil
+	f.Files.Fields = f.focus.Fields()
+	return f.gate.Check(cmd)
 }
 
-// resolve applies the flags to a loaded network.
-func (f *reviewFlags) resolve(cmd *cobra.Command, in *input) (opts audit.Options, review render.Review, err error) {
-	engine, err := f.engine.options()
+// Resolve applies the flags to a loaded network.
+func (f *ReviewFlags) Resolve(cmd *cobra.Command, in *Input) (opts audit.Options, review render.Review, err error) {
+	engine, err := f.engine.Options()
 	if err != nil {
 		return opts, review, err
 	}
 	review = render.Review{Self: -1, Verbose: f.verbose}
-	if review.Assumptions, err = f.failures.resolve(in); err != nil {
+	if review.Assumptions, err = f.failures.Resolve(in); err != nil {
 		return opts, review, err
 	}
-	review.CoreOnly = f.focus.coreOnly()
-	groups, err := f.focus.groups(cmd, in.Network)
+	review.CoreOnly = f.focus.CoreOnly()
+	groups, err := f.focus.Groups(cmd, in.Network)
 	if err != nil {
 		return opts, review, err
 	}
@@ -84,10 +76,10 @@ func (f *reviewFlags) resolve(cmd *cobra.Command, in *input) (opts audit.Options
 }
 
 // ownNode returns the node of --node or of the config, or -1.
-func (f *reviewFlags) ownNode(in *input) (int, error) {
+func (f *ReviewFlags) ownNode(in *Input) (int, error) {
 	usable := func(v int) bool { return in.Network.Node(v).HasSet() }
 	if f.node != "" {
-		v, err := in.node(f.node)
+		v, err := in.NodeOf(f.node)
 		if err != nil {
 			return -1, err
 		} else if !usable(v) {
@@ -103,44 +95,8 @@ func (f *reviewFlags) ownNode(in *input) (int, error) {
 	return -1, nil
 }
 
-// judge passes only what is both free of failing findings and settled.
-func judge(findings []audit.Finding, failOn failOnFlag, d audit.Diligence) (render.Outcome, exitCode) {
-	switch {
-	case failOn.code(findings) != 0:
-		return render.Fail, exitFinding
-	case !d.Settled():
-		return render.Undecided, exitUndecided
-	}
-	return render.Pass, 0
-}
-
-func (f *reviewFlags) ignores(rule string) bool {
-	return slices.ContainsFunc(f.ignore, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), rule) })
-}
-
-// warnMistyped points out an --ignore that narrowly misses a finding.
-func (f *reviewFlags) warnMistyped(cmd *cobra.Command, findings []audit.Finding) {
-	var rules []string
-	for _, x := range findings {
-		rules = append(rules, x.Rule)
-	}
-	for _, name := range f.ignore {
-		name = strings.ToLower(strings.TrimSpace(name))
-		if hint := suggest(name, rules); hint != "" && !slices.Contains(rules, name) {
-			warn(cmd, fmt.Sprintf("--ignore %q matches no finding%s", name, hint))
-		}
-	}
-}
-
-// sift sets aside the findings that --ignore names.
-func (f *reviewFlags) sift(cmd *cobra.Command, findings []audit.Finding) (kept, ignored []audit.Finding) {
-	f.warnMistyped(cmd, findings)
-	for _, x := range findings {
-		if f.ignores(x.Rule) {
-			ignored = append(ignored, x)
-		} else {
-			kept = append(kept, x)
-		}
-	}
-	return kept, ignored
+// Judge takes the findings that are ignored out of a list, and into the review.
+func (f *ReviewFlags) Judge(r *render.Review, findings *[]audit.Finding, d audit.Diligence) (code ExitCode) {
+	r.Outcome, *findings, r.Ignored = f.gate.Judge(*findings, d)
+	return OutcomeCode(r.Outcome)
 }

@@ -1,5 +1,5 @@
-// Package cli is the command line: one file per command, and the flags that
-// commands share.
+// Package cli is the command line: the root, and the flags, inputs, output files
+// and exit codes that commands share. The commands are in package command.
 package cli
 
 import (
@@ -14,26 +14,24 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-
-	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/internal/keytext"
 )
 
-// An exitCode ends a command that has already printed its result. Any other
+// An ExitCode ends a command that has already printed its result. Any other
 // error is printed and ends it with exitUsage.
-type exitCode int
+type ExitCode int
 
+// The exit codes besides 0.
 const (
-	exitFinding   exitCode = 1
-	exitUsage     exitCode = 2
-	exitUndecided exitCode = 3
-	exitNoQuorum  exitCode = 4
+	ExitFinding   ExitCode = 1
+	exitUsage     ExitCode = 2
+	ExitUndecided ExitCode = 3
+	ExitNoQuorum  ExitCode = 4
 )
 
-func (c exitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
+func (c ExitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
 
-// after ends a command with c, unless printing its result failed.
-func (c exitCode) after(printing error) error {
+// After ends a command with c, unless printing its result failed.
+func (c ExitCode) After(printing error) error {
 	if printing != nil || c == 0 {
 		return printing
 	}
@@ -41,7 +39,7 @@ func (c exitCode) after(printing error) error {
 }
 
 // Main runs the command that the process was given and returns its exit code.
-func Main() int {
+func Main(root *cobra.Command) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// A signal asks for the bounds reached. A command that cannot answer, such as
@@ -49,13 +47,13 @@ func Main() int {
 	release := context.AfterFunc(ctx, func() {
 		time.Sleep(900 * time.Millisecond)
 		fmt.Fprintln(os.Stderr, "quorate:", stoppedMessage)
-		os.Exit(int(exitUndecided))
+		os.Exit(int(ExitUndecided))
 	})
 	defer release()
 
 	out := bufio.NewWriterSize(os.Stdout, 32<<10)
-	root := NewRoot()
-	root.SetOut(out)
+	root.SetOut(onTerminal(out, os.Stdout))
+	root.SetErr(onTerminal(os.Stderr, os.Stderr))
 	err := refuseSeeds(os.Args[1:])
 	if err == nil {
 		err = root.ExecuteContext(ctx)
@@ -63,22 +61,28 @@ func Main() int {
 	if flushErr := out.Flush(); flushErr != nil {
 		err = flushErr
 	}
-	var code exitCode
+	var code ExitCode
 	switch {
 	case err == nil, errors.Is(err, syscall.EPIPE):
 		return 0
 	case errors.As(err, &code):
 		return int(code)
-	case stopped(err):
-		fmt.Fprintln(os.Stderr, "quorate:", render.Lines(stopText(err)))
-		return int(exitUndecided)
+	case Stopped(err):
+		complain(root, stopText(err))
+		return int(ExitUndecided)
 	}
-	fmt.Fprintln(os.Stderr, "quorate:", render.Lines(withoutCredentials(err.Error(), os.Args[1:])))
+	complain(root, withoutCredentials(err.Error(), os.Args[1:]))
 	return int(exitUsage)
 }
 
+// A Group is commands that the help lists under one title.
+type Group struct {
+	Title    string
+	Commands []*cobra.Command
+}
+
 // NewRoot returns the command tree.
-func NewRoot() *cobra.Command {
+func NewRoot(groups ...Group) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "quorate",
 		Short: "Audit quorum configurations of the Stellar Consensus Protocol",
@@ -95,17 +99,14 @@ Exit codes: 0 holds or answered, 1 a finding, 2 bad usage or input,
 	}
 	root.AddCommand(newVersion())
 	root.SetFlagErrorFunc(flagError)
-	group := func(title string, commands ...*cobra.Command) {
-		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
-		for _, cmd := range commands {
-			cmd.GroupID, cmd.RunE = title, prepared(cmd.RunE)
+	for _, g := range groups {
+		root.AddGroup(&cobra.Group{ID: g.Title, Title: g.Title + ":"})
+		for _, cmd := range g.Commands {
+			cmd.GroupID, cmd.RunE = g.Title, prepared(cmd.RunE)
 			root.AddCommand(cmd)
 		}
 	}
-	group("Review a configuration", newAudit(), newDiff(), newLint(), newShow(), newGraph())
-	group("Ask one question", newCheck(), newQuorums(), newBlocking(), newSplitting(), newIs(), newTopTier(), newCritical(), newHistory(), newVerify())
-	group("Run the protocol", newLeaders(), newReplay(), newExplore())
-	group("Convert and generate", newConvert(), newGenerate())
+	wrapHelp(root)
 	checkBuiltIns(root)
 	addVersionFlag(root)
 	return root
@@ -148,28 +149,19 @@ func prepared(run func(*cobra.Command, []string) error) func(*cobra.Command, []s
 	}
 }
 
+const listing = "listing"
+
+// AsListing marks a command whose output has no verdict, so that a reader may stop early.
+func AsListing(cmd *cobra.Command) *cobra.Command {
+	cmd.Annotations = map[string]string{listing: "yes"}
+	return cmd
+}
+
 // forgiveClosedPipe lets a listing end with success when its reader has seen
 // enough. A command with a verdict keeps the signal, so that a cut-off finding
 // can never pass as exit 0.
 func forgiveClosedPipe(cmd *cobra.Command) {
-	if cmd.Flags().Changed("all") || slices.Contains([]string{"leaders", "generate", "convert", "graph", "show"}, cmd.Name()) {
+	if cmd.Flags().Changed("all") || cmd.Annotations[listing] != "" {
 		signal.Ignore(syscall.SIGPIPE)
-	}
-}
-
-// flush sends what a streaming command has written so far.
-func flush(cmd *cobra.Command) error {
-	if w, ok := cmd.OutOrStdout().(*bufio.Writer); ok {
-		return w.Flush()
-	}
-	return nil
-}
-
-const warningPrefix = "quorate: warning: "
-
-// warn writes remarks that are no part of the result.
-func warn(cmd *cobra.Command, messages ...string) {
-	for _, message := range messages {
-		cmd.PrintErrln(warningPrefix + render.Text(keytext.HideURLs(keytext.Hide(message))))
 	}
 }

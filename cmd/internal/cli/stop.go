@@ -11,26 +11,27 @@ import (
 
 const stoppedMessage = "stopped before there was an answer"
 
-// stopped reports whether err only says that --timeout or Ctrl-C came first.
-func stopped(err error) bool {
+// Stopped reports whether err only says that --timeout or Ctrl-C came first.
+func Stopped(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 }
 
-// A stoppedError says what was under way when the time ran out.
-type stoppedError string
+// A StoppedError says what was under way when the time ran out.
+type StoppedError string
 
-func (e stoppedError) Error() string { return string(e) }
-func (stoppedError) Unwrap() error   { return context.Canceled }
+func (e StoppedError) Error() string { return string(e) }
+
+func (StoppedError) Unwrap() error { return context.Canceled }
 
 func stopText(err error) string {
-	if e, ok := errors.AsType[stoppedError](err); ok {
+	if e, ok := errors.AsType[StoppedError](err); ok {
 		return string(e)
 	}
 	return stoppedMessage
 }
 
-// registerTimeout adds --timeout, which applyTimeout puts on the command's context.
-func registerTimeout(cmd *cobra.Command, byDefault time.Duration) {
+// RegisterTimeout adds --timeout, which applyTimeout puts on the command's context.
+func RegisterTimeout(cmd *cobra.Command, byDefault time.Duration) {
 	cmd.Flags().Duration("timeout", byDefault, "stop after `TIME`, such as 30s, and report what is known; 0 means never")
 }
 
@@ -44,25 +45,25 @@ func applyTimeout(cmd *cobra.Command) context.CancelFunc {
 	return cancel
 }
 
-// firstHalf gives a search half the time left, so that its witness can be replayed.
-func firstHalf(ctx context.Context) (context.Context, context.CancelFunc) {
+// FirstHalf gives a search half the time left, so that its witness can be replayed.
+func FirstHalf(ctx context.Context) (context.Context, context.CancelFunc) {
 	if deadline, ok := ctx.Deadline(); ok {
 		return context.WithTimeout(ctx, time.Until(deadline)/2)
 	}
 	return context.WithCancel(ctx)
 }
 
-// linger returns a context that ends a moment after ctx, for a step that is
+// Linger returns a context that ends a moment after ctx, for a step that is
 // nearly always brief and has no partial result.
-func linger(ctx context.Context) (context.Context, context.CancelFunc) {
+func Linger(ctx context.Context) (context.Context, context.CancelFunc) {
 	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	release := context.AfterFunc(ctx, func() { time.AfterFunc(600*time.Millisecond, cancel) })
 	return later, func() { release(); cancel() }
 }
 
-// await abandons work that cannot be interrupted, such as opening or reading a
+// Await abandons work that cannot be interrupted, such as opening or reading a
 // pipe, once ctx ends.
-func await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	var result, none T
 	done := make(chan error, 1)
 	go func() {
@@ -80,10 +81,10 @@ func await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	return none, ctx.Err()
 }
 
-// stoppable returns a reader that fails soon after ctx ends, even while r blocks.
-func stoppable(ctx context.Context, r io.Reader) io.ReadCloser {
+// Stoppable returns a reader that fails soon after ctx ends, even while r blocks.
+func Stoppable(ctx context.Context, r io.Reader) io.ReadCloser {
 	out, in := io.Pipe()
-	ctx, cancel := linger(ctx)
+	ctx, cancel := Linger(ctx)
 	context.AfterFunc(ctx, func() { in.CloseWithError(context.Canceled) })
 	go func() {
 		defer cancel()

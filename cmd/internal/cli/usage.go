@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/quorate/quorate/internal/corecfg"
-	"github.com/quorate/quorate/internal/keytext"
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/spelling"
 )
 
 // A choice is a flag that takes one of a few words, in any letter case.
@@ -22,29 +22,32 @@ type choice struct {
 	words []string
 }
 
-// choiceVar adds such a flag, and lists its words in the help and for the shell.
-func choiceVar(cmd *cobra.Command, value *string, name, byDefault, usage string, words ...string) {
+// ChoiceVar adds such a flag, and lists its words in the help and for the shell.
+func ChoiceVar(cmd *cobra.Command, value *string, name, byDefault, usage string, words ...string) {
 	*value = byDefault
-	cmd.Flags().Var(choice{value, words}, name, usage+": "+either(words))
-	complete(cmd, name, words...)
+	cmd.Flags().Var(choice{value, words}, name, usage+": "+Either(words))
+	Complete(cmd, name, words...)
 }
 
 func (c choice) String() string { return *c.value }
-func (choice) Type() string     { return "string" }
+
+func (choice) Type() string { return "string" }
 
 func (c choice) Set(word string) (err error) {
-	*c.value, err = choose(word, c.words)
+	*c.value, err = Choose(word, c.words)
 	return err
 }
 
-func choose(word string, words []string) (string, error) {
+// Choose returns the word that was typed, in any letter case, or says which there are.
+func Choose(word string, words []string) (string, error) {
 	if word = strings.ToLower(strings.TrimSpace(word)); slices.Contains(words, word) {
 		return word, nil
 	}
-	return "", errors.New("choose " + either(words) + suggest(word, words))
+	return "", errors.New("choose " + Either(words) + Suggest(word, words))
 }
 
-func completeLeadingWord(words []string) cobra.CompletionFunc {
+// CompleteLeadingWord offers words for the first argument, and files after it.
+func CompleteLeadingWord(words []string) cobra.CompletionFunc {
 	return func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 		if len(args) > 0 {
 			return nil, cobra.ShellCompDirectiveDefault
@@ -53,18 +56,20 @@ func completeLeadingWord(words []string) cobra.CompletionFunc {
 	}
 }
 
-// complete offers a flag's values to the shell.
-func complete(cmd *cobra.Command, flag string, values ...string) {
+// Complete offers a flag's values to the shell.
+func Complete(cmd *cobra.Command, flag string, values ...string) {
 	// It fails only for a flag that does not exist or is registered twice.
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
 }
 
-func either(words []string) string {
+// Either writes "a, b or c".
+func Either(words []string) string {
 	last := len(words) - 1
 	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
 
-func wordsOf[T ~string](values []T) []string {
+// WordsOf returns named values as plain strings.
+func WordsOf[T ~string](values []T) []string {
 	words := make([]string, len(values))
 	for i, value := range values {
 		words[i] = string(value)
@@ -72,9 +77,9 @@ func wordsOf[T ~string](values []T) []string {
 	return words
 }
 
-// suggest returns a clause that names the word that was probably meant, or "".
-func suggest(typed string, words []string) string {
-	best := corecfg.Closest(typed, words)
+// Suggest returns a clause that names the word that was probably meant, or "".
+func Suggest(typed string, words []string) string {
+	best := spelling.Closest(typed, words)
 	letters := func(s string) []string { return slices.Sorted(strings.SplitSeq(s, "")) }
 	bare := strings.ToLower(strings.TrimLeft(typed, "-"))
 	for _, word := range words {
@@ -114,7 +119,7 @@ func flagError(cmd *cobra.Command, err error) error {
 				names = append(names, "--"+f.Name)
 			}
 		})
-		hint = suggest("--"+cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), names)
+		hint = Suggest("--"+cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), names)
 	}
 	return fmt.Errorf("%w%s\nRun '%s --help' for its flags", err, hint, cmd.CommandPath())
 }
@@ -128,16 +133,16 @@ func knownCommand(cmd *cobra.Command, args []string) error {
 	for _, sub := range cmd.Commands() {
 		names = append(names, sub.Name())
 	}
-	hint := suggest(args[0], names)
+	hint := Suggest(args[0], names)
 	if _, err := os.Stat(args[0]); err == nil && hint == "" && !cmd.HasParent() {
 		hint = "; did you mean 'quorate audit " + args[0] + "'?"
 	}
 	return fmt.Errorf("unknown command %q%s\nRun '%s --help' for the list", args[0], hint, cmd.CommandPath())
 }
 
-// hideInert takes shared flags that mean nothing to a command out of its help.
+// HideInert takes shared flags that mean nothing to a command out of its help.
 // A script may still pass them, and gets a warning.
-func hideInert(cmd *cobra.Command, names ...string) {
+func HideInert(cmd *cobra.Command, names ...string) {
 	for _, name := range names {
 		cmd.Flags().Lookup(name).Hidden = true
 	}
@@ -153,7 +158,7 @@ func checkFlagValues(cmd *cobra.Command) (err error) {
 		case f.Value.Type() == "duration" && strings.HasPrefix(value, "-"):
 			err = fmt.Errorf("--%s cannot be negative", f.Name)
 		case f.Hidden:
-			warn(cmd, "--"+f.Name+" has no effect on "+cmd.Name())
+			Warn(cmd, "--"+f.Name+" has no effect on "+cmd.Name())
 			err = errors.Join(err, f.Value.Set(f.DefValue))
 			f.Changed = false
 		}

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/command"
 )
 
 func TestTheManualHasAPageAndAnExampleForEveryCommand(t *testing.T) {
-	root := cli.NewRoot()
+	root := command.Root()
 	files, err := manual(root, "v1")
 	var packed bytes.Buffer
 	if err != nil || packZip(&packed, "top", files) != nil {

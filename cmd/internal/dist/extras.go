@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/cobra/doc"
 
-	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/command"
 )
 
 // extras returns what every archive has besides the binary.
@@ -26,7 +26,7 @@ func extras(version string) ([]file, error) {
 			files = append(files, file{filepath.ToSlash(path), data, 0o644})
 		}
 	}
-	generated, err := manual(cli.NewRoot(), version)
+	generated, err := manual(command.Root(), version)
 	return append(files, generated...), err
 }
 

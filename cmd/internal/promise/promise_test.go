@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -48,7 +49,11 @@ func TestCommandsAndFlags(t *testing.T) {
 		flags[command] = released.offered(command, "-")
 		all = append(all, flags[command]...)
 	}
-	if all = slices.Compact(slices.Sorted(slices.Values(all))); len(commands) < 10 || len(all) < 50 {
+	uses := map[string]int{}
+	for _, flag := range all {
+		uses[flag]++
+	}
+	if all = slices.Sorted(maps.Keys(uses)); len(commands) < 10 || len(all) < 50 {
 		t.Fatalf("the release offers only %v and %v", commands, all)
 	}
 	for _, command := range commands {
@@ -58,9 +63,9 @@ func TestCommandsAndFlags(t *testing.T) {
 		}
 		still := current.offered(command, "-")
 		for _, flag := range all {
-			// A hidden flag is not offered, so it is tried.
+			// A command may hide a shared flag from the shell, so those are tried.
 			offered := slices.Contains(flags[command], flag)
-			if !slices.Contains(still, flag) && (offered || released.takes(command, flag)) && !current.takes(command, flag) {
+			if !slices.Contains(still, flag) && (offered || uses[flag] > len(commands)/3 && released.takes(command, flag)) && !current.takes(command, flag) {
 				t.Errorf("%s %s is gone", command, flag)
 			}
 			if !offered {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -60,50 +62,50 @@ func unknownNodes(net *quorum.Network) int {
 // Assumptions writes each assumption that makes a difference.
 func (p *Printer) Assumptions(a Assumptions) {
 	var notes []string
-	if n := unknownNodes(p.net); n > 0 {
-		notes = append(notes, Count(n, "node")+" with an unknown quorum set: "+map[quorum.Unknown]string{
+	if n := unknownNodes(p.Net); n > 0 {
+		notes = append(notes, prose.Count(n, "node")+" with an unknown quorum set: "+map[quorum.Unknown]string{
 			quorum.Offline:   "in no quorum",
 			quorum.Mirror:    p.mirrorNote(),
 			quorum.Agreeable: "satisfied by anything",
 			quorum.Tier:      "one top tier, with the thresholds that stellar-core generates",
 		}[a.Unknown]+" (--unknown "+a.Unknown.String()+")")
 	}
-	if watchers := p.net.Watchers(); !watchers.Empty() {
-		notes = append(notes, Count(watchers.Len(), "watcher")+", sending no votes: "+p.names(watchers, 4)+" (--role watcher)")
+	if watchers := p.Net.Watchers(); !watchers.Empty() {
+		notes = append(notes, prose.Count(watchers.Len(), "watcher")+", sending no votes: "+p.Names(watchers, 4)+" (--role watcher)")
 	}
 	for _, by := range a.Counted {
 		notes = append(notes, p.groupNotes(by)...)
 	}
 	if !a.Down.Empty() {
 		// Watchers never validate, so naming them would hide the real losses.
-		named := a.Down.Intersect(p.net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil }))
+		named := a.Down.Intersect(p.Net.Select(func(n *quorum.Node) bool { return n.QuorumSet != nil }))
 		if !a.Live || named.Empty() {
-			notes = append(notes, Count(a.Down.Len(), "node")+" down: "+p.names(a.Down, 4))
+			notes = append(notes, prose.Count(a.Down.Len(), "node")+" down: "+p.Names(a.Down, 4))
 		} else {
-			notes = append(notes, Count(named.Len(), "validator")+" down: "+p.names(named, 4))
+			notes = append(notes, prose.Count(named.Len(), "validator")+" down: "+p.Names(named, 4))
 		}
 	} else if a.Live {
 		notes = append(notes, "no node down, since the input reports none (--live)")
 	}
 	if !a.Faulty.Empty() {
-		notes = append(notes, Count(a.Faulty.Len(), "node")+" lying: "+p.names(a.Faulty, 4))
+		notes = append(notes, prose.Count(a.Faulty.Len(), "node")+" lying: "+p.Names(a.Faulty, 4))
 	}
 	if a.CoreOnly {
 		notes = append(notes, "only quorums and forks within the core count (--scope core)")
 	}
 	if a.From != "" {
-		notes = append(notes, "only what "+Text(a.From)+" transitively trusts (--from)")
+		notes = append(notes, "only what "+text.Safe(a.From)+" transitively trusts (--from)")
 	}
 	for i, note := range notes {
 		if i == 0 {
-			p.line("")
+			p.Line("")
 		}
-		p.line("%s", faint("Assuming "+note+"."))
+		p.Line("%s", text.Faint("Assuming "+note+"."))
 	}
 }
 
 func (p *Printer) mirrorNote() string {
-	if len(p.net.BySet(p.net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Mirror }))) > 1 {
+	if len(p.Net.BySet(p.Net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Mirror }))) > 1 {
 		return "using the set of any config that lists it"
 	}
 	return "using the config's own set"
@@ -114,29 +116,29 @@ func (p *Printer) groupNotes(by *quorum.Grouping) (notes []string) {
 	if by.By() == "node" {
 		return nil
 	}
-	voters := p.net.Select((*quorum.Node).Votes)
-	for _, i := range by.Touched(voters.Union(p.net.ListedBy(voters))) {
+	voters := p.Net.Select((*quorum.Node).Votes)
+	for _, i := range by.Touched(voters.Union(p.Net.ListedBy(voters))) {
 		if g := by.Group(i); g.Joined != nil && by.By() == "org" {
-			notes = append(notes, "that "+Text(g.Name)+" is one organisation, since its nodes share an id or a home domain")
+			notes = append(notes, "that "+text.Safe(g.Name)+" is one organisation, since its nodes share an id or a home domain")
 		} else if g.Joined != nil {
 			quoted := make([]string, len(g.Joined))
 			for j, spelling := range g.Joined {
-				quoted[j] = `"` + Text(spelling) + `"`
+				quoted[j] = `"` + text.Safe(spelling) + `"`
 			}
 			notes = append(notes, "one "+Noun(by)+" behind "+strings.Join(quoted[:len(quoted)-1], ", ")+" and "+quoted[len(quoted)-1])
 		}
 	}
-	if exact := p.net.Select(func(n *quorum.Node) bool { return slices.Contains(n.Exact, by.By()) }); !exact.Empty() {
-		notes = append(notes, "the "+Noun(by)+" exactly as an overlay writes it for "+p.names(exact, 4))
+	if exact := p.Net.Select(func(n *quorum.Node) bool { return slices.Contains(n.Exact, by.By()) }); !exact.Empty() {
+		notes = append(notes, "the "+Noun(by)+" exactly as an overlay writes it for "+p.Names(exact, 4))
 	}
-	core, lacking := p.net.Core(), quorum.NodeSet{}
+	core, lacking := p.Net.Core(), quorum.NodeSet{}
 	for v := range core.All() {
 		if by.Group(by.Of(v)).Alone {
 			lacking.Add(v)
 		}
 	}
 	if !lacking.Empty() && !lacking.Equal(core) && by.By() != "archive" {
-		notes = append(notes, "a separate "+Noun(by)+" for each core node that gives none: "+p.names(lacking, 4))
+		notes = append(notes, "a separate "+Noun(by)+" for each core node that gives none: "+p.Names(lacking, 4))
 	}
 	return notes
 }

@@ -1,8 +1,10 @@
 package render
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
+	"strconv"
 
 	"github.com/quorate/quorate/quorum"
 )
@@ -28,4 +30,16 @@ func NewSetJSON(s *quorum.Set) SetJSON {
 		out.InnerSets = append(out.InnerSets, NewSetJSON(&s.InnerSets[i]))
 	}
 	return out
+}
+
+// AppendJSON adds a value to a line that is built by hand.
+func AppendJSON[T any](b []byte, value T) []byte {
+	buf := bytes.NewBuffer(b)
+	_ = JSON(buf, value) // plain data, into memory
+	return bytes.TrimSuffix(buf.Bytes(), []byte("\n"))
+}
+
+// AppendNumber adds some text and then a number that is not negative.
+func AppendNumber[N int | int64 | uint32 | uint64](b []byte, before string, n N) []byte {
+	return strconv.AppendUint(append(b, before...), uint64(n), 10)
 }

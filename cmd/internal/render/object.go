@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/quorate/quorate/cmd/internal/text"
 )
 
 // An Object is a JSON object that keeps its keys in order, so that flags can add
@@ -54,7 +56,7 @@ func (o Object) Row(keys []string) []string {
 		} else if json.Unmarshal(b.Bytes(), &row[i]) != nil {
 			row[i] = strings.TrimSpace(b.String())
 		}
-		row[i] = Cell(row[i])
+		row[i] = text.Cell(row[i])
 	}
 	return row
 }

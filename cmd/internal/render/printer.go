@@ -1,3 +1,5 @@
+// Package render has the text and JSON that several commands print: names of nodes,
+// assumptions, verdicts, findings, margins and replays.
 package render
 
 import (
@@ -7,45 +9,32 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"unicode/utf8"
 
-	"github.com/fatih/color"
-
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
-// A Printer writes text about one network. It leaves write errors to the
-// buffered writer beneath it, which reports the first when flushed.
+// A Printer writes text about one network.
 type Printer struct {
-	w    io.Writer
-	net  *quorum.Network
-	orgs func() *quorum.Grouping
+	text.Writer
+	Net  *quorum.Network
+	Orgs func() *quorum.Grouping
 }
 
 // NewPrinter returns a printer that names nodes from net.
 func NewPrinter(w io.Writer, net *quorum.Network) *Printer {
-	return &Printer{w: w, net: net, orgs: sync.OnceValue(func() *quorum.Grouping { return net.Organizations() })}
+	return &Printer{Writer: text.NewWriter(w), Net: net, Orgs: sync.OnceValue(func() *quorum.Grouping { return net.Organizations() })}
 }
 
-// Colours are dropped in pipes and under NO_COLOR.
-func good(s string) string    { return color.New(color.FgGreen, color.Bold).Sprint(s) }
-func bad(s string) string     { return color.New(color.FgRed, color.Bold).Sprint(s) }
-func caution(s string) string { return color.New(color.FgYellow, color.Bold).Sprint(s) }
-func bold(s string) string    { return color.New(color.Bold).Sprint(s) }
-func faint(s string) string   { return color.New(color.Faint).Sprint(s) }
+// Name is a node's label, made safe.
+func (p *Printer) Name(v int) string { return text.Safe(p.Net.Label(v)) }
 
-// line writes one line. The caller has passed names through Text.
-func (p *Printer) line(format string, args ...any) {
-	_, _ = fmt.Fprintf(p.w, format+"\n", args...)
-}
-
-func (p *Printer) name(v int) string { return Text(p.net.Label(v)) }
-
-// names lists a set on one line, cut short after limit names.
-func (p *Printer) names(s quorum.NodeSet, limit int) string {
+// Names lists a set on one line, cut short after limit names.
+func (p *Printer) Names(s quorum.NodeSet, limit int) string {
 	var names []string
 	for v := range s.All() {
-		names = append(names, p.name(v))
+		names = append(names, p.Name(v))
 	}
 	slices.Sort(names)
 	if len(names) > limit {
@@ -54,8 +43,8 @@ func (p *Printer) names(s quorum.NodeSet, limit int) string {
 	return strings.Join(names, ", ")
 }
 
-// nodes lists a set, one organisation to a line.
-func (p *Printer) nodes(s quorum.NodeSet) { p.grouped(s, p.orgs()) }
+// Nodes lists a set, one organisation to a line.
+func (p *Printer) Nodes(s quorum.NodeSet) { p.grouped(s, p.Orgs()) }
 
 func (p *Printer) grouped(s quorum.NodeSet, by *quorum.Grouping) {
 	type row struct{ group, nodes string }
@@ -68,17 +57,17 @@ func (p *Printer) grouped(s quorum.NodeSet, by *quorum.Grouping) {
 			alone.Add(g.Nodes[0])
 			continue
 		}
-		rows = append(rows, row{Text(g.Name), p.coreFirst(quorum.NewNodeSet(g.Nodes...).Intersect(s), by != p.orgs())})
-		width = max(width, utf8.RuneCountInString(Text(g.Name)))
+		rows = append(rows, row{text.Safe(g.Name), p.coreFirst(quorum.NewNodeSet(g.Nodes...).Intersect(s), by != p.Orgs())})
+		width = max(width, text.Width(text.Safe(g.Name)))
 	}
 	slices.SortFunc(rows, func(a, b row) int {
 		return cmp.Or(cmp.Compare(strings.ToLower(a.group), strings.ToLower(b.group)), cmp.Compare(a.nodes, b.nodes))
 	})
 	for _, r := range rows {
-		p.line("  %-*s  %s", width, r.group, r.nodes)
+		p.Line("  %s  %s", text.Pad(r.group, width), r.nodes)
 	}
 	if !alone.Empty() {
-		p.line("  %s", p.names(alone, quorum.MaxNodes))
+		p.Line("  %s", p.Names(alone, quorum.MaxNodes))
 	}
 }
 
@@ -87,11 +76,16 @@ func (p *Printer) grouped(s quorum.NodeSet, by *quorum.Grouping) {
 func (p *Printer) coreFirst(s quorum.NodeSet, whole bool) string {
 	const few = 6
 	if !whole || s.Len() <= few {
-		return p.names(s, quorum.MaxNodes)
+		return p.Names(s, quorum.MaxNodes)
 	}
-	core := s.Intersect(p.net.Core())
+	core := s.Intersect(p.Net.Core())
 	if core.Empty() || core.Equal(s) {
-		return p.names(s, few)
+		return p.Names(s, few)
 	}
-	return fmt.Sprintf("%s, and %d outside the core", p.names(core, 2*few), s.Len()-core.Len())
+	return fmt.Sprintf("%s, and %d outside the core", p.Names(core, 2*few), s.Len()-core.Len())
+}
+
+// Briefly lists a set, with the organisations that it holds whole by name.
+func (p *Printer) Briefly(s quorum.NodeSet, limit int) string {
+	return text.Safe(prose.Brief(p.Net, s, limit))
 }

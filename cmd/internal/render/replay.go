@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
 )
 
 // A Replay is one run to show.
@@ -65,33 +67,33 @@ func (r *Replay) Severity() int {
 func (p *Printer) Replay(r *Replay) {
 	p.runs(r)
 	if r.Staging != nil {
-		p.staged(r)
+		p.Staged(r)
 	}
 	p.timeline(r.Result)
 	p.outcome(r.Result)
-	p.line("%s", faint(fmt.Sprintf("%s on %s, seed %d: %s, %s.", r.Result.Protocol, Count(r.Result.Honest.Len(), "honest node"),
-		r.Result.Seed, Count(int(r.Result.Messages), "message"), Thousands(strconv.FormatInt(r.Result.Bytes, 10))+" bytes")))
+	p.Line("%s", text.Faint(fmt.Sprintf("%s on %s, seed %d: %s, %s.", r.Result.Protocol, prose.Count(r.Result.Honest.Len(), "honest node"),
+		r.Result.Seed, prose.Count(int(r.Result.Messages), "message"), prose.Thousands(strconv.FormatInt(r.Result.Bytes, 10))+" bytes")))
 	if r.Staging != nil && r.Staging.Control != nil {
 		p.control(r.Staging.Control)
 	}
 	if r.Note != "" {
-		p.line("\n%s", Text(r.Note))
+		p.Line("\n%s", text.Safe(r.Note))
 	}
 	for _, doubt := range r.Doubts() {
-		p.line("\n%s", bad(Text(doubt)+"."))
+		p.Line("\n%s", text.Bad(text.Safe(doubt)+"."))
 	}
 }
 
 // ReplayOfAnswer follows an answer with the replay of its witness, if there is one.
 func (p *Printer) ReplayOfAnswer(r *Replay, witness bool) {
-	p.line("")
+	p.Line("")
 	switch {
 	case r != nil:
 		p.Replay(r)
 	case witness:
-		p.line("%s", bad("THE WITNESS WAS NOT REPLAYED."))
+		p.Line("%s", text.Bad("THE WITNESS WAS NOT REPLAYED."))
 	default:
-		p.line("There is no witness to replay.")
+		p.Line("There is no witness to replay.")
 	}
 }
 
@@ -106,70 +108,72 @@ func (p *Printer) runs(r *Replay) {
 			failed = append(failed, fmt.Sprintf("%d (%s)", run.Seed, run.Outcome))
 		}
 	}
-	p.line("%s: %d agreed, %d forked, %d halted.", bold(Count(len(r.Runs), "run")), counts[replay.Agreed], counts[replay.Forked], counts[replay.Halted])
+	p.Line("%s: %d agreed, %d forked, %d halted.", text.Bold(prose.Count(len(r.Runs), "run")), counts[replay.Agreed], counts[replay.Forked], counts[replay.Halted])
 	if most := 10; len(failed) > most {
 		failed = append(failed[:most], fmt.Sprintf("and %d more", len(failed)-most))
 	}
 	if len(failed) > 0 {
-		p.line("%s %s", bad("Failing seeds:"), strings.Join(failed, ", "))
+		p.Line("%s %s", text.Bad("Failing seeds:"), strings.Join(failed, ", "))
 	}
-	p.line("This is the run with --seed %d.\n", r.Result.Seed)
+	p.Line("This is the run with --seed %d.\n", r.Result.Seed)
 }
 
-func (p *Printer) staged(r *Replay) {
+// Staged writes which witness was staged.
+func (p *Printer) Staged(r *Replay) {
 	switch st := r.Staging; {
 	case r.Split != nil && st.Faulty.Empty():
-		p.line("%s with no node lying.", bold("Staging a split"))
+		p.Line("%s with no node lying.", text.Bold("Staging a split"))
 	case r.Split != nil:
-		p.line("%s with %s lying:", bold("Staging a split"), Count(st.Faulty.Len(), "node"))
-		p.nodes(st.Faulty)
+		p.Line("%s with %s lying:", text.Bold("Staging a split"), prose.Count(st.Faulty.Len(), "node"))
+		p.Nodes(st.Faulty)
 	case st.Down.Empty():
-		p.line("%s with no node down.", bold("Staging a halt"))
+		p.Line("%s with no node down.", text.Bold("Staging a halt"))
 	default:
-		p.line("%s with %s down:", bold("Staging a halt"), Count(st.Down.Len(), "node"))
-		p.nodes(st.Down)
+		p.Line("%s with %s down:", text.Bold("Staging a halt"), prose.Count(st.Down.Len(), "node"))
+		p.Nodes(st.Down)
 	}
 	if r.Split != nil {
-		p.line("Side B is cut off from the rest: %s", p.names(r.Split.B, 8))
+		p.Line("Side B is cut off from the rest: %s", p.Names(r.Split.B, 8))
 	} else if !r.Halt.Target.Empty() {
-		p.line("The node to halt is %s.", p.names(r.Halt.Target, 8))
+		p.Line("The node to halt is %s.", p.Names(r.Halt.Target, 8))
 	}
-	p.line("")
+	p.Line("")
 }
 
 func (p *Printer) outcome(r *replay.Result) {
 	slot, decisions := r.Decided()
 	switch r.Outcome {
 	case replay.Forked:
-		p.line("%s honest nodes decided %s in slot %d.", bad("Forked:"), Count(len(decisions), "value"), slot)
+		p.Line("%s honest nodes decided %s in slot %d.", text.Bad("Forked:"), prose.Count(len(decisions), "value"), slot)
 		for _, d := range decisions {
-			p.line("  %s  %s", Text(d.Value), p.names(d.Nodes, 4))
+			p.Line("  %s  %s", text.Safe(d.Value), p.Names(d.Nodes, 4))
 		}
 	case replay.Halted:
-		p.line("%s %s.", bad("Halted:"), p.ending(r))
+		p.Line("%s %s.", text.Bad("Halted:"), p.Ending(r))
 	default:
-		p.line("%s %s.", good("Agreed:"), p.ending(r))
+		p.Line("%s %s.", text.Good("Agreed:"), p.Ending(r))
 		if left := r.Honest.Minus(decisions[0].Nodes); !left.Empty() {
-			p.line("Left behind, having crashed or having no quorum of honest nodes: %s", p.names(left, 4))
+			p.Line("Left behind, having crashed or having no quorum of honest nodes: %s", p.Names(left, 4))
 		}
 	}
 }
 
-func (p *Printer) ending(r *replay.Result) string {
+// Ending says in a clause how a run ended.
+func (p *Printer) Ending(r *replay.Result) string {
 	slot, decisions := r.Decided()
 	switch {
 	case r.Outcome == replay.Forked:
-		return "honest nodes decided " + Count(len(decisions), "value")
+		return "honest nodes decided " + prose.Count(len(decisions), "value")
 	case r.Outcome == replay.Agreed && slot > 1:
-		return fmt.Sprintf("%s decided %d slots in %s", Count(decisions[0].Nodes.Len(), "node"), slot, virtual(r.Elapsed()))
+		return fmt.Sprintf("%s decided %d slots in %s", prose.Count(decisions[0].Nodes.Len(), "node"), slot, Virtual(r.Elapsed()))
 	case r.Outcome == replay.Agreed:
-		return fmt.Sprintf("%s decided %s in %s", Count(decisions[0].Nodes.Len(), "node"), Text(decisions[0].Value), virtual(r.Elapsed()))
+		return fmt.Sprintf("%s decided %s in %s", prose.Count(decisions[0].Nodes.Len(), "node"), text.Safe(decisions[0].Value), Virtual(r.Elapsed()))
 	case slot == 0:
 		return "no node decided"
 	case r.Stuck.Empty():
 		return fmt.Sprintf("no node got past slot %d of %d", slot, len(r.Slots))
 	}
-	return fmt.Sprintf("%s did not finish, while %s decided slot %d", p.names(r.Stuck, 4), Count(decisions[0].Nodes.Len(), "node"), slot)
+	return fmt.Sprintf("%s did not finish, while %s decided slot %d", p.Names(r.Stuck, 4), prose.Count(decisions[0].Nodes.Len(), "node"), slot)
 }
 
 func (p *Printer) control(c *replay.Control) {
@@ -178,9 +182,9 @@ func (p *Printer) control(c *replay.Control) {
 	if c.Clean && c.Result.Outcome == replay.Halted {
 		verdict = "did not fork"
 	}
-	colour := bad
+	colour := text.Bad
 	if c.Clean {
-		colour = good
+		colour = text.Good
 	}
-	p.line("\n%s with %s %s, the same run %s: %s.", bold("Control:"), p.names(c.Nodes, 4), change, colour(verdict), p.ending(c.Result))
+	p.Line("\n%s with %s %s, the same run %s: %s.", text.Bold("Control:"), p.Names(c.Nodes, 4), change, colour(verdict), p.Ending(c.Result))
 }

@@ -6,32 +6,34 @@ import (
 	"time"
 
 	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
 // timeline writes the story of a run: if it is long, its beginning and its end.
 func (p *Printer) timeline(r *replay.Result) {
 	const head, tail = 26, 10
-	moments := foldLosers(r, essentials(r))
+	moments := FoldLosers(r, Essentials(r))
 	for i, m := range moments {
 		if left := len(moments) - head - tail; left > 1 && i >= head && i < head+left {
 			if i == head {
-				p.line("%s", faint(fmt.Sprintf("%14s  (%d more steps; --json and --trace have them all)", "", left)))
+				p.Line("%s", text.Faint(fmt.Sprintf("%14s  (%d more steps; --json and --trace have them all)", "", left)))
 			}
 			continue
 		}
-		when := virtual(m.Last)
-		if first := virtual(m.First); first != when {
+		when := Virtual(m.Last)
+		if first := Virtual(m.First); first != when {
 			when = strings.TrimSuffix(first, "s") + "-" + when
 		}
-		who := p.who(m.Nodes)
+		who := p.Who(m.Nodes)
 		if m.Lying {
 			who += " (lying)"
 		}
-		p.line("%s  %s", faint(fmt.Sprintf("%14s", when)), strings.TrimSpace(who+" "+Text(m.Action)+" "+Text(m.Value)))
+		p.Line("%s  %s", text.Faint(fmt.Sprintf("%14s", when)), strings.TrimSpace(who+" "+text.Safe(m.Action)+" "+text.Safe(m.Value)))
 	}
 	if len(moments) > 0 {
-		p.line("")
+		p.Line("")
 	}
 }
 
@@ -46,9 +48,9 @@ func decisionOf(r *replay.Result, m replay.Moment) (replay.Decision, bool) {
 	return replay.Decision{}, false
 }
 
-// essentials keeps one slot in full and the decisions of those before and after
+// Essentials keeps one slot in full and the decisions of those before and after
 // it. Of liars it keeps which values they brought up and how far they took them.
-func essentials(r *replay.Result) (kept []replay.Moment) {
+func Essentials(r *replay.Result) (kept []replay.Moment) {
 	story, _ := r.Decided()
 	if r.Outcome == replay.Agreed {
 		story = 1
@@ -77,9 +79,9 @@ func essentials(r *replay.Result) (kept []replay.Moment) {
 	return kept
 }
 
-// foldLosers makes one line of a step that was taken with many values, none of
+// FoldLosers makes one line of a step that was taken with many values, none of
 // which was decided.
-func foldLosers(r *replay.Result, moments []replay.Moment) (folded []replay.Moment) {
+func FoldLosers(r *replay.Result, moments []replay.Moment) (folded []replay.Moment) {
 	const most = 4
 	type kind struct {
 		slot   uint64
@@ -103,18 +105,20 @@ func foldLosers(r *replay.Result, moments []replay.Moment) (folded []replay.Mome
 				folded[i].Nodes, folded[i].Last = folded[i].Nodes.Union(m.Nodes), max(folded[i].Last, m.Last)
 				continue
 			}
-			line[k], m.Value = len(folded), Count(count[k], "value")+" that no honest node decided"
+			line[k], m.Value = len(folded), prose.Count(count[k], "value")+" that no honest node decided"
 		}
 		folded = append(folded, m)
 	}
 	return folded
 }
 
-func (p *Printer) who(s quorum.NodeSet) string {
+// Who names a few nodes, or counts many.
+func (p *Printer) Who(s quorum.NodeSet) string {
 	if s.Len() > 4 {
-		return Count(s.Len(), "node")
+		return prose.Count(s.Len(), "node")
 	}
-	return p.names(s, 4)
+	return p.Names(s, 4)
 }
 
-func virtual(d time.Duration) string { return fmt.Sprintf("%.2fs", d.Seconds()) }
+// Virtual writes a time of the simulator.
+func Virtual(d time.Duration) string { return fmt.Sprintf("%.2fs", d.Seconds()) }

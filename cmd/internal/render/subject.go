@@ -2,6 +2,8 @@ package render
 
 import (
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -13,70 +15,57 @@ type Subject struct {
 	Direct bool
 }
 
-// Noun is what one group is called.
-func Noun(groups *quorum.Grouping) string {
-	if groups == nil {
-		return "node"
-	}
-	switch by := groups.By(); by {
-	case "org":
-		return "organisation"
-	case "isp":
-		return "ISP"
-	case "node", "country", "domain", "archive":
-		return by
-	default:
-		return Text(by) + " group"
-	}
-}
+// Noun is what one group is called. A field's name comes from the command line.
+func Noun(groups *quorum.Grouping) string { return text.Safe(prose.Noun(groups)) }
 
-// sized writes "6 nodes", "3 organisations", or "2 more nodes".
-func (s Subject) sized(kind analyze.Kind, n int) string {
+// Sized writes "6 nodes", "3 organisations", or "2 more nodes".
+func (s Subject) Sized(kind analyze.Kind, n int) string {
 	if !s.Faulty.Empty() || kind == analyze.BlockingSets && !s.Down.Empty() {
-		return Count(n, "more "+Noun(s.Groups))
+		return prose.Count(n, "more "+Noun(s.Groups))
 	}
-	return Count(n, Noun(s.Groups))
+	return prose.Count(n, Noun(s.Groups))
 }
 
-// about is the network, or the node that a question is about.
-func (p *Printer) about(s Subject) string {
+// About is the network, or the node that a question is about.
+func (p *Printer) About(s Subject) string {
 	if s.Node < 0 {
 		return "the network"
 	}
-	return p.name(s.Node)
+	return p.Name(s.Node)
 }
 
-// members lists a set under the groups that were counted.
-func (p *Printer) members(s Subject, nodes quorum.NodeSet) {
+// Members lists a set under the groups that were counted.
+func (p *Printer) Members(s Subject, nodes quorum.NodeSet) {
 	if s.Groups == nil || s.Groups.By() == "node" {
-		p.nodes(nodes)
+		p.Nodes(nodes)
 	} else {
 		p.grouped(nodes, s.Groups)
 	}
 }
 
-// spread writes "6 nodes in 3 organisations", or just the nodes where the input
+// Spread writes "6 nodes in 3 organisations", or just the nodes where the input
 // names no organisation.
-func (p *Printer) spread(nodes quorum.NodeSet) string {
-	text, orgs := Count(nodes.Len(), "node"), p.orgs().Touched(nodes)
+func (p *Printer) Spread(nodes quorum.NodeSet) string {
+	text, orgs := prose.Count(nodes.Len(), "node"), p.Orgs().Touched(nodes)
 	for _, i := range orgs {
-		if !p.orgs().Group(i).Alone {
-			return text + " in " + Count(len(orgs), "organisation")
+		if !p.Orgs().Group(i).Alone {
+			return text + " in " + prose.Count(len(orgs), "organisation")
 		}
 	}
 	return text
 }
 
-// sides shows the two sides of a split.
-func (p *Printer) sides(title string, sides [2]quorum.NodeSet) {
+// Sides shows the two sides of a split.
+func (p *Printer) Sides(title string, sides [2]quorum.NodeSet) {
 	for i, side := range sides {
-		p.line("")
-		p.line("%s %c, %s:", title, 'A'+i, p.spread(side))
-		p.nodes(side)
+		p.Line("")
+		p.Line("%s %c, %s:", title, 'A'+i, p.Spread(side))
+		p.Nodes(side)
 	}
 }
 
-func idLists(net *quorum.Network, sets []quorum.NodeSet) [][]string {
+// IDLists returns the identities of each set.
+func IDLists(net *quorum.Network, sets []quorum.NodeSet) [][]string {
 	lists := make([][]string, len(sets))
 	for i, set := range sets {
 		lists[i] = net.IDs(set)
@@ -84,8 +73,8 @@ func idLists(net *quorum.Network, sets []quorum.NodeSet) [][]string {
 	return lists
 }
 
-// groupFields names some groups, if groups were counted.
-func groupFields(groups *quorum.Grouping, numbers []int) Object {
+// GroupFields names some groups, if groups were counted.
+func GroupFields(groups *quorum.Grouping, numbers []int) Object {
 	if groups == nil {
 		return nil
 	}
@@ -96,6 +85,7 @@ func groupFields(groups *quorum.Grouping, numbers []int) Object {
 	return Object{Field("by", groups.By()), Field("groups", ids), Field("group_names", names)}
 }
 
-func kindName(kind analyze.Kind) string {
+// KindName is what a set of a kind is called.
+func KindName(kind analyze.Kind) string {
 	return [...]string{analyze.Quorums: "quorum", analyze.BlockingSets: "blocking set", analyze.SplittingSets: "splitting set"}[kind]
 }

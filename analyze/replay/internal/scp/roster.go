@@ -3,7 +3,7 @@ package scp
 import (
 	"slices"
 
-	"github.com/quorate/quorate/internal/wire"
+	"github.com/quorate/quorate/internal/stellar/wire"
 	"github.com/quorate/quorate/quorum"
 )
 

@@ -5,14 +5,14 @@ import (
 	"testing"
 
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/testnet"
+	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum"
 )
 
 func eachSystem(t *testing.T, check func(seed uint64, s *System)) {
 	t.Helper()
 	for seed := range uint64(200) {
-		net := testnet.Random(seed, 7)
+		net := testkit.Random(seed, 7)
 		if s, err := New(net, quorum.NodeSet{}, quorum.NewNodeSet(int(seed)%net.Len())); err == nil {
 			check(seed, s)
 		}

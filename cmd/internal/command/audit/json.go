@@ -1,0 +1,27 @@
+package audit
+
+import (
+	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/quorum"
+)
+
+// auditJSON is the answer of audit.
+func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
+	o := append(render.Object{render.Field("outcome", a.Outcome)}, render.StandingJSON(net, a.Self, &a.Standing)...)
+	o = append(o,
+		render.Field("findings", render.NewFindingsJSON(a.Findings)), render.Field("ignored", render.NewFindingsJSON(a.Ignored)),
+		render.Field("top_tier", net.IDs(a.TopTier)), render.Field("critical", render.IDLists(net, a.Critical)), render.Field("dead", net.IDs(a.Dead)))
+	if now := a.Outage; now != nil {
+		live := render.Object{render.Field("down", net.IDs(now.Down)), render.Field("cascade", render.IDLists(net, net.Cascade(now.Down))), render.Field("margins", render.MarginsJSON(net, now.Margins, 1))}
+		if now.Own != nil {
+			live = append(live, render.Field("own_margins", render.MarginsJSON(net, now.Own, 1)))
+		}
+		o = append(o, render.Field("now", live))
+	}
+	if r := a.Repair; r != nil {
+		o = append(o, render.Field("repair", render.Object{
+			render.Field("changes", render.ChangesJSON(net, r.Changes)), render.Field("stranded", net.IDs(r.Stranded)), render.Field("blocking", render.MarginSize(r.Blocking)),
+		}))
+	}
+	return append(o, render.DiligenceJSON(net, a.Review, a.Diligence)...)
+}

@@ -1,0 +1,49 @@
+package audit
+
+import (
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/cmd/internal/text"
+)
+
+// A printer adds this package's own output to the shared printer.
+type printer struct{ *render.Printer }
+
+// audit writes a report, the verdict first.
+func (p printer) audit(a *render.Audit) {
+	verdict, details := p.Headline(a)
+	p.Line("%s %s", render.Badge(a.Outcome), text.Bold(verdict))
+	for _, line := range details {
+		p.Line("%s", line)
+	}
+	if a.Verdict == analyze.Split {
+		p.Split(a.Intersection)
+	}
+	if a.Verdict != analyze.NoQuorum {
+		p.Line("")
+		p.Figures(p.MarginTable(a))
+	}
+	p.Line("")
+	for _, s := range p.Stories(a) {
+		p.Line("%s %s", text.Bold(s.Title), s.Lead)
+		for _, step := range s.Steps {
+			p.Line("  %s", step)
+		}
+	}
+	p.Diligence(a.Diligence)
+	p.Line("")
+	shown := a.Findings
+	if most := a.Most(5); len(shown) > most+1 {
+		shown, _ = render.FoldRepeats(shown)
+		shown = shown[:min(len(shown), most)]
+	}
+	for _, f := range shown {
+		p.Finding(f)
+	}
+	if totals := render.FindingTotals(a); len(shown) < len(a.Findings) {
+		p.Line("%s --verbose shows the other %d.", totals, len(a.Findings)-len(shown))
+	} else if len(shown) == 0 || len(a.Ignored) > 0 {
+		p.Line("%s", totals)
+	}
+	p.Assumptions(a.Assumptions)
+}

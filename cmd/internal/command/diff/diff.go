@@ -1,0 +1,76 @@
+// Package diff is the command that judges a change and its rollout.
+package diff
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/quorum/load"
+)
+
+type diffFlags struct{ cli.ReviewFlags }
+
+// New returns the diff command.
+func New() *cobra.Command {
+	var f diffFlags
+	cmd := &cobra.Command{
+		Use:   "diff OLD... NEW",
+		Short: "What does a change do, and is its rollout safe?",
+		Long: `Diff lists what changes in meaning, gives the verdict and margins before and
+after, and checks every mixture of old and new configs in between.
+
+The last file is NEW; the others, or --example, make OLD. A NEW that is one node's
+config is laid over OLD, for the nodes of --self. A snapshot replaces OLD.
+
+Exit codes: 0 safe, 1 a stage is split or has no quorum, or a margin shrinks,
+3 undecided. With --min-blocking or --min-splitting, that margin may shrink as
+far as N.`,
+		Example: `  quorate diff nodes.json stellar-core.cfg --self www.stellar.org
+  quorate diff nodes.json old.cfg new.cfg --self "SDF 1"
+  quorate diff today.toml plan.toml --by org --min-splitting 3`,
+		RunE: f.run,
+	}
+	f.Register(cmd)
+	return cmd
+}
+
+func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 || len(args) == 1 && f.Files.Example == "" {
+		return errors.New("diff needs two inputs: OLD NEW, or --example NAME NEW")
+	}
+	if err := f.Prepare(cmd); err != nil {
+		return err
+	}
+	docs, err := f.Files.Documents(cmd, args)
+	if err != nil {
+		return err
+	}
+	change, err := load.ResolveChange(f.Files.Options(args), docs...)
+	if err != nil {
+		return err
+	}
+	before, after, union := change.Before, change.After, change.Both
+	cli.Warn(cmd, union.Warnings...)
+	opts, review, err := f.Resolve(cmd, &cli.Input{Situation: union})
+	if err != nil {
+		return err
+	}
+	bar := cli.StartProgress(cmd)
+	result, err := audit.Compare(cmd.Context(), before.Network, after.Network, opts)
+	if bar.Stop(); err != nil {
+		return err
+	}
+	d := &comparison{Review: review, Diff: result}
+	d.Count(result.After.Margins)
+	code := f.Judge(&d.Review, &result.Findings, result.Diligence)
+	if f.JSON {
+		err = render.JSON(cmd.OutOrStdout(), diffJSON(union.Network, d))
+	} else {
+		printer{render.NewPrinter(cmd.OutOrStdout(), union.Network)}.diff(d)
+	}
+	return code.After(err)
+}

@@ -1,0 +1,227 @@
+// Package page writes an audit as one HTML page.
+package page
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/leader"
+)
+
+// A printer adds this package's own output to the shared printer.
+type printer struct{ *render.Printer }
+
+type auditPage struct {
+	Outcome           audit.Outcome
+	Sources, Verdict  string
+	Details, Doubts   []string
+	Margins           [][]string
+	Replayed          string
+	Totals            string
+	Findings, Repeats []render.FindingJSON
+	Stories           []render.Story
+	ForkTitle         string
+	Sides             []pageSide
+	SideRows          [][]string // an organisation, and its nodes on each side
+	Runs              []pageRun
+	Matrix            trustMatrix
+	Shares            pageShares
+	Assumptions       []string
+}
+
+// A pageSide is the liars or one side of a fork.
+type pageSide struct{ Class, Title, Size string }
+
+type pageRun struct {
+	Title, Ending, Control string
+	Open                   bool
+	Steps                  []pageStep
+}
+
+type pageStep struct {
+	When, What, Class string
+	Left, Width       float64 // percentages of the run
+}
+
+type pageShares struct {
+	Basis string
+	Rows  []pageShare
+}
+
+type pageShare struct {
+	Name           string
+	Percent, Width float64
+}
+
+// Write writes a report as one page that runs no script and loads nothing.
+func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []string) error {
+	a := *report
+	a.Verbose = true
+	var notes bytes.Buffer
+	p := render.NewPrinter(&notes, net)
+	p.Assumptions(a.Assumptions)
+	page := auditPage{Outcome: a.Outcome, Sources: sourceNames(sources), Totals: render.FindingTotals(&a), Matrix: printer{p}.trustMatrix(a.Self), Shares: printer{p}.pageShares(&a)}
+	// Colours are on when standard output is a terminal, and the page is none.
+	for line := range strings.Lines(text.Plain(notes.String())) {
+		if line = strings.TrimSpace(line); line != "" {
+			page.Assumptions = append(page.Assumptions, line)
+		}
+	}
+	page.Verdict, page.Details = p.Headline(&a)
+	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
+	page.Replayed, page.Doubts = render.Diligence(a.Diligence)
+	page.Stories = slices.DeleteFunc(p.Stories(&a), func(s render.Story) bool { return s.Title == "Fork:" })
+	shown, repeats := render.FoldRepeats(a.Findings)
+	page.Findings, page.Repeats = pageFindings(shown), pageFindings(repeats)
+	if a.Verdict != analyze.NoQuorum {
+		page.Margins = p.MarginTable(&a)
+		printer{p}.pageFork(&page, render.ShownFork(&a))
+	}
+	halt := a.Margins[0].Blocking
+	if a.Outage != nil {
+		halt = a.Outage.Margins[0].Blocking
+	}
+	if st := halt.Replay; st != nil {
+		page.Runs = append(page.Runs, printer{p}.pageRun("The network's halt", st, [2]quorum.NodeSet{}, len(page.Runs) == 0))
+	}
+	_, err := io.WriteString(w, string(page.markup()))
+	return err
+}
+
+func pageFindings(findings []audit.Finding) []render.FindingJSON {
+	out := render.NewFindingsJSON(findings)
+	for i := range out {
+		f := &out[i]
+		if f.Message, f.Fix = text.Safe(f.Message), text.Safe(f.Fix); f.File != "" {
+			f.File = sourceNames([]string{f.File})
+		}
+	}
+	return out
+}
+
+// sourceNames keeps folders, and the secrets that a URL may hold, out of a page
+// that is meant to be passed on.
+func sourceNames(sources []string) string {
+	names := make([]string, len(sources))
+	for i, source := range sources {
+		if u, err := url.Parse(source); err == nil && u.Host != "" {
+			names[i] = u.Host + u.Path
+		} else {
+			names[i] = filepath.Base(source)
+		}
+	}
+	return text.Safe(strings.Join(names, " + "))
+}
+
+func (p printer) pageFork(page *auditPage, w audit.Witness) {
+	if !w.Found {
+		return
+	}
+	page.ForkTitle = "The two sides of the split"
+	var columns []quorum.NodeSet
+	side := func(class, title string, nodes quorum.NodeSet) {
+		columns, page.Sides = append(columns, nodes), append(page.Sides, pageSide{class, title, p.Spread(nodes)})
+	}
+	if side("a", "Side A", w.Sides[0]); w.Size > 0 {
+		page.ForkTitle = "The smallest fork"
+		side("lying", "Lying", w.Nodes)
+	}
+	side("b", "Side B", w.Sides[1])
+	var alone quorum.NodeSet
+	row := func(name string, nodes quorum.NodeSet) {
+		cells := []string{name}
+		for _, column := range columns {
+			cells = append(cells, p.Names(nodes.Intersect(column), quorum.MaxNodes))
+		}
+		page.SideRows = append(page.SideRows, cells)
+	}
+	for _, i := range p.Orgs().Touched(w.Nodes.Union(w.Sides[0]).Union(w.Sides[1])) {
+		if g := p.Orgs().Group(i); g.Alone {
+			alone.Add(g.Nodes[0])
+		} else {
+			row(text.Safe(g.Name), quorum.NewNodeSet(g.Nodes...))
+		}
+	}
+	slices.SortStableFunc(page.SideRows, func(a, b []string) int { return cmp.Compare(strings.ToLower(a[0]), strings.ToLower(b[0])) })
+	if !alone.Empty() {
+		row("no organisation", alone)
+	}
+	if w.Replay != nil {
+		page.Runs = append(page.Runs, p.pageRun("The fork", w.Replay, w.Sides, true))
+	}
+}
+
+func (p printer) pageRun(title string, st *replay.Staging, sides [2]quorum.NodeSet, open bool) pageRun {
+	run := pageRun{Title: title, Open: open, Ending: p.Ending(st.Result)}
+	if c := st.Control; c != nil {
+		change := map[replay.Change]string{replay.BackUp: "back up", replay.Honest: "honest", replay.Stopped: "stopped"}[c.Change]
+		run.Control = fmt.Sprintf("Control: in the same run with %s %s, %s.", p.Names(c.Nodes, 4), change, p.Ending(c.Result))
+	}
+	moments, end := render.FoldLosers(st.Result, render.Essentials(st.Result)), 0.01
+	moments = moments[:min(len(moments), 60)]
+	for _, m := range moments {
+		end = max(end, m.Last.Seconds())
+	}
+	for _, m := range moments {
+		step := pageStep{When: render.Virtual(m.First), Left: 99 * m.First.Seconds() / end, Width: 99 * (m.Last - m.First).Seconds() / end}
+		who := p.Who(m.Nodes)
+		switch a, b := !m.Nodes.Intersect(sides[0]).Empty(), !m.Nodes.Intersect(sides[1]).Empty(); {
+		case m.Lying:
+			step.Class, who = "lying", who+" (lying)"
+		case a && !b:
+			step.Class = "a"
+		case b && !a:
+			step.Class = "b"
+		}
+		step.What = strings.TrimSpace(who + " " + text.Safe(m.Action) + " " + text.Safe(m.Value))
+		run.Steps = append(run.Steps, step)
+	}
+	return run
+}
+
+// pageShares takes an onlooker's view of the top tier's most common set.
+func (p printer) pageShares(a *render.Audit) (shares pageShares) {
+	if a.CommonSet == nil {
+		return shares
+	}
+	rule, basis := leader.QSet, "weights from the quorum set"
+	if ratings := leader.Rate(p.Net, a.CommonSet); ratings.Fits {
+		if rule, basis = leader.Quality, "weights from qualities"; ratings.Assumed {
+			basis += ", which were inferred from the set's shape"
+		}
+	}
+	election, err := leader.ForOnlooker(p.Net, a.CommonSet, rule)
+	if err != nil {
+		return shares // a set under which nobody leads has no shares to show
+	}
+	names, most := map[string]string{}, 0.0
+	for i := range p.Orgs().Len() {
+		names[p.Orgs().Group(i).ID] = text.Safe(p.Orgs().Group(i).Name)
+	}
+	groups := leader.GroupShares(p.Net, p.Orgs(), election.Shares())
+	for _, s := range groups {
+		most = max(most, s.Fraction)
+	}
+	for _, s := range groups {
+		if most > 0 {
+			shares.Rows = append(shares.Rows, pageShare{names[s.ID], float64(int(1000*s.Fraction+0.5)) / 10, 100 * s.Fraction / most})
+		}
+	}
+	slices.SortFunc(shares.Rows, func(a, b pageShare) int {
+		return cmp.Or(cmp.Compare(b.Percent, a.Percent), cmp.Compare(a.Name, b.Name))
+	})
+	shares.Basis = basis
+	return shares
+}

@@ -1,0 +1,160 @@
+package page
+
+import (
+	_ "embed" // the page's style
+	"fmt"
+
+	"github.com/quorate/quorate/cmd/internal/render"
+)
+
+//go:embed page.css
+var auditStyle markup
+
+const (
+	pageHead markup = `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+`
+	softText   markup = `p class="soft"`
+	softSpan   markup = `span class="soft"`
+	badge      markup = `span class="badge"`
+	scrolling  markup = `div class="scroll"`
+	columnHead markup = `th scope="col"`
+	rowHead    markup = `th scope="row"`
+)
+
+func (page *auditPage) markup() markup {
+	title := escaped("Quorum audit of " + page.Sources)
+	return joined(pageHead, element("title", title), "\n", element("style", "\n", auditStyle), "\n</head>\n",
+		element("body",
+			element("header"+class("card "+string(page.Outcome)),
+				element(softText, texts(badge, string(page.Outcome)), title), texts("h1", page.Verdict),
+				texts("p", page.Details...), texts(`p class="doubt"`, page.Doubts...), texts(softText, page.Assumptions...)),
+			element("main", page.margins(), page.findings(), page.sides(), page.stories(), page.Matrix.markup(), page.replays(), page.Shares.markup()),
+			element(`footer class="soft"`, "Written by quorate audit.")),
+		"\n</html>\n")
+}
+
+func (page *auditPage) margins() markup {
+	if page.Margins == nil {
+		return ""
+	}
+	rows := repeated(page.Margins[1:], func(row []string) markup { return element("tr", texts(rowHead, row[0]), texts("td", row[1:]...)) })
+	return joined(texts("h2", "Margins"), headedTable("margins", texts(columnHead, page.Margins[0]...), rows),
+		texts(softText, "A halt needs nodes that stop, and a fork nodes that lie. A group fails as one. Higher is safer; 0 means that it takes no failure."))
+}
+
+func headedTable(kind string, head, rows markup) markup {
+	return element(scrolling, element("table"+class(kind), element("thead", element("tr", head)), element("tbody", rows)))
+}
+
+func (page *auditPage) findings() markup {
+	card := func(f render.FindingJSON) markup {
+		place, fix := "["+f.Rule+"] "+f.File, markup("")
+		if f.Line > 0 {
+			place += fmt.Sprint(":", f.Line)
+		}
+		if f.Fix != "" {
+			fix = element("p", "<b>Fix:</b> ", escaped(f.Fix))
+		}
+		return element("div"+class("card "+f.Severity), element("p", texts(badge, f.Severity), escaped(f.Message), " ", texts(softSpan, place)), fix)
+	}
+	section := joined(texts("h2", "Findings"), texts(softText, page.Totals), repeated(page.Findings, card))
+	if n := len(page.Repeats); n > 0 {
+		section += element("details", texts("summary", fmt.Sprint(n, " more under the same rules")), repeated(page.Repeats, card))
+	}
+	return section
+}
+
+func (page *auditPage) sides() markup {
+	if page.Sides == nil {
+		return ""
+	}
+	head := repeated(page.Sides, func(s pageSide) markup {
+		return element(columnHead+class(s.Class), element("b", escaped(s.Title)), "<br>", texts(softSpan, s.Size))
+	})
+	rows := repeated(page.SideRows, func(row []string) markup {
+		cells := texts(rowHead, row[0])
+		for i, nodes := range row[1:] {
+			if nodes == "" {
+				cells += "<td></td>"
+			} else {
+				cells += texts("td"+class(page.Sides[i].Class), nodes)
+			}
+		}
+		return element("tr", cells)
+	})
+	return texts("h2", page.ForkTitle) + headedTable("sides", "<th></th>"+head, rows)
+}
+
+func (page *auditPage) stories() markup {
+	if len(page.Stories) == 0 {
+		return ""
+	}
+	return texts("h2", "How a halt spreads") + repeated(page.Stories, func(s render.Story) markup {
+		return element(`div class="card"`, element("p", texts("b", s.Title), escaped(s.Lead)), element(`ul class="steps"`, texts("li", s.Steps...)))
+	})
+}
+
+func (m trustMatrix) markup() markup {
+	if len(m.Columns) == 0 {
+		return ""
+	}
+	legend := markup(`A cell counts the column's validators that the row trusts, on <span class="key all">all</span> or <span class="key some">some</span> of its nodes. The core is in bold.`)
+	if m.LeftOut != "" {
+		legend += escaped(" Left out: " + m.LeftOut + ".")
+	}
+	label := func(start markup, l matrixLabel) markup {
+		if l.Core {
+			start += class("core")
+		}
+		return element(start+attribute("title", l.Title), element("span", escaped(l.Name)))
+	}
+	head := "<th></th>" + texts(columnHead, "needs") + repeated(m.Columns, func(l matrixLabel) markup { return label(columnHead, l) })
+	rows := repeated(m.Rows, func(row matrixRow) markup {
+		return element("tr", label(rowHead, row.matrixLabel), texts(`td class="needs"`, row.Needs),
+			repeated(row.Cells, func(c matrixCell) markup {
+				return element("td"+class(c.Class)+attribute("title", c.Title), escaped(c.Text))
+			}))
+	})
+	return joined(texts("h2", "Who trusts whom"), element(softText, legend), headedTable("matrix", head, rows))
+}
+
+// bar is a cell with a bar between two percentages of its width.
+func bar(left, width float64) markup {
+	return element(`td class="track"`, element(`div class="bar"`+attribute("style", fmt.Sprintf("margin-left: %.1f%%; width: %.1f%%", left, width))))
+}
+
+func (page *auditPage) replays() markup {
+	legend := page.Replayed
+	if legend == "" {
+		return ""
+	} else if len(page.Runs) > 0 {
+		legend += " Times are simulated; a bar spans the first and the last node to take a step. Side A is blue, side B amber and liars red."
+	}
+	return texts("h2", "Replay") + texts(softText, legend) + repeated(page.Runs, func(run pageRun) markup {
+		start := markup("details")
+		if run.Open {
+			start += " open"
+		}
+		steps := repeated(run.Steps, func(s pageStep) markup {
+			return element("tr"+class(s.Class), texts(`td class="figure"`, s.When), texts("td", s.What), bar(s.Left, s.Width))
+		})
+		return element(start, element("summary", texts("b", run.Title+":"), escaped(run.Ending+".")), element(`table class="bars run"`, steps), texts("p", run.Control))
+	})
+}
+
+func (shares pageShares) markup() markup {
+	if len(shares.Rows) == 0 {
+		return ""
+	}
+	rows := repeated(shares.Rows, func(s pageShare) markup {
+		return element("tr", texts(rowHead, s.Name), texts(`td class="figure"`, fmt.Sprintf("%.1f%%", s.Percent)), bar(0, s.Width))
+	})
+	return joined(texts("h2", "Leader shares"),
+		texts(softText, "How often each organisation leads a slot first, under the top tier's most common quorum set and stellar-core's "+shares.Basis+"."),
+		element(`table class="bars shares"`, rows))
+}

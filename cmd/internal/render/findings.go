@@ -1,0 +1,65 @@
+package render
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
+)
+
+// FindingJSON is one entry of "findings".
+type FindingJSON struct {
+	Rule     string `json:"rule"`
+	Severity string `json:"severity"`
+	Message  string `json:"message"`
+	Fix      string `json:"fix,omitempty"`
+	File     string `json:"file,omitempty"`
+	Line     int    `json:"line,omitempty"`
+}
+
+// NewFindingsJSON converts findings. The result is never nil.
+func NewFindingsJSON(findings []audit.Finding) []FindingJSON {
+	out := make([]FindingJSON, len(findings))
+	for i, f := range findings {
+		out[i] = FindingJSON{f.Rule, f.Severity.String(), f.Message, f.Fix, f.File, f.Line}
+	}
+	return out
+}
+
+// Finding writes a finding as compilers do, so that editors can jump to it.
+func (p *Printer) Finding(f audit.Finding) {
+	place := ""
+	if f.Line > 0 {
+		place = fmt.Sprintf("%s:%d: ", text.Safe(f.File), f.Line)
+	} else if f.File != "" {
+		place = text.Safe(f.File) + ": "
+	}
+	paint := map[audit.Severity]func(string) string{audit.Error: text.Bad, audit.Warning: text.Caution, audit.Note: text.Bold}[f.Severity]
+	p.Line("%s%s: %s %s", place, paint(f.Severity.String()), text.Safe(f.Message), text.Faint("["+f.Rule+"]"))
+	if f.Fix != "" {
+		p.Line("  fix: %s", text.Safe(f.Fix))
+	}
+}
+
+// Totals counts findings by severity, in a sentence.
+func Totals(findings []audit.Finding, ignored int) string {
+	counts := map[audit.Severity]int{}
+	for _, f := range findings {
+		counts[f.Severity]++
+	}
+	var totals []string
+	for _, s := range []audit.Severity{audit.Error, audit.Warning, audit.Note} {
+		if counts[s] > 0 {
+			totals = append(totals, prose.Count(counts[s], s.String()))
+		}
+	}
+	if len(totals) == 0 {
+		totals = []string{"No findings"}
+	}
+	if ignored > 0 {
+		totals = append(totals, fmt.Sprint(ignored, " ignored"))
+	}
+	return strings.Join(totals, ", ") + "."
+}

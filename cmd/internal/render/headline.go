@@ -1,0 +1,136 @@
+package render
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/quorum"
+)
+
+// An Audit is a report and how it was judged.
+type Audit struct {
+	Review
+	*audit.Report
+}
+
+// FoldRepeats sets aside all but two findings of each rule, so that one rule
+// cannot crowd out the others.
+func FoldRepeats(findings []audit.Finding) (shown, repeats []audit.Finding) {
+	seen := map[string]int{}
+	for _, f := range findings {
+		if seen[f.Rule]++; seen[f.Rule] > 2 {
+			repeats = append(repeats, f)
+		} else {
+			shown = append(shown, f)
+		}
+	}
+	return shown, repeats
+}
+
+// FindingTotals counts the findings of an audit, which may be unfinished.
+func FindingTotals(a *Audit) string {
+	totals := Totals(a.Findings, len(a.Ignored))
+	if len(a.Unfinished) > 0 {
+		return strings.Replace(totals, "No findings", "No findings so far", 1)
+	}
+	return totals
+}
+
+// Headline returns the verdict, and the sentences that go under it.
+func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
+	has := func(rule string) bool {
+		return slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Rule == rule })
+	}
+	verdict = map[analyze.Verdict]string{
+		analyze.Intersects: "all quorums intersect", analyze.Split: "the network is split",
+		analyze.NoQuorum: "there is no quorum", analyze.Undecided: "it is not known whether all quorums intersect",
+	}[a.Verdict] + p.Proviso(a.Assumptions)
+	switch {
+	case a.Reported != nil:
+		verdict = "a node reports that the network is split"
+		details = append(details, "The quorum sets in the input do not show that split, so the margins below may be too high.")
+	case has("other-network"):
+		verdict += ", but the config may be for another network"
+	case a.Verdict != analyze.Intersects:
+	case has("reported-disagreement"):
+		verdict += ", but a node reports that its peers disagree with it"
+	case has("reported-blocked"):
+		verdict += ", but a node reports that it is stuck"
+	case has("halted-now"):
+		verdict += ", but the network is halted now"
+	case has("self-split"):
+		verdict += ", but " + p.Name(a.Self) + " can fork from the core"
+	case has("self-no-quorum"):
+		verdict += ", but " + p.Name(a.Self) + " cannot reach consensus"
+	case a.Outcome == audit.Fail:
+		verdict += ", but the audit found " + strings.TrimSuffix(Totals(a.Findings, 0), ".")
+	case a.Outcome == audit.Undecided:
+		verdict += ", but the audit is not complete"
+	case len(a.Findings) > 0 && a.Findings[0].Severity == audit.Warning:
+		verdict += ", but see the warnings"
+	}
+	if a.Verdict == analyze.Intersects {
+		details = append(details, p.cost(a))
+	}
+	if !a.TopTier.Empty() {
+		line := fmt.Sprintf("The top tier is %s, of %s in all.", p.Spread(a.TopTier), prose.Count(p.Net.Len(), "node"))
+		own := a.Own
+		if a.Outage != nil {
+			own = a.Outage.Own
+		}
+		switch {
+		case a.Down.Has(a.Self):
+			line += " The node " + p.Name(a.Self) + " is down."
+		case a.Faulty.Has(a.Self):
+			line += " The node " + p.Name(a.Self) + " is taken to lie."
+		case has("self-down"):
+			line += " The node " + p.Name(a.Self) + " is reported as not validating."
+		case has("reported-disagreement"), has("reported-blocked"):
+		case a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0:
+			line += " The node " + p.Name(a.Self) + " can reach consensus."
+		}
+		details = append(details, line)
+	}
+	return verdict + ".", details
+}
+
+// Proviso keeps an assumption about unknown nodes from passing for a fact.
+func (p *Printer) Proviso(a Assumptions) string {
+	switch {
+	case p.Net.Select(func(n *quorum.Node) bool { return n.Assumed != quorum.Offline }).Empty():
+		return ""
+	case a.Unknown == quorum.Agreeable:
+		return " if unknown nodes agree to anything"
+	case a.Unknown == quorum.Tier:
+		return " if the unknown peers form one sound top tier"
+	}
+	return " if the unknown peers use this config's set"
+}
+
+// cost words the two margins by node.
+func (p *Printer) cost(a *Audit) string {
+	m, noun := a.Margins[0], "node"
+	if !a.Down.Empty() || !a.Faulty.Empty() {
+		noun = "more node"
+	}
+	takes := func(w audit.Witness, what string) string {
+		switch {
+		case w.Optimal && !w.Found:
+			return "no set of nodes can " + what
+		case !w.Optimal:
+			return "it takes at least " + prose.Count(w.AtLeast, noun) + " to " + what
+		}
+		return prose.Count(w.Size, noun) + " can " + what
+	}
+	text := takes(m.Blocking, "halt the network by stopping") + "; "
+	if marginText(m.Splitting) == marginText(m.SplittingCore) {
+		text += takes(m.Splitting, "fork it by lying")
+	} else {
+		text += takes(m.SplittingCore, "fork its core by lying") + "; " + takes(m.Splitting, "fork one outside it")
+	}
+	return strings.ToUpper(text[:1]) + text[1:] + "."
+}

@@ -1,0 +1,190 @@
+package corecfg
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/quorum"
+)
+
+// DefaultPercent holds at every level that gives none; it is never inherited.
+const DefaultPercent = 67
+
+// A definition is what a $name stands for.
+type definition struct {
+	id        string
+	line      int
+	ambiguous bool
+	table     *Level // the level that defines it, if one does
+}
+
+func (p *parser) level(table *value, path string, depth int) *Level {
+	l := &Level{Path: path, Line: table.Line, Percent: DefaultPercent}
+	if depth > quorum.MaxDepth {
+		p.fault(table, "too-deep", Fatal, fmt.Sprintf("the quorum set is nested more than %d levels deep", quorum.MaxDepth), "flatten it")
+		return l
+	}
+	for _, v := range table.Items {
+		switch {
+		case v.Key == "THRESHOLD_PERCENT":
+			if !p.is(v, tomltree.Integer, Fatal) {
+				continue
+			}
+			if v.Int < 1 || v.Int > 100 {
+				p.fault(v, "bad-value", Fatal, fmt.Sprintf("THRESHOLD_PERCENT is %d", v.Int), "give a number from 1 to 100")
+				continue
+			}
+			l.Percent, l.PercentLine = int(v.Int), v.Line
+		case v.Key == "VALIDATORS":
+			p.members(l, v)
+		case v.Kind == tomltree.Table:
+			l.Inner = append(l.Inner, p.level(v, path+"."+v.Key, depth+1))
+		case v.Key == "":
+			p.is(v, tomltree.Table, Fatal)
+		case v.Header:
+			p.fault(v, "wrong-type", Fatal, fmt.Sprintf("[[%s.%s]] is a list of tables", path, v.Key), "give each inner set its own name, in single brackets")
+		default:
+			p.unknownField(v, "["+path+"]", Fatal, []string{"THRESHOLD_PERCENT", "VALIDATORS"})
+		}
+	}
+	if len(l.Members)+len(l.Inner) == 0 && depth > 1 {
+		p.fault(table, "no-validators", Fatal, "["+path+"] has no entries", "list its VALIDATORS, or remove it")
+	}
+	return l
+}
+
+func (p *parser) members(l *Level, list *value) {
+	if !p.is(list, tomltree.Array, Fatal) {
+		return
+	}
+	for _, v := range list.Items {
+		id := v.Text // a $name is resolved once all are defined
+		if !p.is(v, tomltree.String, Fatal) {
+			id = standIn(v.Line, v.Column)
+		} else if !strings.HasPrefix(id, "$") {
+			var name string
+			if id, name = p.entry(v, Fatal); name != "" && p.names[name].line == v.Line {
+				p.names[name].table = l
+			}
+		}
+		l.Members = append(l.Members, Member{id, v.Line})
+	}
+}
+
+func (p *parser) resolve(l *Level) {
+	for i, m := range l.Members {
+		name, ok := strings.CutPrefix(m.ID, "$")
+		if !ok {
+			continue
+		}
+		at := &value{Line: m.Line, Column: 1}
+		l.Members[i].ID = p.lookUp(at, name, Fatal)
+		switch d := p.names[name]; {
+		case d == nil || d.table == nil:
+		case d.table != l:
+			p.fault(at, "name-order", Doubt, fmt.Sprintf("$%s is defined in [%s], which stellar-core may read later", name, d.table.Path), "define it in NODE_NAMES")
+		case d.line > m.Line:
+			p.fault(at, "unknown-name", Refusal, fmt.Sprintf("$%s is used before line %d defines it", name, d.line), "define it in NODE_NAMES")
+		}
+	}
+	for _, inner := range l.Inner {
+		p.resolve(inner)
+	}
+}
+
+// ImpliedSelf is the message for a file whose NODE_SEED line is gone.
+const ImpliedSelf = "$self is not defined, since no NODE_SEED names it"
+
+func (p *parser) lookUp(at *value, name string, weight Weight) string {
+	switch d := p.names[name]; {
+	case d != nil && d.ambiguous:
+		p.fault(at, "duplicate-name", weight, fmt.Sprintf("$%s names more than one key", name), "rename one of them")
+	case d != nil:
+		return d.id
+	case name == Unnamed:
+		p.fault(at, "unknown-name", Refusal, ImpliedSelf, `write NODE_SEED="S... self"`)
+		return Unnamed
+	default:
+		p.fault(at, "unknown-name", weight, fmt.Sprintf("$%s is not defined", name), "define it in NODE_NAMES; names are case-sensitive")
+	}
+	return standIn(at.Line, at.Column) + " ($" + name + ")"
+}
+
+// keyList reads a top-level list of "KEY name" and "$name" entries.
+func (p *parser) keyList(list *value, weight Weight) {
+	if list == nil || list.Kind != tomltree.Array {
+		return
+	}
+	for _, v := range list.Items {
+		if !p.is(v, tomltree.String, weight) {
+			continue
+		}
+		if name, ok := strings.CutPrefix(v.Text, "$"); ok {
+			p.lookUp(v, name, weight)
+		} else {
+			p.entry(v, Fatal) // the quorum set may use its name
+		}
+	}
+}
+
+func splitEntry(text string) (key, name string) {
+	words := append(strings.Fields(text), "", "")
+	return words[0], words[1]
+}
+
+// entry reads "KEY" or "KEY name".
+func (p *parser) entry(v *value, weight Weight) (id, name string) {
+	key, name := splitEntry(strings.ReplaceAll(v.Text, keytext.Hidden, "\x00"))
+	id = p.key(v, strings.ReplaceAll(key, "\x00", keytext.Hidden), weight)
+	if name = strings.ReplaceAll(name, "\x00", keytext.Hidden); name == "" {
+		return id, ""
+	}
+	if keytext.IsKey(strings.Trim(name, ",")) {
+		p.fault(v, "bad-key", Fatal, "two keys share one string, so the second would be taken as a name", "give each key its own quotes")
+	}
+	if keytext.IsKey(id) {
+		p.define(v, name, id)
+	} else if p.names[name] == nil {
+		p.names[name] = &definition{id: id, line: v.Line} // never shown: it may be half of a seed
+	}
+	return id, name
+}
+
+func (p *parser) key(at *value, text string, weight Weight) string {
+	key, err := keytext.Key(strings.TrimSpace(text))
+	switch {
+	case err == nil && key != text:
+		p.fault(at, "bad-key", Refusal, "this key has lower-case letters or spaces around it", "write "+key)
+	case err == nil:
+	case strings.HasPrefix(text, "@"):
+		p.fault(at, "bad-key", weight, "a key prefix does not work in a config", "write the whole key")
+	case tomltree.IsTemplate(text):
+		p.fault(at, "bad-key", weight, "a name or a template placeholder stands where a key belongs", "write the key")
+	default:
+		message, fix, _ := strings.Cut(err.Error(), "; ")
+		if fix == "" {
+			fix = "copy the key again from its owner"
+		}
+		p.fault(at, "bad-key", weight, message, fix)
+	}
+	if err != nil {
+		return standIn(at.Line, at.Column)
+	}
+	return key
+}
+
+func (p *parser) define(at *value, name, id string) {
+	if first := p.names[name]; first != nil {
+		first.ambiguous = first.ambiguous || first.id != id
+		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the name %q is already used on line %d", name, first.line), "name each key once, and write $name elsewhere")
+		return
+	}
+	p.names[name] = &definition{id: id, line: at.Line}
+	if other, twice := p.Names[id]; twice {
+		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the key of %q is already named %q on line %d", name, other, p.names[other].line), "check the key, or remove one of the two")
+		return
+	}
+	p.Names[id] = name
+}

@@ -1,0 +1,67 @@
+package corecfg
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/spelling"
+)
+
+// quorumOptions are the top-level options on which the quorum set depends.
+func quorumOptions() []string {
+	return []string{"QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN", "NODE_SEED", "NODE_NAMES"}
+}
+
+// unknownOption lets forks and new versions through, but not a slip that would
+// leave part of the quorum set unread.
+func (p *parser) unknownOption(v *value) {
+	upper := strings.ToUpper(v.Key)
+	near := spelling.Closest(v.Key, append(quorumOptions(), "FAILURE_SAFETY", "UNSAFE_QUORUM"))
+	switch {
+	case v.Key == "":
+		p.templateLine(v)
+	case IsOption(upper):
+		p.fault(v, "unknown-field", fatalIf(slices.Contains(quorumOptions(), upper)), v.Key+" is not in upper case", "write "+upper)
+	case holdsQuorum(v, 0):
+		fix := "put it below [QUORUM_SET], [[VALIDATORS]] or [[HOME_DOMAINS]]"
+		if near != "" {
+			fix = "write " + near
+		}
+		p.fault(v, "unknown-field", Fatal, v.Key+" looks like part of the quorum set, but is no top-level option", fix)
+	case near != "":
+		p.fault(v, "unknown-option", Doubt, v.Key+" is not a known option, so it was ignored", "did you mean "+near+"?")
+	case !isTestOption(v.Key):
+		p.fault(v, "unknown-option", Remark, v.Key+" is not a known option; stellar-core refuses one that it does not have",
+			"check it against the version that you run")
+	}
+}
+
+func holdsQuorum(v *value, depth int) bool {
+	switch strings.ToUpper(v.Key) {
+	case "THRESHOLD_PERCENT", "VALIDATORS", "PUBLIC_KEY", "QUALITY":
+		return true
+	}
+	return depth < 32 && slices.ContainsFunc(v.Items, func(item *value) bool { return holdsQuorum(item, depth+1) })
+}
+
+func (p *parser) onlyFields(table *value, where string, fields ...string) {
+	for _, v := range table.Items {
+		if isTemplateLine(v) {
+			p.templateLine(v)
+		} else if !slices.Contains(fields, v.Key) {
+			p.unknownField(v, where, fatalIf(slices.Contains(quorumOptions(), v.Key) || holdsQuorum(v, 0)), fields)
+		}
+	}
+}
+
+func (p *parser) unknownField(v *value, where string, weight Weight, fields []string) {
+	message, fix := fmt.Sprintf("%s has no field %s", where, v.Key), "use only "+strings.Join(fields, ", ")
+	if near := spelling.Closest(v.Key, fields); near != "" {
+		fix = "write " + near
+	} else if IsOption(v.Key) {
+		message = fmt.Sprintf("%s follows a table header, so it lands inside %s", v.Key, where)
+		fix = "move it above the first table"
+	}
+	p.fault(v, "unknown-field", weight, message, fix)
+}
