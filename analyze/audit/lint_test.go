@@ -129,7 +129,7 @@ func ruleCases() [][2]string {
 }
 
 func TestLintRules(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/lint.md")
+	manual, err := os.ReadFile("../../docs/rules.md")
 	if err != nil {
 		t.Fatal(err)
 	}
