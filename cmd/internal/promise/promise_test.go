@@ -23,7 +23,7 @@ func TestExportedNames(t *testing.T) {
 		t.Fatal(r.stderr)
 	}
 	if r := run(current.tree, apidiff, "-m", "-incompatible", api, module); r.code != 0 || r.stdout != "" {
-		t.Errorf("a program written against the release would break:\n%s%s", r.stdout, r.stderr)
+		t.Errorf("a program written against the release would break:\n%s", cmp.Or(r.stdout, r.stderr))
 	}
 }
 
