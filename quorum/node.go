@@ -15,6 +15,7 @@ type Node struct {
 	Country          string
 	CountryCode      string // ISO 3166, such as DE
 	ISP              string
+	Address          string // the host and port at which peers reach it
 	HistoryURL       string // where it publishes an archive, if it does
 	AdvertisedHash   string // its quorum set's hash as a crawler saw it, in base64
 	Quality          Quality

@@ -15,6 +15,9 @@ import (
 // answer it. The zero value assumes nothing.
 type Options struct {
 	Down, Faulty quorum.NodeSet // as in [analyze.Options]
+	// Planned are those of Down that are yet to be stopped, as for maintenance. [Run]
+	// then also gives the margins beforehand.
+	Planned quorum.NodeSet
 	// CoreOnly makes the verdict and MinSplitting count forks of the core alone.
 	CoreOnly bool
 	// Node is the identity of the operator's own node, if there is one. Questions
@@ -45,26 +48,61 @@ type Report struct {
 	Critical  []quorum.NodeSet // see [analyze.Critical]
 	Dead      quorum.NodeSet   // trusted by Node or the core, yet absent or not validating
 	Outage    *Outage          // nil unless nodes that count are reported down
+	Before    *Standing        // while Options.Planned are up; nil if there are none
 	Repair    *Repair          // nil unless there is a split, and thresholds can mend it
 }
 
 // Run audits a network. When its context ends it returns what it has, and lists
 // the rest in Unfinished: a report with anything there is no pass.
 func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error) {
+	a, err := survey(ctx, net, opts, false)
+	if err != nil {
+		return nil, err
+	}
+	first := newState(opts.Documents, a.lint())
+	first.net, first.opts, first.report = net, opts, a.Report
+	if len(a.tally.Unfinished) == 0 {
+		adviser := newAdviser(ctx, opts.Documents, opts)
+		adviser.advise(first)
+		a.enter(adviceTopic, !adviser.stopped, nil)
+	}
+	a.Findings = finished(first.findings())
+	// The margins are those of the quorum sets, but the verdict is that of Check.
+	if report := net.ReportedSplit(); report != nil && a.Verdict != analyze.Split {
+		a.Intersection, a.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
+	}
+	if a.Diligence, err = a.close(); err != nil {
+		return nil, err
+	}
+	return a.Report, nil
+}
+
+const adviceTopic = "the fixes"
+
+// survey fills in a report, except for lint and advice. A brief one serves to test an
+// edit: it has every finding that can be an error, and no replays.
+func survey(ctx context.Context, net *quorum.Network, opts Options, brief bool) (*auditor, error) {
+	optional := []string{"country", "isp"}
+	if brief {
+		opts.NoReplay, optional = true, nil
+	}
 	q, err := newInquiry(ctx, net, opts)
 	if err != nil {
 		return nil, err
 	}
-	groupings, err := q.groupings("country", "isp")
+	groupings, err := q.groupings(optional...)
 	if err != nil {
 		return nil, err
 	}
-	a := &auditor{inquiry: q, Report: &Report{Standing: q.verdict()}}
+	a := &auditor{inquiry: q, Report: &Report{Standing: q.verdict()}, brief: brief}
 	a.foreign = q.otherNetwork() != nil
-	all := checks()
+	all := slices.DeleteFunc(checks(), func(c *check) bool { return brief && c.aside })
 	found := make([][]Finding, len(all))
 	// Side by side, so that one slow proof does not use up the others' time.
-	tasks := []func(){func() { q.measure(&a.Standing, groupings) }, func() { a.Repair = q.repair(a.Intersection) }}
+	tasks := []func(){func() { q.measure(&a.Standing, groupings) }}
+	if !brief {
+		tasks = append(tasks, func() { a.Repair = q.repair(a.Intersection) }, func() { a.Before = q.beforehand(groupings) })
+	}
 	for i, c := range all {
 		if c.early {
 			tasks = append(tasks, func() { found[i] = c.audit(a) })
@@ -78,16 +116,20 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 			found[i] = c.audit(a)
 		}
 	}
-	a.Findings = append(slices.Concat(found...), a.lint()...)
-	sortFindings(a.Findings)
-	// The margins are those of the quorum sets, but the verdict is that of Check.
-	if report := net.ReportedSplit(); report != nil && a.Verdict != analyze.Split {
-		a.Intersection, a.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
+	a.Findings = slices.Concat(found...)
+	return a, q.err
+}
+
+// beforehand returns the standing while the nodes of Planned are still up, or nil.
+func (q *inquiry) beforehand(groupings []*quorum.Grouping) *Standing {
+	if q.opts.Planned.Intersect(q.opts.Down).Empty() {
+		return nil
 	}
-	if a.Diligence, err = q.close(); err != nil {
-		return nil, err
-	}
-	return a.Report, nil
+	up := *q
+	up.opts.Down = q.opts.Down.Minus(q.opts.Planned)
+	s := up.verdict()
+	up.measure(&s, groupings)
+	return &s
 }
 
 // An auditor fills in a report.
@@ -95,13 +137,15 @@ type auditor struct {
 	*inquiry
 	*Report
 	foreign bool // the own config may be for another network
+	brief   bool
 }
 
-// ownDocument returns the file of the operator's node, or nil. A config goes
-// before a report.
-func (a *auditor) ownDocument() (own *format.Document) {
-	for _, doc := range a.opts.Documents {
-		if slices.Contains(doc.Selves(), a.opts.Node) && (own == nil || doc.Format != format.CoreJSON || own.Format == format.CoreJSON) {
+func (a *auditor) ownDocument() *format.Document { return ownDocument(a.opts.Documents, a.opts.Node) }
+
+// ownDocument returns a node's own file, or nil. A config goes before a report.
+func ownDocument(docs []*format.Document, node string) (own *format.Document) {
+	for _, doc := range docs {
+		if slices.Contains(doc.Selves(), node) && (own == nil || doc.Format != format.CoreJSON || own.Format == format.CoreJSON) {
 			own = doc
 		}
 	}
@@ -125,7 +169,7 @@ var ruleLintElsewhere = Rule{Name: "lint-elsewhere", Severity: Note, Audit: true
 // of nodes outside the core are their own affair, and are only counted.
 func (a *auditor) lint() []Finding {
 	docs := slices.Clone(a.opts.Documents)
-	all := Lint(docs...)
+	all := lintAll(docs)
 	if a.core.Empty() || slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" }) {
 		return all
 	}
@@ -138,7 +182,7 @@ func (a *auditor) lint() []Finding {
 			}
 		}
 	}
-	findings := Lint(docs...)
+	findings := lintAll(docs)
 	if rest := len(all) - len(findings); rest > 0 {
 		findings = append(findings, ruleLintElsewhere.found(
 			"quorum sets outside the core have "+prose.Count(rest, "lint finding"), "list them with 'quorate lint'")...)

@@ -1,10 +1,8 @@
 package audit
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -75,39 +73,17 @@ func compareSets(net *quorum.Network, before, after *quorum.Set) Change {
 	return c
 }
 
-// compareLevels pairs the inner sets of two normal forms that overlap most.
+// compareLevels notes the thresholds in which two normal forms differ.
 func (c *Change) compareLevels(net *quorum.Network, before, after *quorum.Set, name string) {
 	if before.Threshold != after.Threshold || before.Size() != after.Size() {
 		c.Thresholds = append(c.Thresholds, Threshold{name, before.Threshold, before.Size(), after.Threshold, after.Size()})
 	}
-	type pair struct{ before, after, overlap int }
-	var pairs []pair
-	members := make([]quorum.NodeSet, len(after.InnerSets))
-	for j := range members {
-		members[j] = indexes(net, after.InnerSets[j].Members())
-	}
-	for i := range before.InnerSets {
-		was := indexes(net, before.InnerSets[i].Members())
-		for j, is := range members {
-			if shared := was.Intersect(is).Len(); shared > 0 {
-				p := pair{i, j, 1000 * shared / was.Union(is).Len()}
-				if before.InnerSets[i].Hash() == after.InnerSets[j].Hash() {
-					p.overlap++
-				}
-				pairs = append(pairs, p)
-			}
-		}
-	}
-	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(b.overlap, a.overlap) })
-	var usedBefore, usedAfter quorum.NodeSet
-	for _, p := range pairs {
-		if usedBefore.Has(p.before) || usedAfter.Has(p.after) {
+	for i, j := range corecfg.PairLevels(before, after) {
+		if j < 0 {
 			continue
 		}
-		usedBefore.Add(p.before)
-		usedAfter.Add(p.after)
-		if was, is := &before.InnerSets[p.before], &after.InnerSets[p.after]; was.Hash() != is.Hash() {
-			c.compareLevels(net, was, is, prose.Brief(net, members[p.after], 3))
+		if was, is := &before.InnerSets[i], &after.InnerSets[j]; was.Hash() != is.Hash() {
+			c.compareLevels(net, was, is, prose.Brief(net, indexes(net, is.Members()), 3))
 		}
 	}
 }

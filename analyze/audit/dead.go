@@ -85,6 +85,8 @@ func (a *auditor) hasSnapshot() bool {
 	})
 }
 
+const askOwners = "ask their operators: a key may be newer than the snapshot, or back soon. Otherwise this needs other validators in their place"
+
 func (a *auditor) deadValidators() (findings []Finding) {
 	selves, absent := a.selves(), a.absent()
 	dead, unheard := a.notValidating().Union(absent).Minus(selves), a.unheard().Minus(selves)
@@ -110,9 +112,17 @@ func (a *auditor) deadValidators() (findings []Finding) {
 		if lost.Len() == 1 {
 			verb = "is"
 		}
-		findings = append(findings, ruleDeadValidator.found(
-			fmt.Sprintf("%d of the %d keys that %s trusts %s %s: %s", lost.Len(), trusted.Len(), who, verb, state, prose.Labels(a.net, lost, 10)),
-			a.marginWithout(holders, lost, dead.Minus(absent), own))...)
+		message := fmt.Sprintf("%d of the %d keys that %s trusts %s %s: %s", lost.Len(), trusted.Len(), who, verb, state, prose.Labels(a.net, lost, 10))
+		switch {
+		case own && a.ownConfig() != nil:
+			file, line := a.placeOf(lost)
+			findings = append(findings, ruleDeadValidator.foundAt(file, line, message, askOwners)...)
+			findings[len(findings)-1].ways = &ways{weight: lost.Len(), options: a.deadOptions(lost)}
+		case a.brief || len(a.opts.Documents) > 0 && !slices.ContainsFunc(a.opts.Documents, isSnapshot):
+			findings = append(findings, ruleDeadValidator.found(message, askOwners)...)
+		default:
+			findings = append(findings, ruleDeadValidator.found(message, a.marginWithout(holders, lost, dead.Minus(absent), own))...)
+		}
 	}
 	if a.self >= 0 && !a.foreign {
 		report(a.net.Label(a.self), selves, true)
@@ -127,7 +137,7 @@ func (a *auditor) marginWithout(holders, lost, down quorum.NodeSet, own bool) st
 	sets := map[*quorum.Set]*quorum.Set{}
 	after := a.on(edited(a.net, holders, func(_ int, n *quorum.Node) {
 		if sets[n.QuorumSet] == nil {
-			sets[n.QuorumSet] = a.dropKeys(n.QuorumSet, drop, own)
+			sets[n.QuorumSet] = pruned(n.QuorumSet, nil, drop, 0)
 		}
 		n.QuorumSet = sets[n.QuorumSet]
 	}))
@@ -141,6 +151,11 @@ func (a *auditor) marginWithout(holders, lost, down quorum.NodeSet, own bool) st
 	if own && (after.self < 0 || !after.without(down).running(true).Has(a.self)) || after.without(down).running(false).Empty() {
 		return fmt.Sprintf("replace %s: without %s, %s would have no quorum", them, them, subject)
 	}
+	for was, is := range sets {
+		if corecfg.Accepts(was) && !corecfg.Accepts(is) {
+			return fmt.Sprintf("replace %s: without %s, stellar-core would refuse the set", them, them)
+		}
+	}
 	var now, halt, fork Witness
 	together(
 		func() { now = a.without(down).blocking(nil, own) },
@@ -152,24 +167,6 @@ func (a *auditor) marginWithout(holders, lost, down quorum.NodeSet, own bool) st
 	}
 	return fmt.Sprintf("replace or drop %s; without %s it takes %s to halt %s (now %s) and %s to fork it",
 		them, them, halt.takes(), subject, strings.TrimSuffix(strings.TrimSuffix(now.takes(), " nodes"), " node"), fork.takes())
-}
-
-// dropKeys returns a set as it would be if some keys were deleted from its file.
-func (a *auditor) dropKeys(set *quorum.Set, drop func(id string) bool, own bool) *quorum.Set {
-	doc := a.ownDocument()
-	switch {
-	case !own || doc == nil || corecfg.Of(doc) == nil:
-		return pruned(set, nil, drop, 0)
-	case corecfg.Of(doc).Manual != nil:
-		return pruned(set, corecfg.Of(doc).Manual, drop, 0)
-	}
-	var validators []quorum.Node
-	for _, v := range corecfg.Of(doc).Entries(doc.Selves()) {
-		if !drop(v.ID) {
-			validators = append(validators, v.Node)
-		}
-	}
-	return corecfg.Generate(validators)
 }
 
 // pruned deletes keys, and the levels that they leave empty. A level keeps its

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
@@ -49,10 +48,9 @@ func (a *auditor) refused() []Finding {
 		return nil
 	}
 	doc, had := docs[len(docs)-1], map[string]bool{}
-	lineNumbers := regexp.MustCompile(`line \d+`)
-	fault := func(f Finding) string { return f.Rule + lineNumbers.ReplaceAllString(f.Message, "") }
+	fault := func(f Finding) string { return f.Rule + corecfg.WithoutLines(f.Message) }
 	refusals := func(d *format.Document) []Finding {
-		return slices.DeleteFunc(Lint(d), func(f Finding) bool { return f.Severity != Error })
+		return slices.DeleteFunc(lintAll([]*format.Document{d}), func(f Finding) bool { return f.Severity != Error })
 	}
 	for _, old := range slices.Backward(docs[:len(docs)-1]) {
 		if corecfg.Of(old) != nil && slices.Contains(old.Selves(), doc.Self) {
@@ -102,7 +100,7 @@ func (c *comparison) verdictFindings() (findings []Finding) {
 }
 
 func (c *comparison) rolloutFindings() []Finding {
-	fix := "make the change in smaller steps, and compare each with the one before"
+	fix := "make the change in smaller steps, which 'quorate plan' searches for"
 	if len(c.Rollout.Order) > 0 {
 		fix = "switch in the order shown"
 	}
@@ -145,49 +143,31 @@ func (c *comparison) marginFindings() (findings []Finding) {
 		return nil
 	}
 	q := c.after
-	const smaller = "make the change in smaller steps, or accept the dip with "
+	const smaller = "make the change in smaller steps, which 'quorate plan' searches for, or accept the dip with "
 	haltFix, self := smaller+"--min-blocking", ""
 	if !c.added().Union(c.removed()).Intersect(c.before.core.Union(q.core)).Empty() {
-		haltFix = "start new nodes first and retire old ones last, each as a change of its own"
+		haltFix = "start new nodes first and retire old ones last, each as a change of its own; 'quorate plan' searches for the steps"
 	}
 	if q.self >= 0 {
 		self = q.net.Label(q.self)
 	}
-	halt, fork, forkCore := func(m Margin) Witness { return m.Blocking }, func(m Margin) Witness { return m.Splitting }, func(m Margin) Witness { return m.SplittingCore }
+	all := gauges(self, !q.opts.CoreOnly)
 	if q.opts.MinBlocking == 0 {
-		findings = append(findings, c.falls(haltFix, gauge{halt, false, "halt the network"}, gauge{halt, true, "halt " + self})...)
+		findings = append(findings, c.falls(haltFix, all[:2]...)...)
 	}
 	if q.opts.MinSplitting == 0 {
-		gauges := []gauge{{forkCore, false, "fork the core"}, {forkCore, true, "fork " + self + " from the core"}}
-		if !q.opts.CoreOnly {
-			gauges = append(gauges, gauge{fork, false, "fork a node outside the core"})
-		}
-		findings = append(findings, c.falls(smaller+"--min-splitting", gauges...)...)
+		findings = append(findings, c.falls(smaller+"--min-splitting", all[2:]...)...)
 	}
 	return findings
-}
-
-// A gauge is one margin of a standing, and what it takes that many to do.
-type gauge struct {
-	of     func(Margin) Witness
-	own    bool
-	effect string
-}
-
-func (g gauge) margins(s *Standing) []Margin {
-	if g.own {
-		return s.Own
-	}
-	return s.Margins
 }
 
 // falls reports the first margin that ends lower, and the first that is lower on
 // the way than at both ends. One of each is enough: a fall by node is, as a rule,
 // one by organisation too. Neither hides the other, so each can be ignored alone.
-func (d *Diff) falls(dipFix string, gauges ...gauge) []Finding {
+func (c *comparison) falls(dipFix string, gauges ...gauge) []Finding {
 	var shrinks, dips []Finding
 	for _, g := range gauges {
-		before, during, after := g.margins(&d.Before), g.margins(&d.Rollout.Standing), g.margins(&d.After)
+		before, during, after := g.margins(&c.Before), g.margins(&c.Rollout.Standing), g.margins(&c.After)
 		for i := range min(len(before), len(after)) {
 			was, is := g.of(before[i]), g.of(after[i])
 			fall := func(when string, to Witness) string {
@@ -204,9 +184,18 @@ func (d *Diff) falls(dipFix string, gauges ...gauge) []Finding {
 				continue
 			}
 			if least := g.of(during[i]); least.smallerThan(was) && (!is.smallerThan(was) || least.below(is.Size)) {
-				dips = ruleMarginDips.found(fall("during the rollout", least), dipFix)
+				dips = ruleMarginDips.found(fall("during the rollout", least)+c.culprits(g, least), dipFix)
 			}
 		}
 	}
 	return append(shrinks, dips...)
+}
+
+// culprits names the nodes behind a dip.
+func (c *comparison) culprits(g gauge, w Witness) string {
+	if w.Nodes.Empty() {
+		return ""
+	}
+	verb := map[bool]string{true: "stop", false: "lie"}[g.kind == halt]
+	return fmt.Sprintf(". It is enough for %s to %s", prose.Labels(c.after.net, w.Nodes, 6), verb)
 }

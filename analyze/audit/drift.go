@@ -52,7 +52,8 @@ func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
 	}
 	c := compareSets(a.net, a.CommonSet, own)
 	severity, parts := Note, []string{}
-	if lacks := c.Dropped.Intersect(a.TopTier).Minus(a.selves()); !lacks.Empty() {
+	lacks := c.Dropped.Intersect(a.TopTier).Minus(a.selves())
+	if !lacks.Empty() {
 		severity, parts = Warning, append(parts, "lacks "+prose.Brief(a.net, lacks, 3))
 	}
 	if !c.Trusted.Empty() {
@@ -70,6 +71,11 @@ func (a *auditor) ownDrift(users quorum.NodeSet, of int) []Finding {
 	if users.Len() < of {
 		whose = fmt.Sprintf("the set of %d of %d top-tier nodes", users.Len(), of)
 	}
-	return ruleDrift.as(severity).found(fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
-		"unless that is meant, follow the set of "+a.net.Label(users.First()))
+	file, line := a.placeOf(c.Trusted)
+	found := ruleDrift.as(severity).foundAt(file, line, fmt.Sprintf("against %s, %s %s", whose, a.net.Label(a.self), strings.Join(parts, "; ")),
+		"unless that is meant, compare it with the set of "+a.net.Label(users.First()))
+	if file != "" {
+		found[0].ways = &ways{weight: lacks.Len(), options: a.followOptions}
+	}
+	return found
 }

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -15,25 +16,37 @@ import (
 // stellar.toml; read it with [format.Options.Lenient] to see all its faults.
 // When some documents are one node's own, the others only lend names. Otherwise
 // each distinct quorum set faces the rules that hold for any set.
+//
+// A finding's Remedy was tested on the file alone. [Run] also tests it in the network.
 func Lint(docs ...*format.Document) []Finding {
-	onlyOwn := slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" })
-	var findings []Finding
+	first := newState(docs, lintAll(docs))
+	newAdviser(context.Background(), docs, Options{}).advise(first)
+	return finished(first.lint)
+}
+
+func lintAll(docs []*format.Document) (findings []Finding) {
 	for _, doc := range docs {
-		l := &linter{docs: docs, doc: doc, cfg: corecfg.Of(doc), labels: map[string]string{}}
-		for i := range doc.Nodes {
-			l.labels[doc.Nodes[i].ID] = doc.Nodes[i].Label()
-		}
-		for _, c := range lintChecks() {
-			if c.config != nil && l.cfg != nil {
-				c.config(l)
-			} else if c.other != nil && l.cfg == nil && (doc.Self != "" || !onlyOwn) {
-				c.other(l)
-			}
-		}
-		slices.SortStableFunc(l.findings, func(a, b Finding) int { return cmp.Compare(a.Line, b.Line) })
-		findings = append(findings, l.findings...)
+		findings = append(findings, lintDocument(docs, doc)...)
 	}
 	return findings
+}
+
+// lintDocument returns the findings in one of some documents, without advice.
+func lintDocument(docs []*format.Document, doc *format.Document) []Finding {
+	onlyOwn := slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" })
+	l := &linter{docs: docs, doc: doc, cfg: corecfg.Of(doc), labels: map[string]string{}}
+	for i := range doc.Nodes {
+		l.labels[doc.Nodes[i].ID] = doc.Nodes[i].Label()
+	}
+	for _, c := range lintChecks() {
+		if c.config != nil && l.cfg != nil {
+			c.config(l)
+		} else if c.other != nil && l.cfg == nil && (doc.Self != "" || !onlyOwn) {
+			c.other(l)
+		}
+	}
+	slices.SortStableFunc(l.findings, func(a, b Finding) int { return cmp.Compare(a.Line, b.Line) })
+	return l.findings
 }
 
 type linter struct {

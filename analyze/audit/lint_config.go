@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/cfgedit"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
@@ -56,7 +57,8 @@ func (l *linter) config() {
 	l.failureSafety(set, least, top)
 	if set.Threshold < least {
 		l.waivable(ruleThresholdLow, top.thresholdLine(),
-			fmt.Sprintf("%s, and the top level must need at least %s = %d", top.needs(set), why, least), top.change(least, set.Size()))
+			fmt.Sprintf("%s, and the top level must need at least %s = %d", top.needs(set), why, least), l.raiseFix(set.Size(), 0))
+		l.threshold(top, least)
 	}
 	l.set(set, top)
 }
@@ -70,7 +72,7 @@ func (l *linter) override(manual *quorum.Set, entries []corecfg.Validator) {
 	generated := l.cfg.GeneratedSet(l.doc.Selves())
 	message := fmt.Sprintf("[QUORUM_SET] (%d of %d) differs from the set that [[VALIDATORS]] give (%d of %d), and overrides it",
 		manual.Threshold, manual.Size(), generated.Threshold, generated.Size())
-	rule, fix := ruleManualOverridesGenerated, "remove [QUORUM_SET], or else [[VALIDATORS]]"
+	rule, fix := ruleManualOverridesGenerated, "keep only one of the two; 'quorate diff' shows what either choice changes"
 	switch {
 	case manual.Normalize().Hash() != generated.Hash():
 		l.waivable(rule, l.cfg.Manual.Line, message, fix)
@@ -78,6 +80,12 @@ func (l *linter) override(manual *quorum.Set, entries []corecfg.Validator) {
 		l.waivable(rule, l.cfg.Manual.Line, "[QUORUM_SET] means the same as [[VALIDATORS]], but is not in the sorted form with which stellar-core compares it", fix)
 	case hasSiblings(manual):
 		l.add(rule.as(Warning), l.cfg.Manual.Line, "[QUORUM_SET] matches [[VALIDATORS]] only if stellar-core happens to read its tables in sorted order", fix)
+	default:
+		return
+	}
+	// With UNSAFE_QUORUM, a set that differs is meant to override.
+	if !l.cfg.Unsafe || manual.Normalize().Hash() == generated.Hash() {
+		l.mend("", only(option{"remove [QUORUM_SET]", "removing [QUORUM_SET]", (*cfgedit.Draft).RemoveManual}))
 	}
 }
 
@@ -106,6 +114,7 @@ func (l *linter) archives(set *quorum.Set, entries []corecfg.Validator, top plac
 		l.waivable(ruleHistoryNotBlocking, top.line,
 			fmt.Sprintf("the %d of %d validators without HISTORY satisfy the quorum set alone, so a quorum may have no archive", len(entries)-len(has), len(entries)),
 			"add HISTORY to more validators, or rate those without it lower")
+		l.mend("", func(known *directory) []option { return addingArchives(known, l.cfg.Validators...) })
 	}
 }
 
@@ -119,36 +128,20 @@ func (l *linter) failureSafety(set *quorum.Set, least int, top place) {
 		safety, line = n-least, cmp.Or(line, top.line)
 		is = fmt.Sprintf("FAILURE_SAFETY defaults to %d - %d = %d (top-level entries, less the least safe threshold)", n, least, safety)
 	}
-	blocking := directBlocking(set)
+	blocking := corecfg.DirectBlocking(set)
+	fix := "FAILURE_SAFETY must be at least 1, and less than the number of nodes that block the set"
+	switch {
+	case blocking <= 1 && n <= 3:
+		fix = fourthEntry
+	case blocking <= 1:
+		fix = "this needs more validators, so that no one node blocks the set"
+	}
 	if safety >= blocking {
-		fix := fmt.Sprintf("set FAILURE_SAFETY=%d, or add slack to the quorum set", blocking-1)
-		if blocking <= 1 {
-			fix = "lower the thresholds or add validators, so that no one node blocks the set"
-		}
 		l.add(ruleFailureSafety, line, fmt.Sprintf("%s, but the loss of %s blocks the quorum set", is, prose.Count(blocking, "node")), fix)
+		l.mend("", l.safetyOptions(blocking))
 	}
 	if safety == 0 {
-		fix := "add validators until one can fail: at the top, that takes 4 entries"
-		if blocking > 1 {
-			fix = fmt.Sprintf("set FAILURE_SAFETY=%d, since it takes %d nodes to block this set", blocking-1, blocking)
-		}
 		l.waivable(ruleFailureSafetyZero, line, is+", which allows no node to fail", fix)
+		l.mend("", l.safetyOptions(blocking))
 	}
-}
-
-// directBlocking is the fewest nodes whose loss leaves a set unsatisfiable, as
-// stellar-core counts them: the n-t+1 cheapest entries, a key costing 1.
-func directBlocking(s *quorum.Set) (total int) {
-	if s.Size() == 0 {
-		return 1 // a table yet to be filled has a finding of its own
-	}
-	costs := slices.Repeat([]int{1}, len(s.Validators))
-	for i := range s.InnerSets {
-		costs = append(costs, directBlocking(&s.InnerSets[i]))
-	}
-	slices.Sort(costs)
-	for _, cost := range costs[:min(max(len(costs)-s.Threshold+1, 0), len(costs))] {
-		total += cost
-	}
-	return total
 }

@@ -28,12 +28,12 @@ func (l *linter) stellarTOMLs() {
 
 // published compares a config's keys with those that a stellar.toml claims.
 func (l *linter) published(toml *format.Document) {
-	entries := l.namedEntries()
+	entries := namedEntries(l.doc)
 	byKey, byName, byHost, domains := map[string]bool{}, map[string]*quorum.Node{}, map[string]*quorum.Node{}, map[string]bool{}
 	for i := range toml.Nodes {
 		n := &toml.Nodes[i]
 		byKey[n.ID], domains[bareDomain(n.HomeDomain)] = true, true
-		byName[strings.ToLower(n.Name)], byName[strings.ToLower(n.Alias)], byHost[bareHost(n.Fields["host"])] = n, n, n
+		byName[strings.ToLower(n.Name)], byName[strings.ToLower(n.Alias)], byHost[bareHost(n.Address)] = n, n, n
 	}
 	var firstShared *corecfg.Validator
 	for i, v := range entries {
@@ -62,6 +62,10 @@ func (l *linter) published(toml *format.Document) {
 		case same != nil && same.ID != v.ID:
 			l.add(ruleKeyMismatch, v.Line, fmt.Sprintf("%s has the key %s here, but %s in %s", v.Label(), v.ID, same.ID, toml.Name),
 				"ask its owner which key is current")
+			if !l.cfg.Listed(same.ID) && !byKey[v.ID] && !v.Self {
+				by := map[bool]string{true: "address", false: "name"}[same == byHost[bareHost(v.Address)]]
+				l.mend(v.ID, only(rotating([]corecfg.Validator{v}, []*quorum.Node{same}, []string{by})))
+			}
 		case !byKey[v.ID] && domains[bareDomain(v.HomeDomain)]:
 			l.add(ruleKeyMismatch, v.Line, fmt.Sprintf("%s is listed under %s, but %s does not have its key", v.Label(), v.HomeDomain, toml.Name),
 				"ask its owner whether the key is still in use")
@@ -76,8 +80,9 @@ func (l *linter) published(toml *format.Document) {
 }
 
 // namedEntries returns the validators, and the members of a manual set.
-func (l *linter) namedEntries() []corecfg.Validator {
-	entries := l.cfg.Entries(l.doc.Selves())
+func namedEntries(doc *format.Document) []corecfg.Validator {
+	cfg := corecfg.Of(doc)
+	entries := cfg.Entries(doc.Selves())
 	listed := map[string]bool{}
 	for _, v := range entries {
 		listed[v.ID] = true
@@ -86,15 +91,15 @@ func (l *linter) namedEntries() []corecfg.Validator {
 	walk = func(level *corecfg.Level) {
 		for _, m := range level.Members {
 			if !listed[m.ID] {
-				entries = append(entries, corecfg.Validator{Node: quorum.Node{ID: m.ID, Name: l.cfg.Names[m.ID]}, Line: m.Line})
+				entries = append(entries, corecfg.Validator{Node: quorum.Node{ID: m.ID, Name: cfg.Names[m.ID]}, Line: m.Line})
 			}
 		}
 		for _, inner := range level.Inner {
 			walk(inner)
 		}
 	}
-	if l.cfg.Manual != nil {
-		walk(l.cfg.Manual)
+	if cfg.Manual != nil {
+		walk(cfg.Manual)
 	}
 	return entries
 }

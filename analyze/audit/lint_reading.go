@@ -1,6 +1,10 @@
 package audit
 
 import (
+	"cmp"
+	"strconv"
+
+	"github.com/quorate/quorate/internal/stellar/cfgedit"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -38,6 +42,25 @@ func (l *linter) faults() {
 			l.findings = append(l.findings, Finding{
 				Rule: f.Rule, Severity: []Severity{Note, Warning, Error, Error}[f.Weight], Message: f.Message, Fix: f.Fix, File: l.doc.Name, Line: f.Line,
 			})
+			if f.Right != "" || f.Needless {
+				l.mendFault(f)
+			}
 		}
 	}
+}
+
+// mendFault offers the edit that the reader has for a fault. Lines move, so faults of one
+// rule are told apart by how many follow.
+func (l *linter) mendFault(f corecfg.Fault) {
+	later := 0
+	for _, other := range l.cfg.Faults {
+		if other.Rule == f.Rule && (other.Right != "" || other.Needless) && cmp.Or(other.Line-f.Line, other.Column-f.Column) > 0 {
+			later++
+		}
+	}
+	do := "write " + f.Right
+	if f.Needless {
+		do = "remove this one"
+	}
+	l.mend(strconv.Itoa(later), only(option{do, "that", func(d *cfgedit.Draft) { d.Mend(f) }}))
 }

@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/internal/stellar/corecfg"
@@ -36,6 +37,17 @@ type place struct {
 	table *corecfg.Level // of a manual set
 	whole string         // the name of the top level, below it
 	lines map[string]int // of the validators of a generated set
+
+	set  *quorum.Set // the whole of it
+	path []int       // to this level, through InnerSets
+}
+
+// subject tells a config's tables apart. The levels of a generated set have no lasting name.
+func (p place) subject() string {
+	if p.table == nil {
+		return ""
+	}
+	return p.table.Path
 }
 
 func tablePlace(table *corecfg.Level) place {
@@ -62,13 +74,18 @@ func (p place) needs(s *quorum.Set) string {
 	return fmt.Sprintf("%s (%d%%, rounded up)", text, p.table.Percent)
 }
 
-// change says how to make a level need t of n.
-func (p place) change(t, n int) string {
-	if percent, ok := corecfg.Percent(t, n); ok && p.table != nil {
-		return fmt.Sprintf("set THRESHOLD_PERCENT=%d, which gives %d of %d", percent, t, n)
+// raiseFix says what a level needs whose threshold is too low, for when no edit passes.
+func (l *linter) raiseFix(n, depth int) string {
+	switch {
+	case depth == 0 && n <= 3:
+		return fourthEntry
+	case l.cfg == nil:
+		return fmt.Sprintf("stellar-core asks for at least %d of %d here; 'quorate audit' tests that in the network", corecfg.Least(n, depth), n)
 	}
-	return fmt.Sprintf("make it %d of %d", t, n)
+	return "this needs more entries, so that a higher threshold still lets one fail"
 }
+
+const fourthEntry = "this needs a fourth entry at the top, such as another organisation, so that one can fail"
 
 func (l *linter) innerPlace(p place, s *quorum.Set, i int) place {
 	if p.table != nil {
@@ -109,11 +126,17 @@ func (l *linter) set(s *quorum.Set, top place) {
 			default:
 				l.add(ruleDuplicateKey, line, fmt.Sprintf("%s is in %s twice", l.label(id), top.name), "list each key once")
 			}
+			if twice {
+				l.mend(id, onManual(l.doc, func(m manual) []option { return m.withoutMember(p.path, i) }))
+			}
 		}
 		for i := range s.InnerSets {
-			walk(&s.InnerSets[i], l.innerPlace(p, s, i), depth+1)
+			inner := l.innerPlace(p, s, i)
+			inner.set, inner.path = p.set, append(slices.Clip(p.path), i)
+			walk(&s.InnerSets[i], inner, depth+1)
 		}
 	}
+	top.set = s
 	walk(s, top, 0)
 	if len(first) > corecfg.MaxKeys {
 		l.add(ruleTooManyKeys, top.line, fmt.Sprintf("%s has %d keys, and stellar-core takes %d", top.name, len(first), corecfg.MaxKeys), "trust fewer validators")
@@ -137,9 +160,15 @@ func (l *linter) level(s *quorum.Set, p place, depth int) {
 	case t > n, t < 1 && !implied:
 		l.add(ruleThresholdRange, line, p.needs(s), fmt.Sprintf("give a threshold from 1 to the number of entries, %d", n))
 	case 2*t <= n && !implied || 2*t < n:
-		l.waivable(ruleNoMajority, line, p.needs(s)+", which is no majority, so two of its slices can be disjoint", p.change(corecfg.Majority(n), n))
+		l.waivable(ruleNoMajority, line, p.needs(s)+", which is no majority, so two of its slices can be disjoint", l.raiseFix(n, depth))
+		l.threshold(p, corecfg.Least(n, depth), corecfg.Majority(n))
 	case t == n && n > 1:
 		l.add(ruleZeroSlack, line, p.needs(s)+", so the loss of any one entry blocks it", l.slackFix(p, n, depth))
+		if l.cfg != nil {
+			l.mend(p.subject(), onManual(l.doc, func(m manual) []option { return m.slack(p.path) }))
+		} else if slack := slackOf(n, depth); slack < n {
+			l.threshold(p, slack)
+		}
 	}
 }
 
@@ -149,8 +178,10 @@ func (l *linter) slackFix(p place, n, depth int) string {
 		return "to survive one failure, a home domain needs 3 validators and a quality needs 4 home domains. CRITICAL always needs all of its domains. Add more, or give a lower quality"
 	case n == 2:
 		return "add entries: a majority of 2 is both"
-	case n == 3 && depth == 0 && l.cfg != nil:
-		return "add a fourth entry: at the top, 2 of 3 needs UNSAFE_QUORUM=true"
+	case n == 3 && depth == 0:
+		return fourthEntry
+	case l.cfg == nil:
+		return "a lower threshold gives it slack, but can split the network; 'quorate audit' tests one"
 	}
-	return p.change(min(corecfg.Byzantine(n), n-1), n)
+	return "this needs more entries, so that a lower threshold is safe"
 }

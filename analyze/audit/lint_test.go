@@ -13,6 +13,7 @@ import (
 
 	"github.com/stellar/go-stellar-sdk/strkey"
 
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/internal/testkit"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -202,7 +203,7 @@ func TestDirectBlockingMatchesBruteForce(t *testing.T) {
 					fewest = bits.OnesCount(down)
 				}
 			}
-			if got := directBlocking(n.QuorumSet); got != fewest {
+			if got := corecfg.DirectBlocking(n.QuorumSet); got != fewest {
 				t.Fatalf("%v: got %d, want %d", n.QuorumSet, got, fewest)
 			}
 		}
@@ -239,7 +240,7 @@ func TestLintRealConfigs(t *testing.T) {
 			}
 		}
 		slices.Sort(refusals)
-		if blocking := directBlocking(doc.Nodes[0].QuorumSet); blocking != want.Blocking || !slices.Equal(slices.Compact(refusals), want.Refusals) {
+		if blocking := corecfg.DirectBlocking(doc.Nodes[0].QuorumSet); blocking != want.Blocking || !slices.Equal(slices.Compact(refusals), want.Refusals) {
 			t.Errorf("%s: blocked by %d, refused by %v; want %+v", name, blocking, refusals, want)
 		}
 	}

@@ -28,9 +28,6 @@ var validatorsCheck = check{
 	config: (*linter).entries,
 }
 
-// redundancy is the fewest validators of a HIGH or CRITICAL home domain.
-const redundancy = 3
-
 // highQuality adds a refusal that test builds can be told to skip.
 func (l *linter) highQuality(rule Rule, line int, message, fix string) {
 	if l.cfg.SkipChecks {
@@ -51,7 +48,10 @@ func (l *linter) validators() {
 		name := cmp.Or(v.Name, "this validator")
 		if v.Quality >= quorum.High && v.HistoryURL == "" {
 			l.highQuality(ruleMissingHistory, v.Line, fmt.Sprintf("%s is %s but has no HISTORY", name, v.Quality),
-				"add the command that fetches its archive, or rate its home domain MEDIUM")
+				"add the command that fetches its archive")
+			l.mend(v.ID, func(known *directory) []option {
+				return append(addingArchives(known, v), rating(v.HomeDomain, quorum.Medium))
+			})
 		}
 		if line := l.cfg.Archives[v.Name]; line > 0 && v.HistoryURL != "" {
 			l.add(ruleArchiveNameClash, line,
@@ -66,6 +66,7 @@ func (l *linter) ownDomain() {
 	_, listed := cfg.Domains[cfg.HomeDomain]
 	switch {
 	case listed || !cfg.AddsSelf() || cfg.Templated["NODE_HOME_DOMAIN"]:
+		return
 	case cfg.HomeDomain == "":
 		l.add(ruleSelfDomain, cfg.Lines["NODE_IS_VALIDATOR"], "the node is a validator, but NODE_HOME_DOMAIN is not set",
 			"set NODE_HOME_DOMAIN above the first table, and list it in [[HOME_DOMAINS]]")
@@ -73,6 +74,7 @@ func (l *linter) ownDomain() {
 		l.add(ruleSelfDomain, cfg.Lines["NODE_HOME_DOMAIN"], fmt.Sprintf("NODE_HOME_DOMAIN %q is not in [[HOME_DOMAINS]]", cfg.HomeDomain),
 			"add an entry for it, spelt exactly the same")
 	}
+	l.mend("", l.ownDomainOptions)
 }
 
 // domains checks each group of one home domain and quality, in the order in
@@ -87,10 +89,13 @@ func (l *linter) domains(entries []corecfg.Validator) {
 		for end < len(sorted) && order(v, sorted[end]) == 0 {
 			end++
 		}
-		if k := end - start; v.Quality >= quorum.High && k < redundancy {
+		if k := end - start; v.Quality >= quorum.High && k < corecfg.Redundancy {
 			l.highQuality(ruleSmallDomain, cmp.Or(l.cfg.Domains[v.HomeDomain].Line, v.Line),
-				fmt.Sprintf("%s is %s but has %s, and needs %d", v.HomeDomain, v.Quality, prose.Count(k, "validator"), redundancy),
-				fmt.Sprintf("add %d more, or rate it MEDIUM", redundancy-k))
+				fmt.Sprintf("%s is %s but has %s, and needs %d", v.HomeDomain, v.Quality, prose.Count(k, "validator"), corecfg.Redundancy),
+				fmt.Sprintf("this needs %d more", corecfg.Redundancy-k))
+			l.mend(v.HomeDomain, func(known *directory) []option {
+				return append(l.completing(known, v.HomeDomain, v.Quality), rating(v.HomeDomain, quorum.Medium))
+			})
 		}
 		if other, mixed := higher[v.HomeDomain]; mixed {
 			// stellar-core notices only when the two groups are neighbours.
@@ -99,6 +104,7 @@ func (l *linter) domains(entries []corecfg.Validator) {
 				severity, message = Warning, message+", so it counts as two organisations"
 			}
 			l.add(ruleMixedQuality.as(severity), v.Line, message, "give the domain one QUALITY in [[HOME_DOMAINS]]")
+			l.mend(v.HomeDomain, only(rating(v.HomeDomain, v.Quality), rating(v.HomeDomain, other)))
 		}
 		higher[v.HomeDomain] = v.Quality
 	}
@@ -115,7 +121,8 @@ func (l *linter) weights(entries []corecfg.Validator) {
 	// Self is listed only if all the nodes that adopt the file are.
 	for _, v := range l.cfg.Validators {
 		if v.ID == l.doc.Self {
-			l.add(ruleSelfListed, v.Line, cmp.Or(v.Name, "this validator")+" is the node itself, which stellar-core adds on its own", "remove this entry")
+			l.add(ruleSelfListed, v.Line, cmp.Or(v.Name, "this validator")+" is the node itself, which stellar-core adds on its own", "the node's own key belongs in NODE_SEED alone")
+			l.mend("", only(removing(v)))
 		}
 	}
 }

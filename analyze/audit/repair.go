@@ -8,16 +8,18 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
 // A Repair is a few threshold changes after which all quorums intersect and one
-// is left.
+// is left. stellar-core accepts each new set.
 type Repair struct {
 	Changes  []Change
 	Network  *quorum.Network // with the changes made
 	Stranded quorum.NodeSet  // the nodes that they leave without a quorum
-	Blocking Witness         // of Network, by node
+
+	Blocking, Splitting Witness // of Network, by node
 }
 
 // repairBudget is how many networks one attempt may analyse.
@@ -34,6 +36,7 @@ type repairer struct {
 	*inquiry
 	classes []quorum.NodeSet // nodes with one set, which change together
 	keep    quorum.NodeSet   // nodes that must stay in a quorum
+	unsafe  bool             // a set that needs UNSAFE_QUORUM already may go on needing it
 	budget  int
 }
 
@@ -46,12 +49,17 @@ func (q *inquiry) repair(split analyze.Intersection) *Repair {
 	}
 	r := &repairer{inquiry: q, classes: q.net.BySet(q.net.Select((*quorum.Node).Votes))}
 	running := q.running(false)
-	for _, r.keep = range []quorum.NodeSet{running, {}} {
-		for _, most := range []int{1, 2, 3, quorum.MaxNodes} {
-			r.budget = repairBudget
-			if raises := r.search(nil, q.net, split.Quorums, most); raises != nil {
-				mended := q.on(r.apply(r.spare(raises)))
-				return &Repair{setChanges(q.net, mended.net), mended.net, running.Minus(mended.running(false)), mended.blocking(nil, false)}
+	for _, r.unsafe = range []bool{false, true} {
+		for _, r.keep = range []quorum.NodeSet{running, {}} {
+			for _, most := range []int{1, 2, 3, quorum.MaxNodes} {
+				r.budget = repairBudget
+				if raises := r.search(nil, q.net, split.Quorums, most); raises != nil {
+					mended := q.on(r.apply(r.spare(raises)))
+					return &Repair{
+						Changes: setChanges(q.net, mended.net), Network: mended.net, Stranded: running.Minus(mended.running(false)),
+						Blocking: mended.blocking(nil, false), Splitting: mended.fork(nil, false, q.opts.CoreOnly),
+					}
+				}
 			}
 		}
 	}
@@ -83,9 +91,14 @@ func (r *repairer) search(done []raise, net *quorum.Network, sides [2]quorum.Nod
 }
 
 // try analyses the network after some raises. One that strands a node that must
-// be kept counts as having no quorum.
+// be kept, or with which a node would not start, counts as having no quorum.
 func (r *repairer) try(raises []raise) (*quorum.Network, analyze.Intersection) {
 	q := r.on(r.apply(raises))
+	for _, raise := range raises {
+		if v := r.classes[raise.class].First(); !corecfg.Accepts(q.net.Node(v).QuorumSet) && (!r.unsafe || corecfg.Accepts(r.net.Node(v).QuorumSet)) {
+			return q.net, analyze.Intersection{Verdict: analyze.NoQuorum}
+		}
+	}
 	if left := q.running(false); left.Empty() || !r.keep.SubsetOf(left) {
 		return q.net, analyze.Intersection{Verdict: analyze.NoQuorum}
 	}
@@ -140,16 +153,13 @@ func (r *repairer) apply(raises []raise) *quorum.Network {
 	for _, raise := range raises {
 		nodes := r.classes[raise.class]
 		if sets[nodes.First()] == nil {
-			set := r.net.Node(nodes.First()).QuorumSet.Clone()
+			set := corecfg.Lifted(r.net.Node(nodes.First()).QuorumSet)
 			for v := range nodes.All() {
 				sets[v] = set
 			}
 		}
-		level := sets[nodes.First()]
-		for _, i := range raise.path {
-			level = &level.InnerSets[i]
-		}
-		level.Threshold, touched = raise.threshold, touched.Union(nodes)
+		level := levelAt(sets[nodes.First()], raise.path)
+		level.Threshold, touched = max(level.Threshold, raise.threshold), touched.Union(nodes)
 	}
 	return edited(r.net, touched, func(v int, n *quorum.Node) { n.QuorumSet = sets[v] })
 }
@@ -164,9 +174,27 @@ func (r *Repair) describe(net *quorum.Network) string {
 	if most := 4; len(steps) > most+1 {
 		steps = append(steps[:most], fmt.Sprintf("make %d more changes, which --json lists", len(steps)-most))
 	}
-	text := strings.Join(steps, "; ") + ". Then all quorums intersect, and a halt takes " + r.Blocking.takes()
+	text := strings.Join(steps, "; ") + ". Then all quorums intersect; a halt takes " + r.Blocking.takes() + " and a fork " + r.Splitting.takes()
 	if !r.Stranded.Empty() {
 		text += ", but no quorum is left for " + prose.Brief(net, r.Stranded, 3)
 	}
+	var options []string
+	for _, c := range r.Changes {
+		options = append(options, startOptions(c.After))
+	}
+	if options := slices.Max(append(options, "")); options != "" {
+		text += ". stellar-core then needs " + options
+	}
 	return text
+}
+
+// startOptions are what a config must say besides a set, whose levels are high enough.
+func startOptions(s *quorum.Set) string {
+	switch {
+	case corecfg.DirectBlocking(s) <= 1:
+		return "UNSAFE_QUORUM=true and FAILURE_SAFETY=0, since one node blocks the set"
+	case !corecfg.DefaultSafetyFits(s):
+		return "FAILURE_SAFETY=1"
+	}
+	return ""
 }

@@ -29,6 +29,8 @@ type check struct {
 
 	// early lets audit run beside the search for margins, which it must not read.
 	early bool
+	// aside marks a check that is slow and finds no error, so a test of an edit skips it.
+	aside bool
 }
 
 // checks lists the checks of a network or a change. Findings of equal severity come in this order.

@@ -19,7 +19,7 @@ var (
 
 var unnamedCheck = check{rules: []*Rule{&ruleSelfUnnamed}, both: (*auditor).unnamed}
 
-var unknownCheck = check{rules: []*Rule{&ruleAssumedPeers, &ruleHingesOnUnknown}, audit: (*auditor).unknownNodes}
+var unknownCheck = check{rules: []*Rule{&ruleAssumedPeers, &ruleHingesOnUnknown}, audit: (*auditor).unknownNodes, aside: true}
 
 // unnamed warns of a validator's config that was added to a snapshot as a new
 // node. Nobody trusts that node, so the config's effect on others goes unseen.

@@ -33,7 +33,7 @@ func (a *auditor) verdictFindings() []Finding {
 		} else if a.ctx.Err() != nil {
 			fix = "allow more time to search for a repair"
 		}
-		return ruleSplit.found("two quorums share no honest node, so each can decide differently", fix)
+		return mendable(ruleSplit.found("two quorums share no honest node, so each can decide differently", fix), "", onManual(a.ownConfig(), a.repairOptions))
 	case analyze.NoQuorum:
 		const message = "no set of nodes satisfies all its members, so nothing can be decided"
 		if watchers := a.net.Watchers(); a.core.Empty() && !watchers.Intersect(a.net.ListedBy(a.net.All())).Empty() {
@@ -54,6 +54,9 @@ func (a *auditor) ownQuorum() []Finding {
 		return nil
 	}
 	findings := a.ownSplit(&a.Standing, "")
+	if findings != nil {
+		findings = a.stepping(findings, +1)
+	}
 	if !a.running(true).Has(a.self) {
 		findings = append(findings, a.noOwnQuorum("cannot reach consensus")...)
 	}
@@ -67,8 +70,10 @@ func (q *inquiry) ownSplit(s *Standing, when string) []Finding {
 		return nil
 	}
 	return ruleSelfSplit.found(when+q.net.Label(q.self)+" can fork from the core with no failure beyond those assumed",
-		"have it need as much of the top tier as the top tier does")
+		needTopTier)
 }
+
+const needTopTier = "this needs as much of the top tier as the top tier itself asks for; 'quorate suggest' writes such a config"
 
 func (q *inquiry) noOwnQuorum(cannot string) []Finding {
 	set, usable := q.net.Node(q.self).QuorumSet, q.running(true)

@@ -27,7 +27,7 @@ var marginCheck = check{
 	audit: (*auditor).thinMargins,
 }
 
-var criticalCheck = check{rules: []*Rule{&ruleCriticalGroup, &ruleHingesOnFailures}, audit: (*auditor).critical, early: true}
+var criticalCheck = check{rules: []*Rule{&ruleCriticalGroup, &ruleHingesOnFailures}, audit: (*auditor).critical, early: true, aside: true}
 
 var strandedCheck = check{rules: []*Rule{&ruleStranded}, audit: (*auditor).stranded, diff: (*comparison).stranded}
 
@@ -38,25 +38,25 @@ func (a *auditor) thinMargins() []Finding {
 		return nil
 	}
 	halt, fork := func(m Margin) Witness { return m.Blocking }, func(m Margin) Witness { return m.SplittingCore }
-	halts, forks := singlePoints(a.Margins, halt, ruleSingleHalt, "halt the network"), singlePoints(a.Margins, fork, ruleSingleFork, "fork the core")
+	halts, forks := a.singlePoints(halt, ruleSingleHalt, "halt the network"), a.singlePoints(fork, ruleSingleFork, "fork the core")
 	findings := slices.Concat(halts, forks)
 	own := a.self >= 0 && a.running(true).Has(a.self)
 	if own {
 		name := a.net.Label(a.self)
 		for i, m := range a.Own[:2] {
 			if network := a.Margins[i]; m.Blocking.smallerThan(network.Blocking) {
-				findings = append(findings, ruleSelfHaltsFirst.found(
+				findings = append(findings, a.stepping(ruleSelfHaltsFirst.found(
 					fmt.Sprintf("%s can halt %s while the network goes on: %s", units(m.By, m.Blocking.Size), name, m.Blocking.groupNames(m.By)),
-					"give its quorum set as much slack as the top tier's")...)
+					"this needs as many working validators and organisations to choose from as the top tier has"), -1)...)
 				break
 			}
 		}
 		for i, m := range a.Own[:2] {
 			if m.SplittingCore.smallerThan(a.Margins[i].SplittingCore) && a.Margins[i].SplittingCore.Found && m.SplittingCore.Size > 0 {
-				return append(findings, ruleSelfForksFirst.found(
+				return append(findings, a.stepping(ruleSelfForksFirst.found(
 					fmt.Sprintf("%s can fork %s from the core, which itself takes %d: %s", units(m.By, m.SplittingCore.Size), name,
 						a.Margins[i].SplittingCore.AtLeast, m.SplittingCore.groupNames(m.By)),
-					"have it need as much of the top tier as the top tier does")...)
+					needTopTier), +1)...)
 			}
 		}
 	}
@@ -73,13 +73,13 @@ func (a *auditor) thinMargins() []Finding {
 
 // singlePoints reports the groups that are a witness all alone. One node implies
 // all of its groups, and countries and ISPs matter less than operators.
-func singlePoints(margins []Margin, of func(Margin) Witness, rule Rule, effect string) []Finding {
+func (a *auditor) singlePoints(of func(Margin) Witness, rule Rule, effect string) []Finding {
 	var groups []string
-	for i, m := range margins {
+	for i, m := range a.Margins {
 		if w := of(m); w.Found && w.Size == 1 {
 			if i < 2 {
 				return rule.found(fmt.Sprintf("%s can %s: %s", units(m.By, 1), effect, w.groupNames(m.By)),
-					"trust at least 4 independent organisations, and need all but a third of them")
+					a.singlePointFix())
 			}
 			groups = append(groups, fmt.Sprintf("%s (%s)", units(m.By, 1), w.groupNames(m.By)))
 		}
@@ -88,6 +88,17 @@ func singlePoints(margins []Margin, of func(Margin) Witness, rule Rule, effect s
 		return nil
 	}
 	return rule.as(Note).found(strings.Join(groups, " or ")+" can "+effect, "move some top-tier validators elsewhere")
+}
+
+// singlePointFix says what is short: nodes that are up, organisations, or neither.
+func (a *auditor) singlePointFix() string {
+	if failed := a.opts.Down.Union(a.opts.Faulty).Intersect(a.core); !failed.Empty() {
+		return "this is with " + prose.Brief(a.net, failed, 3) + " taken to have failed, so let nothing else fail until that is over"
+	}
+	if orgs := len(a.net.Organizations().Touched(a.TopTier)); orgs < 4 {
+		return fmt.Sprintf("it takes 4 independent organisations for one to fail, and the top tier has %d", orgs)
+	}
+	return "the top tier has enough organisations, so look at the thresholds of the sets that count on it; 'quorate diff' tests a change"
 }
 
 func (a *auditor) critical() []Finding {

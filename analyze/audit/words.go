@@ -36,3 +36,11 @@ func (w Witness) takes() string {
 	}
 	return prose.Count(w.Size, "node")
 }
+
+// figure words a margin as a bare number.
+func (w Witness) figure() string {
+	if w.Optimal && !w.Found {
+		return "no number"
+	}
+	return fmt.Sprint(w.AtLeast)
+}

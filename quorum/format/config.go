@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
-	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
@@ -27,14 +26,14 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 	if valuesIn(root) > maxConfigValues {
 		return nil, s.errorf("the config has more values than the limit of %d", maxConfigValues)
 	}
-	cfg := corecfg.Parse(root, tomltree.Blocks(s.text))
+	cfg := corecfg.Parse(root, s.text)
 	if s.marked {
 		cfg.Faults = slices.Insert(cfg.Faults, 0, corecfg.Fault{
 			Rule: "encoding", Weight: corecfg.Refusal, Line: 1, Column: 1,
 			Message: "the file has a byte-order mark or is in UTF-16, which stellar-core cannot read", Fix: "save it as plain UTF-8",
 		})
 	}
-	doc := &Document{Name: s.name, Format: CoreConfig, Generated: cfg.Manual == nil, NetworkID: networkID(cfg.Passphrase)}
+	doc := &Document{Name: s.name, Format: CoreConfig, NetworkID: networkID(cfg.Passphrase)}
 	corecfg.Attach(doc, cfg)
 	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})
 	if err := doc.unreadable(); err != nil && !s.Lenient {
@@ -88,7 +87,7 @@ func (d *Document) adoptConfig(selves []string) {
 	for _, v := range cfg.Entries(selves) {
 		known[v.ID] = v.Node
 	}
-	d.Self, d.selves, d.Nodes = selves[0], selves, nil
+	d.Self, d.selves, d.Nodes, d.Generated = selves[0], selves, nil, cfg.Manual == nil
 	listed := map[string]bool{}
 	for i, id := range slices.AppendSeq(slices.Clone(selves), set.Members()) {
 		if listed[id] {

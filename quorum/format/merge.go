@@ -115,6 +115,7 @@ func overlay(base, top *quorum.Node) {
 		base.Report = top.Report
 	}
 	base.ISP = cmp.Or(top.ISP, base.ISP)
+	base.Address = cmp.Or(top.Address, base.Address)
 	base.HistoryURL = cmp.Or(top.HistoryURL, base.HistoryURL)
 	base.Quality = cmp.Or(top.Quality, base.Quality)
 	base.Status = cmp.Or(top.Status, base.Status)

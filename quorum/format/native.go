@@ -32,7 +32,7 @@ func textFields(n *quorum.Node) []textField {
 	return []textField{
 		{"name", &n.Name}, {"alias", &n.Alias}, {"org", &n.OrganizationID}, {"org_name", &n.OrganizationName},
 		{"domain", &n.HomeDomain}, {"country", &n.Country}, {"country_code", &n.CountryCode},
-		{"isp", &n.ISP}, {"history", &n.HistoryURL}, {"hash", &n.AdvertisedHash},
+		{"isp", &n.ISP}, {"address", &n.Address}, {"history", &n.HistoryURL}, {"hash", &n.AdvertisedHash},
 	}
 }
 

@@ -93,6 +93,7 @@ type entry struct {
 
 func (r *jsonReader) entry(e *entry) {
 	node, inactive := &e.node, false
+	var ip, port string
 	for key := range r.Object() {
 		r.keepFields(node, key)
 		if r.Null() {
@@ -131,6 +132,16 @@ func (r *jsonReader) entry(e *entry) {
 			}
 		case "isp":
 			node.ISP = r.label()
+		case "host":
+			node.Address = keytext.Hide(r.optionalText())
+		case "ip":
+			ip = keytext.Hide(r.optionalText())
+		case "port":
+			if c := r.Peek(); c == '"' || c-'0' < 10 {
+				port = r.Scalar()
+			} else {
+				r.Skip()
+			}
 		case "historyurl":
 			node.HistoryURL = r.label()
 		case "geodata":
@@ -163,6 +174,9 @@ func (r *jsonReader) entry(e *entry) {
 		default:
 			r.skipInNode(key, "quorumSet")
 		}
+	}
+	if node.Address == "" && ip != "" && port != "" {
+		node.Address = ip + ":" + keytext.Hide(port)
 	}
 	node.Country = cmp.Or(node.Country, node.CountryCode)
 	if inactive && node.Status == quorum.Unreported {

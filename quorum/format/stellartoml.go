@@ -41,10 +41,10 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 		if key := v.Get("PUBLIC_KEY"); r.is(v, tomltree.Table) && key != nil {
 			node := quorum.Node{
 				Name: r.text(v.Get("DISPLAY_NAME")), Alias: r.text(v.Get("ALIAS")),
-				HistoryURL: r.text(v.Get("HISTORY")), HomeDomain: r.text(v.Get("HOME_DOMAIN")),
+				HistoryURL: r.text(v.Get("HISTORY")), HomeDomain: r.text(v.Get("HOME_DOMAIN")), Address: r.text(v.Get("HOST")),
 			}
-			if host := r.text(v.Get("HOST")); host != "" {
-				node.Fields = map[string]string{"host": host}
+			if node.Address != "" {
+				node.Fields = map[string]string{"host": node.Address}
 			}
 			add(key, r.text(key), node)
 		}

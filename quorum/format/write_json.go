@@ -66,6 +66,7 @@ func attributes(n *quorum.Node) []string {
 	add("organizationId", n.OrganizationID)
 	add("organizationName", n.OrganizationName)
 	add("isp", n.ISP)
+	add("host", n.Address)
 	add("historyUrl", n.HistoryURL)
 	add("quorumSetHashKey", n.AdvertisedHash)
 	add("quality", n.Quality.String())

@@ -33,6 +33,9 @@ type Options struct {
 	// NamesSuffice accepts input without any quorum set, of which no question can
 	// be asked.
 	NamesSuffice bool
+	// TopTier finds the nodes of the owner "top-tier" in a snapshot. It can take long,
+	// so the caller runs it, as a rule by calling analyze.TopTier.
+	TopTier func(*quorum.Network) (quorum.NodeSet, error)
 }
 
 // A Situation is a network, and what was assumed to get it.

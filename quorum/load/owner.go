@@ -17,7 +17,7 @@ import (
 // An Owner says whose a config is.
 type Owner struct {
 	// Nodes are keys, names or organisations, separated by commas. Several nodes
-	// adopt the file together.
+	// adopt the file together, and "top-tier" names that whole tier.
 	Nodes string
 	// File is the name of the document. It may be left out for the one document
 	// that does not say whose it is.
@@ -37,13 +37,14 @@ const (
 type ownership struct {
 	docs     []*format.Document
 	warnings []string
+	topTier  func(*quorum.Network) (quorum.NodeSet, error)
 }
 
 func settle(opts Options, docs []*format.Document, kin kinship) (*ownership, error) {
 	if err := needSets(docs); err != nil && (!opts.NamesSuffice || len(docs) == 0) {
 		return nil, err
 	}
-	o := &ownership{docs: slices.Clone(docs)}
+	o := &ownership{docs: slices.Clone(docs), topTier: opts.TopTier}
 	anyOwn := slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" })
 	switch {
 	case !anyOwn && len(opts.Owners) > 0:
@@ -101,7 +102,7 @@ func (o *ownership) assign(owners []Owner, kin kinship) error {
 		if names[i] == nil {
 			continue
 		}
-		ids, err := selfIDs(net, names[i])
+		ids, err := selfIDs(net, names[i], func() ([]string, error) { return o.tierFor(doc) })
 		if err != nil {
 			return fmt.Errorf("--self: %w", err)
 		}
@@ -251,8 +252,14 @@ func withoutPlaceholder(net *quorum.Network, doc *format.Document, ids []string)
 }
 
 // selfIDs resolves names, and takes a key that no input mentions as it is.
-func selfIDs(net *quorum.Network, values []string) (ids []string, err error) {
+func selfIDs(net *quorum.Network, values []string, tier func() ([]string, error)) (ids []string, err error) {
 	err = splitNames(values, func(name string) error {
+		// This comes first, since any node can give itself that name.
+		if strings.EqualFold(name, topTierName) {
+			nodes, err := tier()
+			ids = append(ids, nodes...)
+			return err
+		}
 		found, err := net.Lookup(name)
 		if err == nil {
 			ids = append(ids, net.IDs(found)...)

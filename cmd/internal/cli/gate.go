@@ -22,7 +22,7 @@ func (f *GateFlags) Register(cmd *cobra.Command) {
 	// It fails only for a flag that does not exist or is registered twice.
 	_ = cmd.RegisterFlagCompletionFunc("ignore", func(*cobra.Command, []string, string) (rules []string, _ cobra.ShellCompDirective) {
 		for _, r := range audit.Rules() {
-			if !r.Verdict && map[string]bool{"lint": r.Lint, "audit": r.Audit, "diff": r.Diff}[cmd.Name()] {
+			if !r.Verdict && map[string]bool{"lint": r.Lint, "audit": r.Audit, "fix": r.Audit, "diff": r.Diff}[cmd.Name()] {
 				rules = append(rules, cobra.CompletionWithDesc(r.Name, r.Doc))
 			}
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -43,14 +44,19 @@ func (f *InputFlags) Register(cmd *cobra.Command) {
 	flags.StringVar(&f.from, "from", "", "keep only what `NODE` transitively trusts")
 }
 
-// RegisterFiles adds the flags that documents needs.
+// RegisterFiles adds the flags that say which files there are, and whose.
 func (f *InputFlags) RegisterFiles(cmd *cobra.Command) {
+	f.RegisterSources(cmd)
+	cmd.Flags().StringArrayVar(&f.self, "self", nil, "the config is that of `NODES`, such as top-tier, which adopt it together; with several configs, write NODES=FILE")
+	ChoiceVar(cmd, &f.role, "role", "", "take the config's node to have this `ROLE`, whatever the config says", "validator", "watcher")
+}
+
+// RegisterSources adds the flags that Documents needs.
+func (f *InputFlags) RegisterSources(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	ChoiceVar(cmd, &f.Example, "example", "", "load the embedded network `NAME`", fixtures.Names()...)
 	flags.StringVar(&f.format, "format", "", "read files as `FORMAT` instead of detecting it")
 	Complete(cmd, "format", WordsOf(format.Readable())...)
-	flags.StringArrayVar(&f.self, "self", nil, "the config is that of `NODES`, which adopt it together; with several configs, write NODES=FILE")
-	ChoiceVar(cmd, &f.role, "role", "", "take the config's node to have this `ROLE`, whatever the config says", "validator", "watcher")
 	flags.DurationVar(&f.fetchTimeout, "fetch-timeout", defaultFetchTimeout, "give up on a URL after `TIME`")
 }
 
@@ -60,7 +66,7 @@ func (f *InputFlags) Load(cmd *cobra.Command, files []string) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := load.Resolve(f.Options(files), docs...)
+	s, err := load.Resolve(f.Options(cmd, files), docs...)
 	if err != nil {
 		return nil, err
 	}
@@ -69,8 +75,12 @@ func (f *InputFlags) Load(cmd *cobra.Command, files []string) (*Input, error) {
 }
 
 // Options returns the flags as package load takes them.
-func (f *InputFlags) Options(files []string) load.Options {
+func (f *InputFlags) Options(cmd *cobra.Command, files []string) load.Options {
 	opts := load.Options{From: f.from, NamesSuffice: f.NamesSuffice}
+	opts.TopTier = func(net *quorum.Network) (quorum.NodeSet, error) {
+		tier, err := analyze.TopTier(cmd.Context(), net, analyze.Options{})
+		return tier.Nodes, err
+	}
 	for _, value := range f.self {
 		opts.Owners = append(opts.Owners, owner(value, files))
 	}

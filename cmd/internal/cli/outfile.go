@@ -10,9 +10,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum/format"
 )
 
@@ -45,6 +47,23 @@ func CheckSideFile(flag, path string, page bool) error {
 	}
 	if _, err := format.Read(path, content, format.Options{Lenient: true}); err == nil {
 		return fmt.Errorf("%s would replace %s, which holds a network or a config; name the file to write right after %[1]s", flag, path)
+	}
+	return nil
+}
+
+// CheckReplaceable keeps a new config from replacing an input, or a node's only copy of its seed.
+func CheckReplaceable(path string, inputs []string) error {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return nil //nolint:nilerr // there is nothing to lose, and writing reports any fault
+	}
+	for _, input := range inputs {
+		if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
+			return fmt.Errorf("-o would replace %s, which is an input", path)
+		}
+	}
+	if data, _ := os.ReadFile(path); strings.Contains(keytext.Hide(strings.ReplaceAll(string(data), "\x00", "")), keytext.Hidden) {
+		return fmt.Errorf("-o would replace %s, which holds a secret seed; write another file, or let 'quorate fix' edit this one", path)
 	}
 	return nil
 }

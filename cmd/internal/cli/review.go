@@ -8,9 +8,10 @@ import (
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/quorum/load"
 )
 
-// ReviewFlags are shared by audit and diff.
+// ReviewFlags are shared by the commands that audit a network or a change.
 type ReviewFlags struct {
 	Files                     InputFlags
 	failures                  FailureFlags
@@ -24,6 +25,12 @@ type ReviewFlags struct {
 
 // Register adds the flags.
 func (f *ReviewFlags) Register(cmd *cobra.Command) {
+	f.RegisterUngated(cmd)
+	f.gate.Register(cmd)
+}
+
+// RegisterUngated adds all but the flags that say which findings fail.
+func (f *ReviewFlags) RegisterUngated(cmd *cobra.Command) {
 	f.Files.Register(cmd)
 	f.failures.Register(cmd)
 	f.engine.Register(cmd)
@@ -31,7 +38,6 @@ func (f *ReviewFlags) Register(cmd *cobra.Command) {
 	flags.StringVar(&f.node, "node", "", "give the margins of `NODE` too (default: the node whose config is given)")
 	flags.IntVar(&f.minBlocking, "min-blocking", 0, "fail if fewer than `N` can halt the network or the node")
 	flags.IntVar(&f.minSplitting, "min-splitting", 0, "fail if fewer than `N` can fork the network or the node")
-	f.gate.Register(cmd)
 	f.focus.Register(cmd)
 	flags.Lookup("by").Usage = "what --min-blocking and --min-splitting count: node, org, country, isp or a `FIELD` of the input"
 	flags.Lookup("scope").Usage = "`WHOSE` forks count for the verdict and --min-splitting: all or core"
@@ -47,6 +53,26 @@ func (f *ReviewFlags) Prepare(cmd *cobra.Command) error {
 	}
 	f.Files.Fields = f.focus.Fields()
 	return f.gate.Check(cmd)
+}
+
+// LoadChange reads OLD... NEW, and applies the flags to both sides.
+func (f *ReviewFlags) LoadChange(cmd *cobra.Command, args []string) (change *load.Change, opts audit.Options, review render.Review, err error) {
+	if len(args) == 0 || len(args) == 1 && f.Files.Example == "" {
+		return nil, opts, review, fmt.Errorf("%s needs two inputs: OLD NEW, or --example NAME NEW", cmd.Name())
+	}
+	if err := f.Prepare(cmd); err != nil {
+		return nil, opts, review, err
+	}
+	docs, err := f.Files.Documents(cmd, args)
+	if err == nil {
+		change, err = load.ResolveChange(f.Files.Options(cmd, args), docs...)
+	}
+	if err != nil {
+		return nil, opts, review, err
+	}
+	Warn(cmd, change.Both.Warnings...)
+	opts, review, err = f.Resolve(cmd, &Input{change.Both})
+	return change, opts, review, err
 }
 
 // Resolve applies the flags to a loaded network.
@@ -68,6 +94,11 @@ func (f *ReviewFlags) Resolve(cmd *cobra.Command, in *Input) (opts audit.Options
 		Down: review.Down, Faulty: review.Faulty, CoreOnly: review.CoreOnly, Documents: in.Documents,
 		MinBlocking: f.minBlocking, MinSplitting: f.minSplitting, By: groups.By(),
 		NoReplay: f.noReplay, Engine: engine.Engine, Solver: engine.Solver,
+	}
+	if opts.Planned, err = in.NodesOf("--down", f.failures.Down); err != nil {
+		return opts, review, err
+	} else if f.failures.live {
+		opts.Planned = opts.Planned.Minus(in.NotValidating())
 	}
 	if review.Self, err = f.ownNode(in); review.Self >= 0 {
 		opts.Node = in.Network.Node(review.Self).ID
@@ -100,3 +131,6 @@ func (f *ReviewFlags) Judge(r *render.Review, findings *[]audit.Finding, d audit
 	r.Outcome, *findings, r.Ignored = f.gate.Judge(*findings, d)
 	return OutcomeCode(r.Outcome)
 }
+
+// Ignored returns the rules of --ignore.
+func (f *ReviewFlags) Ignored() []string { return f.gate.Ignore }

@@ -11,14 +11,17 @@ import (
 	"github.com/quorate/quorate/cmd/internal/command/convert"
 	"github.com/quorate/quorate/cmd/internal/command/diff"
 	"github.com/quorate/quorate/cmd/internal/command/explore"
+	"github.com/quorate/quorate/cmd/internal/command/fix"
 	"github.com/quorate/quorate/cmd/internal/command/generate"
 	"github.com/quorate/quorate/cmd/internal/command/graph"
 	"github.com/quorate/quorate/cmd/internal/command/is"
 	"github.com/quorate/quorate/cmd/internal/command/leaders"
 	"github.com/quorate/quorate/cmd/internal/command/lint"
+	"github.com/quorate/quorate/cmd/internal/command/plan"
 	"github.com/quorate/quorate/cmd/internal/command/replay"
 	"github.com/quorate/quorate/cmd/internal/command/sets"
 	"github.com/quorate/quorate/cmd/internal/command/show"
+	"github.com/quorate/quorate/cmd/internal/command/suggest"
 	"github.com/quorate/quorate/cmd/internal/command/toptier"
 )
 
@@ -34,6 +37,11 @@ func Root() *cobra.Command {
 			lint.New(),
 			show.New(),
 			graph.New(),
+		),
+		group("Write or change a configuration",
+			suggest.New(),
+			fix.New(),
+			plan.New(),
 		),
 		group("Ask one question",
 			check.New(),

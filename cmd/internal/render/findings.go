@@ -17,13 +17,41 @@ type FindingJSON struct {
 	Fix      string `json:"fix,omitempty"`
 	File     string `json:"file,omitempty"`
 	Line     int    `json:"line,omitempty"`
+
+	Remedy *remedyJSON `json:"remedy,omitempty"`
+}
+
+type remedyJSON struct {
+	File      string     `json:"file"`
+	Edits     []EditJSON `json:"edits,omitempty"`
+	TrustsNew bool       `json:"trusts_new"`
+	Lowers    bool       `json:"lowers_margin"`
+}
+
+// EditJSON is one entry of "edits".
+type EditJSON struct {
+	Line   int      `json:"line"`
+	Remove int      `json:"remove"`
+	Insert []string `json:"insert"`
+}
+
+// NewEditsJSON converts edits. The result is never nil.
+func NewEditsJSON(edits []audit.Edit) []EditJSON {
+	out := make([]EditJSON, len(edits))
+	for i, e := range edits {
+		out[i] = EditJSON{e.Line, e.Remove, append([]string{}, e.Insert...)}
+	}
+	return out
 }
 
 // NewFindingsJSON converts findings. The result is never nil.
 func NewFindingsJSON(findings []audit.Finding) []FindingJSON {
 	out := make([]FindingJSON, len(findings))
 	for i, f := range findings {
-		out[i] = FindingJSON{f.Rule, f.Severity.String(), f.Message, f.Fix, f.File, f.Line}
+		out[i] = FindingJSON{f.Rule, f.Severity.String(), f.Message, f.Fix, f.File, f.Line, nil}
+		if r := f.Remedy; r != nil {
+			out[i].Remedy = &remedyJSON{r.File, NewEditsJSON(r.Edits), r.TrustsNew, r.Lowers}
+		}
 	}
 	return out
 }

@@ -120,6 +120,9 @@ func (p *Printer) MarginTable(a *Audit) [][]string {
 			if left := c.Cell(now, i); strings.HasPrefix(c.Title, "halt") && left != "-" && left != cell {
 				cell += " (now " + left + ")"
 			}
+			if a.Before != nil && c.Cell(a.Before, i) != c.Cell(s, i) {
+				cell += " (was " + c.Cell(a.Before, i) + ")"
+			}
 			row = append(row, cell)
 		}
 		table = append(table, row)

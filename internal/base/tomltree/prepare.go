@@ -174,3 +174,17 @@ func IsBareKey(s string) bool {
 		return r > 'z' || byte(r)|0x20-'a' >= 26 && byte(r)-'0' >= 10 && r != '_' && r != '-'
 	})
 }
+
+// TokenLength measures the string, comment or bare word that opens s. Anything else is
+// one byte long.
+func TokenLength(s string) int {
+	switch c := s[0]; {
+	case c == '#':
+		return len(firstLine(s))
+	case c == '"' || c == '\'':
+		return stringLength(s)
+	case c <= ' ':
+		return 1
+	}
+	return wordLength(s)
+}

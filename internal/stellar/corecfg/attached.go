@@ -14,3 +14,14 @@ func Of(doc Holder) *Config { return *doc.slot() }
 
 // Attach records the config that a document was read from.
 func Attach(doc Holder, c *Config) { *doc.slot() = c }
+
+// Adopt returns a copy of a document with another config. Its nodes are those of the old
+// one until its WithSelf is called.
+func Adopt[D any, P interface {
+	*D
+	Holder
+}](doc P, c *Config) P {
+	other := P(new(*doc))
+	Attach(other, c)
+	return other
+}

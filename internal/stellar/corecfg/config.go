@@ -4,7 +4,9 @@ package corecfg
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/quorate/quorate/quorum"
 )
@@ -16,6 +18,8 @@ const Unnamed = "self"
 const (
 	MaxDepth = 4 // levels below the top
 	MaxKeys  = 1000
+
+	Redundancy = 3 // the fewest validators of a HIGH or CRITICAL home domain
 )
 
 // A Config is the part of a stellar-core.cfg that bears on its quorum set.
@@ -42,6 +46,9 @@ type Config struct {
 	Lines     map[string]int  // of the top-level options
 	Templated map[string]bool // options whose value is a placeholder
 	Faults    []Fault
+
+	Text    string // the file, with its secret seeds hidden
+	defined map[string]*definition
 }
 
 // A Domain is an entry of [[HOME_DOMAINS]].
@@ -53,9 +60,8 @@ type Domain struct {
 // A Validator is an entry of [[VALIDATORS]], or the node itself among them.
 type Validator struct {
 	quorum.Node
-	Address string
-	Line    int
-	Self    bool
+	Line int
+	Self bool
 }
 
 // A Level is [QUORUM_SET] or a table below it.
@@ -80,7 +86,17 @@ type Fault struct {
 	Weight       Weight
 	Line, Column int
 	Message, Fix string
+
+	// Where the meaning is plain, Right is the value as it should be written, or
+	// Needless says that the field or the entry should go.
+	Right    string
+	Needless bool
 }
+
+// WithoutLines takes the line numbers out of a message, so that two files' can be compared.
+func WithoutLines(message string) string { return lineNumbers().ReplaceAllString(message, "") }
+
+var lineNumbers = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`line \d+`) })
 
 // A Weight says what follows from a fault.
 type Weight uint8
@@ -93,6 +109,11 @@ const (
 	Fatal                 // the quorum set cannot be told
 )
 
+// Unreadable reports whether a fault hides the quorum set.
+func (c *Config) Unreadable() bool {
+	return slices.ContainsFunc(c.Faults, func(f Fault) bool { return f.Weight == Fatal })
+}
+
 // AddsSelf reports whether stellar-core would put the node among the validators.
 func (c *Config) AddsSelf() bool {
 	return c.IsValidator && (len(c.Validators) > 0 || c.Manual == nil)
@@ -103,6 +124,9 @@ func (c *Config) Listed(id string) bool {
 	return slices.ContainsFunc(c.Validators, func(v Validator) bool { return v.ID == id }) ||
 		c.Manual != nil && slices.Contains(slices.Collect(c.Manual.Set(Unnamed).Members()), id)
 }
+
+// NameInUse reports whether a further validator could not have this name.
+func (c *Config) NameInUse(name string) bool { return c.defined[name] != nil || c.Archives[name] > 0 }
 
 // Entries returns the validators, joined by the nodes that run the config.
 func (c *Config) Entries(selves []string) []Validator {

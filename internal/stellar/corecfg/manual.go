@@ -2,6 +2,7 @@ package corecfg
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
@@ -65,8 +66,8 @@ func (p *parser) members(l *Level, list *value) {
 			id = standIn(v.Line, v.Column)
 		} else if !strings.HasPrefix(id, "$") {
 			var name string
-			if id, name = p.entry(v, Fatal); name != "" && p.names[name].line == v.Line {
-				p.names[name].table = l
+			if id, name = p.entry(v, Fatal); name != "" && p.defined[name].line == v.Line {
+				p.defined[name].table = l
 			}
 		}
 		l.Members = append(l.Members, Member{id, v.Line})
@@ -81,7 +82,7 @@ func (p *parser) resolve(l *Level) {
 		}
 		at := &value{Line: m.Line, Column: 1}
 		l.Members[i].ID = p.lookUp(at, name, Fatal)
-		switch d := p.names[name]; {
+		switch d := p.defined[name]; {
 		case d == nil || d.table == nil:
 		case d.table != l:
 			p.fault(at, "name-order", Doubt, fmt.Sprintf("$%s is defined in [%s], which stellar-core may read later", name, d.table.Path), "define it in NODE_NAMES")
@@ -98,7 +99,7 @@ func (p *parser) resolve(l *Level) {
 const ImpliedSelf = "$self is not defined, since no NODE_SEED names it"
 
 func (p *parser) lookUp(at *value, name string, weight Weight) string {
-	switch d := p.names[name]; {
+	switch d := p.defined[name]; {
 	case d != nil && d.ambiguous:
 		p.fault(at, "duplicate-name", weight, fmt.Sprintf("$%s names more than one key", name), "rename one of them")
 	case d != nil:
@@ -146,8 +147,8 @@ func (p *parser) entry(v *value, weight Weight) (id, name string) {
 	}
 	if keytext.IsKey(id) {
 		p.define(v, name, id)
-	} else if p.names[name] == nil {
-		p.names[name] = &definition{id: id, line: v.Line} // never shown: it may be half of a seed
+	} else if p.defined[name] == nil {
+		p.defined[name] = &definition{id: id, line: v.Line} // never shown: it may be half of a seed
 	}
 	return id, name
 }
@@ -157,6 +158,7 @@ func (p *parser) key(at *value, text string, weight Weight) string {
 	switch {
 	case err == nil && key != text:
 		p.fault(at, "bad-key", Refusal, "this key has lower-case letters or spaces around it", "write "+key)
+		p.rightly(strconv.Quote(strings.TrimSpace(strings.Replace(at.Text, text, key, 1))))
 	case err == nil:
 	case strings.HasPrefix(text, "@"):
 		p.fault(at, "bad-key", weight, "a key prefix does not work in a config", "write the whole key")
@@ -176,14 +178,14 @@ func (p *parser) key(at *value, text string, weight Weight) string {
 }
 
 func (p *parser) define(at *value, name, id string) {
-	if first := p.names[name]; first != nil {
+	if first := p.defined[name]; first != nil {
 		first.ambiguous = first.ambiguous || first.id != id
 		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the name %q is already used on line %d", name, first.line), "name each key once, and write $name elsewhere")
 		return
 	}
-	p.names[name] = &definition{id: id, line: at.Line}
+	p.defined[name] = &definition{id: id, line: at.Line}
 	if other, twice := p.Names[id]; twice {
-		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the key of %q is already named %q on line %d", name, other, p.names[other].line), "check the key, or remove one of the two")
+		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the key of %q is already named %q on line %d", name, other, p.defined[other].line), "check the key, or remove one of the two")
 		return
 	}
 	p.Names[id] = name

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
@@ -16,19 +17,18 @@ type value = tomltree.Value
 
 type parser struct {
 	*Config
-	names map[string]*definition
 
 	tableLines [2]int // the first and last line of the quorum tables
 }
 
-// Parse reads a config, which may be a template with these blocks. Its faults are
-// sorted by line.
-func Parse(root *value, blocks []tomltree.Block) *Config {
-	p := &parser{names: map[string]*definition{}, Config: &Config{
+// Parse reads a config from its text and the tree of that. Its faults are sorted by line.
+func Parse(root *value, text string) *Config {
+	p := &parser{Config: &Config{
+		Text: keytext.Hide(text), defined: map[string]*definition{},
 		Domains: map[string]Domain{}, Names: map[string]string{}, Archives: map[string]int{},
 		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1,
 	}}
-	p.templates(root, blocks)
+	p.templates(root, tomltree.Blocks(text))
 	for _, option := range root.Items {
 		p.option(option)
 	}
@@ -60,8 +60,32 @@ const maxFaults = 1000
 
 func (p *parser) fault(at *value, rule string, weight Weight, message, fix string) {
 	if len(p.Faults) < maxFaults || weight == Fatal && p.Faults[len(p.Faults)-1].Weight != Fatal {
-		p.Faults = append(p.Faults, Fault{rule, weight, at.Line, at.Column, message, fix})
+		p.Faults = append(p.Faults, Fault{Rule: rule, Weight: weight, Line: at.Line, Column: at.Column, Message: message, Fix: fix})
 	}
+}
+
+// rightly says how the value of the last fault should be written, and with "" that it
+// should go.
+func (p *parser) rightly(text string) {
+	if f := &p.Faults[len(p.Faults)-1]; f.Weight == Refusal && len(p.Faults) < maxFaults {
+		f.Right, f.Needless = text, text == ""
+	}
+}
+
+// Revised reads an edited copy of Text. It keeps what that cannot say: whose the seed
+// is, the role that the node was given, and how the file was encoded.
+func (c *Config) Revised(root *value, text string) *Config {
+	if seed := root.Get("NODE_SEED"); seed != nil {
+		seed.SeedKey = c.SeedKey
+	}
+	revised := Parse(root, text)
+	if revised.IsValidator = c.IsValidator; c.Role != quorum.Unstated {
+		revised.Role = c.Role
+	}
+	if len(c.Faults) > 0 && c.Faults[0].Rule == "encoding" {
+		revised.Faults = slices.Insert(revised.Faults, 0, c.Faults[0])
+	}
+	return revised
 }
 
 // is reports whether v is there and of the given kind. Another kind is a fault.
@@ -77,6 +101,12 @@ func (p *parser) is(v *value, kind tomltree.Kind, weight Weight) bool {
 			fix += ", without quotes"
 		}
 		p.fault(v, "wrong-type", weight, fmt.Sprintf("%s is %s, not %s", name, v.Kind, kind), fix)
+		_, notNumber := strconv.ParseUint(v.Text, 10, 31)
+		// Two options are left alone, since they decide what the rest of the file means.
+		if plain := kind == tomltree.Integer && notNumber == nil || kind == tomltree.Bool && (v.Text == "true" || v.Text == "false"); plain &&
+			v.Key != "NODE_IS_VALIDATOR" && v.Key != "UNSAFE_QUORUM" {
+			p.rightly(v.Text)
+		}
 	case weight == Fatal:
 		p.fault(v, "placeholder", Fatal, name+" is a template placeholder, and the quorum set depends on it", "fill it in first")
 	default:
@@ -104,6 +134,7 @@ func (p *parser) option(v *value) {
 	}
 	if v.Miscased {
 		p.fault(v, "wrong-type", Refusal, v.Key+" has capitals in its value", "write true or false")
+		p.rightly(strconv.FormatBool(v.Int == 1))
 	}
 	switch v.Key {
 	case "NODE_IS_VALIDATOR":
@@ -181,7 +212,7 @@ func (p *parser) seed(v *value) {
 	// matched but never shown unless the seed is whole.
 	first, name := splitEntry(strings.Replace(v.Text, keytext.Hidden, "S", 1))
 	if name != "" {
-		p.names[name] = &definition{id: Unnamed, line: v.Line}
+		p.defined[name] = &definition{id: Unnamed, line: v.Line}
 	}
 	switch {
 	case v.SeedKey != "":

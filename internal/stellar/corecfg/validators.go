@@ -3,6 +3,7 @@ package corecfg
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
@@ -60,6 +61,7 @@ func (p *parser) quality(v *value) quorum.Quality {
 		p.fault(v, "bad-quality", Fatal, fmt.Sprintf("QUALITY %q is unknown", v.Text), "choose CRITICAL, HIGH, MEDIUM or LOW")
 	} else if v.Text != q.String() {
 		p.fault(v, "bad-quality", Refusal, fmt.Sprintf("QUALITY %q is not spelt exactly", v.Text), fmt.Sprintf("write %q", q))
+		p.rightly(strconv.Quote(q.String()))
 	}
 	return q
 }
@@ -74,6 +76,7 @@ func (p *parser) domain(entry *value) {
 	if first, twice := p.Domains[name]; twice {
 		p.fault(entry, "duplicate-domain", fatalIf(first.Quality != quality),
 			fmt.Sprintf("home domain %q is already listed on line %d", name, first.Line), "remove one of the two entries")
+		p.rightly("")
 	} else if name != "" {
 		p.Domains[name] = Domain{quality, entry.Line}
 	}
@@ -88,7 +91,8 @@ func fatalIf(unclear bool) Weight {
 
 func (p *parser) validator(entry *value) {
 	p.onlyFields(entry, "[[VALIDATORS]]", "NAME", "PUBLIC_KEY", "HOME_DOMAIN", "QUALITY", "ADDRESS", "HISTORY")
-	v := Validator{Line: entry.Line, Address: p.text(entry.Get("ADDRESS"), Refusal)}
+	v := Validator{Line: entry.Line}
+	v.Address = p.text(entry.Get("ADDRESS"), Refusal)
 	v.Name = p.required(entry, "VALIDATORS", "NAME", Refusal)
 	v.HomeDomain = p.required(entry, "VALIDATORS", "HOME_DOMAIN", Fatal)
 	v.HistoryURL = archiveURL(p.text(entry.Get("HISTORY"), Refusal))
@@ -110,6 +114,7 @@ func (p *parser) validator(entry *value) {
 	case listed && own != nil:
 		p.fault(own, "bad-quality", fatalIf(v.Quality != domain.Quality),
 			fmt.Sprintf("%s has a QUALITY, and so has its home domain on line %d", who, domain.Line), "remove this one")
+		p.rightly("")
 	case !listed && own == nil && v.HomeDomain != "":
 		p.fault(entry, "bad-quality", Fatal,
 			fmt.Sprintf("%s has no QUALITY, and its home domain %q is not in [[HOME_DOMAINS]]", who, v.HomeDomain),

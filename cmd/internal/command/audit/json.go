@@ -18,9 +18,13 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 		}
 		o = append(o, render.Field("now", live))
 	}
+	if a.Before != nil {
+		o = append(o, render.Field("before", render.StandingJSON(net, a.Self, a.Before)))
+	}
 	if r := a.Repair; r != nil {
 		o = append(o, render.Field("repair", render.Object{
 			render.Field("changes", render.ChangesJSON(net, r.Changes)), render.Field("stranded", net.IDs(r.Stranded)), render.Field("blocking", render.MarginSize(r.Blocking)),
+			render.Field("splitting", render.MarginSize(r.Splitting)),
 		}))
 	}
 	return append(o, render.DiligenceJSON(net, a.Review, a.Diligence)...)

@@ -2,14 +2,11 @@
 package diff
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/quorum/load"
 )
 
 type diffFlags struct{ cli.ReviewFlags }
@@ -39,26 +36,11 @@ far as N.`,
 }
 
 func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 || len(args) == 1 && f.Files.Example == "" {
-		return errors.New("diff needs two inputs: OLD NEW, or --example NAME NEW")
-	}
-	if err := f.Prepare(cmd); err != nil {
-		return err
-	}
-	docs, err := f.Files.Documents(cmd, args)
-	if err != nil {
-		return err
-	}
-	change, err := load.ResolveChange(f.Files.Options(args), docs...)
+	change, opts, review, err := f.LoadChange(cmd, args)
 	if err != nil {
 		return err
 	}
 	before, after, union := change.Before, change.After, change.Both
-	cli.Warn(cmd, union.Warnings...)
-	opts, review, err := f.Resolve(cmd, &cli.Input{Situation: union})
-	if err != nil {
-		return err
-	}
 	bar := cli.StartProgress(cmd)
 	result, err := audit.Compare(cmd.Context(), before.Network, after.Network, opts)
 	if bar.Stop(); err != nil {

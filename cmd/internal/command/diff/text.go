@@ -1,9 +1,6 @@
 package diff
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/analyze"
@@ -11,7 +8,6 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
-	"github.com/quorate/quorate/quorum"
 )
 
 // A printer adds this package's own output to the shared printer.
@@ -25,16 +21,15 @@ type comparison struct {
 
 // diff writes what a change does, the verdict first.
 func (p printer) diff(d *comparison) {
-	proviso := p.Proviso(d.Assumptions)
-	if proviso != "" && d.Unknown == quorum.Mirror && len(d.Changes) > 0 {
-		proviso = " if the unknown peers copy this config as it changes"
-	}
+	proviso := p.ChangeProviso(d.Assumptions, d.Diff)
 	if len(d.Findings) > 0 && d.Findings[0].Rule == "config-refused" && d.Outcome == audit.Fail {
 		proviso = "" // no assumption about peers bears on that
 	}
 	p.Line("%s %s\n", render.Badge(d.Outcome), text.Bold(diffHeadline(d)+proviso+"."))
-	p.changes(d)
-	p.Figures(p.diffTable(d))
+	if p.Changes(d.Review, d.Diff); len(d.Changes) > 0 || !d.Moved.Union(d.Stopped).Union(d.Started).Empty() {
+		p.Line("")
+	}
+	p.Figures(p.StageTable(d.Self, []string{"before", "worst mixture", "after"}, []*audit.Standing{&d.Before, &d.Rollout.Standing, &d.After}))
 	p.Line("")
 	p.mixture(d)
 	p.Diligence(d.Diligence)
@@ -100,86 +95,6 @@ func diffHeadline(d *comparison) string {
 		return "no quorum set changes in meaning, and all quorums intersect"
 	}
 	return "the change is safe in any order"
-}
-
-// changes lists first the sets that change, and among them the widest changes.
-func (p printer) changes(d *comparison) {
-	rank := map[string]int{"changed": 0, "added": 1, "removed": 2}
-	changes := slices.SortedStableFunc(slices.Values(d.Changes), func(a, b audit.Change) int {
-		return cmp.Or(cmp.Compare(rank[render.ChangeKind(a)], rank[render.ChangeKind(b)]), cmp.Compare(b.Nodes.Len(), a.Nodes.Len()))
-	})
-	for i, c := range changes {
-		if most := d.Most(5); i == most && len(changes) > most+1 {
-			p.Line("And %d more changes, which --verbose lists.", len(changes)-most)
-			break
-		}
-		who := p.Briefly(c.Nodes, d.Most(7))
-		if c.Nodes.Len() > 1 {
-			who = prose.Count(c.Nodes.Len(), "node") + ": " + who
-		}
-		switch render.ChangeKind(c) {
-		case "added":
-			p.Line("%s %s\n  needs %d of %d", text.Bold("Added"), who, c.After.Threshold, c.After.Size())
-		case "removed":
-			p.Line("%s %s", text.Bold("Removed"), who)
-		default:
-			p.Line("%s %s", text.Bold("Changed"), who)
-			p.change(d.Review, c)
-		}
-	}
-	if !d.Moved.Empty() {
-		p.Line("%s %s", text.Bold("Moved to another organisation:"), p.Names(d.Moved, d.Most(6)))
-	}
-	if !d.Stopped.Empty() {
-		p.Line("%s %s", text.Bold("Stop voting, as watchers:"), p.Names(d.Stopped, d.Most(6)))
-	}
-	if !d.Started.Empty() {
-		p.Line("%s %s", text.Bold("Start voting:"), p.Names(d.Started, d.Most(6)))
-	}
-	if len(changes) > 0 || !d.Moved.Union(d.Stopped).Union(d.Started).Empty() {
-		p.Line("")
-	}
-}
-
-func (p printer) change(r render.Review, c audit.Change) {
-	for i, t := range c.Thresholds {
-		if most := r.Most(3); i == most && len(c.Thresholds) > most+1 {
-			p.Line("  and %d more thresholds change", len(c.Thresholds)-most)
-			break
-		}
-		where := ""
-		if t.Level != "" {
-			where = " in {" + text.Safe(t.Level) + "}"
-		}
-		p.Line("  needs %d of %d%s, was %d of %d", t.After, t.AfterOf, where, t.Before, t.BeforeOf)
-	}
-	if !c.Trusted.Empty() {
-		p.Line("  now trusts %s", p.Briefly(c.Trusted, r.Most(6)))
-	}
-	if !c.Dropped.Empty() {
-		p.Line("  no longer trusts %s", p.Briefly(c.Dropped, r.Most(6)))
-	}
-	if len(c.Thresholds) == 0 && c.Trusted.Empty() && c.Dropped.Empty() {
-		p.Line("  arranges the same validators differently")
-	}
-}
-
-func (p printer) diffTable(d *comparison) [][]string {
-	stages := []*audit.Standing{&d.Before, &d.Rollout.Standing, &d.After}
-	table := [][]string{{"", "before", "worst mixture", "after"}, {"verdict"}}
-	for _, s := range stages {
-		table[1] = append(table[1], string(s.Verdict))
-	}
-	for _, c := range p.MarginColumns(d.Self, stages...) {
-		for _, i := range render.MarginRows(&d.After) {
-			row := []string{fmt.Sprintf("%s to %s", prose.Plural(render.Noun(d.After.Margins[i].By)), c.Title)}
-			for _, s := range stages {
-				row = append(row, c.Cell(s, i))
-			}
-			table = append(table, row)
-		}
-	}
-	return table
 }
 
 // mixture shows the stage that is unsafe, and the way round it.

@@ -51,7 +51,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 			if err != nil {
 				return err
 			}
-			docs, warnings, err := load.Separately(files.Options(args), docs...)
+			docs, warnings, err := load.Separately(files.Options(cmd, args), docs...)
 			if err != nil {
 				return err
 			}

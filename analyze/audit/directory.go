@@ -1,0 +1,89 @@
+package audit
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/quorate/quorate/internal/base/spelling"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// A directory is what snapshots and stellar.toml files say of validators. A node's own
+// config or report is no part of it, since that is one node's view.
+type directory struct {
+	docs []*format.Document
+	net  *quorum.Network
+}
+
+func (d *directory) network() *quorum.Network {
+	if d.net == nil {
+		var err error
+		if d.net, err = format.Merge(slices.DeleteFunc(slices.Clone(d.docs), func(doc *format.Document) bool { return doc.Self != "" })...); err != nil {
+			d.net, _ = quorum.New(nil) // files that do not merge lend nothing
+		}
+	}
+	return d.net
+}
+
+// node returns what is known of a key, which may be nothing.
+func (d *directory) node(id string) *quorum.Node {
+	if v, ok := d.network().Index(id); ok {
+		return d.net.Node(v)
+	}
+	return &quorum.Node{ID: id}
+}
+
+func isSnapshot(doc *format.Document) bool { return doc.Self == "" && doc.HasSets() }
+
+func (d *directory) hasSnapshot() bool { return slices.ContainsFunc(d.docs, isSnapshot) }
+
+// published reports whether a stellar.toml claims a key.
+func (d *directory) published(id string) bool {
+	return slices.ContainsFunc(d.docs, func(doc *format.Document) bool {
+		return doc.Format == format.StellarTOML && slices.ContainsFunc(doc.Nodes, func(n quorum.Node) bool { return n.ID == id })
+	})
+}
+
+// dead reports whether a snapshot lacks a key or has it as not validating. A key that
+// its owner publishes is newer than the snapshot, or will be back.
+func (d *directory) dead(id string) bool {
+	n := d.node(id)
+	return d.hasSnapshot() && !d.published(id) && (n.Status == quorum.NotValidating || n.Status == quorum.Unreported && n.QuorumSet == nil)
+}
+
+// asOf words the age of the evidence that a key is dead.
+func (d *directory) asOf() string {
+	for _, doc := range d.docs {
+		if isSnapshot(doc) && !doc.Date.IsZero() {
+			return "the snapshot of " + doc.Date.UTC().Format(time.DateOnly)
+		}
+	}
+	return "the snapshot"
+}
+
+// successor returns the one running validator that has taken over the address or the
+// name of a config's entry, and which of the two. Anyone can claim either, so it must
+// not be of another home domain.
+func (d *directory) successor(old corecfg.Validator, listed func(id string) bool) (n *quorum.Node, by string) {
+	was := d.node(old.ID)
+	domain := spelling.Domain(cmp.Or(old.HomeDomain, was.HomeDomain))
+	address, name := bareHost(cmp.Or(old.Address, was.Address)), cmp.Or(old.Name, was.Name)
+	for _, by = range []string{"address", "name"} {
+		heirs := d.network().Select(func(n *quorum.Node) bool {
+			same := address != "" && bareHost(n.Address) == address
+			if by == "name" {
+				same = name != "" && (strings.EqualFold(n.Name, name) || strings.EqualFold(n.Alias, name))
+			}
+			ours := domain == "" || spelling.Domain(n.HomeDomain) == domain || n.HomeDomain == "" && by == "address"
+			return same && ours && !listed(n.ID) && !d.dead(n.ID)
+		})
+		if heirs.Len() == 1 {
+			return d.net.Node(heirs.First()), by
+		}
+	}
+	return nil, ""
+}

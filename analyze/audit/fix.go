@@ -1,0 +1,117 @@
+package audit
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/quorate/quorate/internal/stellar/cfgedit"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// FixOptions say what [Fix] may do. The config is the last of Documents.
+type FixOptions struct {
+	Options
+	// TrustNew allows edits that add a key, which is a choice of whom to trust.
+	TrustNew bool
+	// Ignore names the rules whose findings are left alone.
+	Ignore []string
+}
+
+// A Mending is what [Fix] did to a config in memory.
+type Mending struct {
+	Diligence
+	File    string
+	Edits   []Edit
+	Applied []Finding // each with the Fix that was made; a Line is that of the old text
+	Left    []Finding // of an audit of the result; a Line is that of the new text
+
+	Network *quorum.Network // with the config as it is now; nil if none was given
+	After   *Standing       // of Network
+
+	draft *cfgedit.Draft
+}
+
+// Fix applies tested remedies to a config until none is left, so a second run changes
+// nothing. No remedy adds an error or a split. With a nil network, the config is only
+// linted. A result that is not Settled should not be written.
+func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, error) {
+	docs := opts.Documents
+	if len(docs) == 0 || corecfg.Of(docs[len(docs)-1]) == nil {
+		return nil, errors.New("the last file must be the stellar-core.cfg to mend")
+	}
+	config := docs[len(docs)-1]
+	if _, ok := indexOf(net, config.Self); ok && opts.Node == "" {
+		opts.Node = config.Self
+	}
+	s, a := newState(docs, lintDocument(docs, config)), newAdviser(ctx, docs, opts.Options)
+	a.applying, a.keepKeys = true, !opts.TrustNew
+	if net != nil {
+		first, err := survey(ctx, net, opts.Options, true)
+		if err != nil {
+			return nil, err
+		}
+		s.net, s.opts, s.report, a.stopped = net, opts.Options, first.Report, len(first.tally.Unfinished) > 0
+	}
+	m := &Mending{File: config.Name}
+	for progress := true; progress && !a.stopped; {
+		progress = false
+		for _, listed := range s.findings() {
+			f := s.find(listed.fault())
+			if f == nil || a.fileOf(s, *f) != m.File || (Gate{Ignore: opts.Ignore}).ignores(f.Rule) {
+				continue
+			}
+			a.budget = adviceBudget
+			if next, words := a.mend(s, *f); next != nil {
+				f.Remedy, f.Fix = a.remedy(m.File, s, next, words)
+				f.Line, f.Remedy.Edits = s.draft(m.File).Origin(f.Line), nil
+				m.Applied, s, progress = append(m.Applied, *f), next, true
+			}
+		}
+	}
+	m.Applied, m.draft, m.Network = finished(m.Applied), s.draft(m.File), s.net
+	for _, e := range m.draft.Edits() {
+		m.Edits = append(m.Edits, Edit(e))
+	}
+	if net == nil {
+		m.Left = Lint(s.docs...)
+		return m, nil
+	}
+	report, err := Run(ctx, s.net, s.opts)
+	if err != nil {
+		return nil, err
+	}
+	if m.Left, m.After, m.Diligence = report.Findings, &report.Standing, report.Diligence; a.stopped && !slices.Contains(m.Unfinished, adviceTopic) {
+		m.Unfinished = append(m.Unfinished, adviceTopic)
+	}
+	return m, nil
+}
+
+func indexOf(net *quorum.Network, id string) (int, bool) {
+	if net == nil {
+		return 0, false
+	}
+	return net.Index(id)
+}
+
+// Diff writes the edits as a unified diff, with lines that end in LF. No line that may
+// hold a secret is shown.
+func (m *Mending) Diff() string { return m.draft.Diff(m.File) }
+
+// Apply makes the edits in the bytes that the config was read from. Comments, order, line
+// ends and the encoding stay. It fails unless the result reads as the text that was tested.
+func (m *Mending) Apply(file []byte) ([]byte, error) {
+	patched, err := cfgedit.Patch(file, m.draft.Edits())
+	if err != nil {
+		return nil, fmt.Errorf("cannot edit %s: %w", m.File, err)
+	}
+	doc, err := format.Read(m.File, bytes.NewReader(patched), format.Options{Format: format.CoreConfig, Lenient: true})
+	if err != nil || !m.draft.Reads(corecfg.Of(doc).Text) {
+		return nil, fmt.Errorf("cannot edit %s: it has changed since it was read, or it mixes line ends or encodings", m.File)
+	}
+	return patched, nil
+}

@@ -1,0 +1,158 @@
+// Package plan divides a change of quorum sets into steps that are each safe in any order.
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/quorum/load"
+)
+
+// A Plan is what [Find] found. Its node sets have the numbers of the change's networks.
+type Plan struct {
+	audit.Diligence // of the steps, and of the search
+	// Direct is the change made at once.
+	Direct *audit.Diff
+	// Steps end with the new state itself. They are nil if no plan was found.
+	Steps []Step
+	// Exhaustive says that no plan of fewer steps, or no plan at all, is among those that
+	// the search considers.
+	Exhaustive bool
+	// Obstacle says why the search was not begun, if it was not.
+	Obstacle string
+}
+
+// A Step is one state of the plan, to be reached by every node before the next begins.
+type Step struct {
+	// Diff compares it with the state before. Its margins may fall as far as the floor.
+	*audit.Diff
+	// First are the nodes that must be validating before anyone takes the step.
+	First quorum.NodeSet
+
+	// Network is the state. Config is its text, where the change is one of a config.
+	Network *quorum.Network
+	Config  string
+	// SeedLeftOut says that Config has a comment where the input has NODE_SEED.
+	SeedLeftOut bool
+	// Refusals are the errors for which stellar-core would not start with Config. Each
+	// is one that the old or the new config has too.
+	Refusals []audit.Finding
+}
+
+// Find searches for the fewest steps from one side of a change to the other, such that no
+// mixture within a step is split or falls below the change's [audit.Floor]. Each step that
+// it returns was compared in full, with replays unless the options say otherwise.
+func Find(ctx context.Context, change *load.Change, opts audit.Options) (*Plan, error) {
+	before, after := change.Before.Network, change.After.Network
+	direct, err := audit.Compare(ctx, before, after, opts)
+	if err != nil {
+		return nil, err
+	}
+	p, floor := &Plan{Direct: direct}, direct.Floor(opts)
+	if p.Unfinished = direct.Unfinished; p.Unfinished != nil {
+		return p, nil
+	}
+	if p.Obstacle = obstacle(direct, floor); p.Obstacle != "" {
+		p.Exhaustive = true
+		return p, nil
+	}
+	s := &search{ctx: ctx, floor: floor, space: newSpace(change), budget: searchBudget}
+	route := []*state{s.start, s.end}
+	if p.Exhaustive = floor.Kept(&direct.Rollout.Standing); !p.Exhaustive {
+		route, p.Exhaustive, err = s.run()
+	}
+	for i := 1; i < len(route) && err == nil; i++ {
+		var step Step
+		step, err = s.confirm(route[i-1], route[i], direct, opts)
+		if p.Steps = append(p.Steps, step); err == nil {
+			p.Halts, p.Forks, p.Skipped = p.Halts+step.Halts, p.Forks+step.Forks, p.Skipped+step.Skipped
+			p.Unconfirmed, p.Unfinished = p.Unconfirmed+step.Unconfirmed, append(p.Unfinished, step.Unfinished...)
+		}
+	}
+	if ctx.Err() != nil {
+		p.Steps, p.Exhaustive, p.Unfinished, err = nil, false, []string{"the plan"}, nil
+	}
+	return p, err
+}
+
+// Outcome is a pass if there is a plan, and all that it rests on is settled.
+func (p *Plan) Outcome() audit.Outcome {
+	switch {
+	case !p.Settled():
+		return audit.Undecided
+	case p.Steps == nil:
+		return audit.Fail
+	}
+	return audit.Pass
+}
+
+// obstacle says what is wrong with an end of the change, which no step between can mend.
+func obstacle(d *audit.Diff, floor *audit.Floor) string {
+	for i, end := range []*audit.Standing{&d.Before, &d.After} {
+		when := []string{"before", "after"}[i] + " the change"
+		switch {
+		case end.Verdict == analyze.Split:
+			return "the network is split " + when
+		case end.Verdict == analyze.NoQuorum:
+			return "there is no quorum " + when
+		case !floor.Kept(end):
+			return "a margin is below its floor " + when
+		}
+	}
+	for _, f := range d.Findings {
+		if slices.Contains([]string{"other-network", "self-no-quorum", "self-split"}, f.Rule) || f.Severity == audit.Error && strings.HasPrefix(f.Rule, "reported-") {
+			return f.Message
+		}
+	}
+	return ""
+}
+
+// confirm compares two states in full, as the diff command does.
+func (s *search) confirm(from, to *state, direct *audit.Diff, opts audit.Options) (step Step, err error) {
+	step = Step{Diff: direct, Network: to.net}
+	if to.draft != nil {
+		step.Config, step.SeedLeftOut = to.draft.WithoutSeed()
+		step.Refusals = refusals(to.doc)
+	}
+	if from != s.start || to != s.end {
+		opts.Documents = slices.DeleteFunc(slices.Clone(opts.Documents), func(d *format.Document) bool { return d.Format == format.CoreConfig })
+		if step.Diff, err = audit.Compare(s.ctx, from.net, to.net, opts); err != nil {
+			return step, err
+		}
+	}
+	if s.ctx.Err() == nil && !s.floor.Kept(&step.Rollout.Standing) {
+		return step, errors.New("a step that the search found safe failed its full comparison; this is a bug in quorate")
+	}
+	for _, c := range step.Changes {
+		step.First = step.First.Union(c.Trusted)
+	}
+	return step, nil
+}
+
+// Write writes a step as a config or, for a change of a network, as a native file.
+func (s *Step) Write(w io.Writer) error {
+	if s.Config != "" {
+		_, err := io.WriteString(w, s.Config)
+		return err
+	}
+	// What was only assumed, or is yet to come, is no part of the state.
+	nodes := s.Network.Nodes()
+	for v := range nodes {
+		if nodes[v].Assumed != quorum.Offline {
+			nodes[v].QuorumSet, nodes[v].Assumed = nil, quorum.Offline
+		}
+	}
+	net, err := quorum.New(nodes)
+	if err != nil {
+		return fmt.Errorf("the step is no network: %w", err)
+	}
+	return format.Write(w, net, format.WriteOptions{Format: format.Native})
+}

@@ -1,0 +1,117 @@
+// Package suggest writes the quorum part of a stellar-core.cfg, from the top tier of a
+// snapshot or from organisations' stellar.toml files. What it writes has been read back,
+// linted and audited.
+package suggest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/quorum/load"
+)
+
+// Options shape the config. The zero value asks for a watcher's.
+type Options struct {
+	// Self names the validator whose config it is. It may be a key that no input has.
+	Self string
+	// HomeDomain is that of Self, where the input does not give it.
+	HomeDomain string
+
+	// Add and Drop name organisations, or single validators.
+	Add, Drop []string
+	// Ratings give organisations another quality than they would get.
+	Ratings []Rating
+
+	Engine analyze.Engine
+}
+
+// A Rating is the quality of one organisation.
+type Rating struct {
+	Organization string
+	Quality      quorum.Quality
+}
+
+// A Suggestion is a config, and the audit of it.
+type Suggestion struct {
+	// Config is the text. It is "" if the audit has an error, or was not finished.
+	Config string
+	Hash   string    // of its quorum set, in base64
+	Date   time.Time // of the snapshot, or zero
+
+	Situation *load.Situation // the inputs with the config laid over them
+	Report    *audit.Report
+	Warnings  []string // what was chosen on the user's behalf
+}
+
+// name is what findings call the config.
+const name = "the suggested config"
+
+// Config suggests a config for the top tier of any snapshot among the documents, and for
+// the organisation of each stellar.toml.
+func Config(ctx context.Context, opts Options, docs ...*format.Document) (*Suggestion, error) {
+	if i := slices.IndexFunc(docs, func(d *format.Document) bool { return d.Format == format.CoreConfig }); i >= 0 {
+		return nil, fmt.Errorf("%s is a config already; 'quorate fix --trust-new' brings one up to date", docs[i].Name)
+	}
+	source, err := load.Resolve(load.Options{NamesSuffice: true, Unknown: new(quorum.Offline)}, docs...)
+	if err != nil {
+		return nil, err
+	}
+	r := &roster{Situation: source, warnings: source.Warnings}
+	if err := r.choose(ctx, opts); err != nil {
+		return nil, err
+	}
+	s, err := r.test(ctx, opts)
+	// An organisation that nobody else counts on may be too much for the top level.
+	if own := r.own; err == nil && s.Config == "" && s.Report.Settled() && own != nil && own.newcomer && own.quality > quorum.Medium {
+		own.quality = quorum.Medium
+		r.warnf("%s is rated MEDIUM, since the audit fails with it at HIGH", own.domain)
+		s, err = r.test(ctx, opts)
+	}
+	return s, err
+}
+
+// test writes the config, reads it back and audits it among the inputs.
+func (r *roster) test(ctx context.Context, opts Options) (*Suggestion, error) {
+	body, err := r.body()
+	if err != nil {
+		return nil, err
+	}
+	doc, err := format.Read(name, strings.NewReader(body), format.Options{Format: format.CoreConfig})
+	if err != nil {
+		return nil, fmt.Errorf("the names in the input do not make a config: %w", err)
+	}
+	if r.self == "" {
+		doc = doc.WithRole(quorum.Watcher)
+	} else {
+		doc = doc.WithSelf(r.self)
+	}
+	s := &Suggestion{Date: r.Date, Warnings: r.warnings}
+	if s.Situation, err = load.Resolve(load.Options{}, append(slices.Clip(r.Documents), doc)...); err != nil {
+		return nil, err
+	}
+	own := s.Situation.Self.First()
+	if s.Hash, err = s.Situation.Hash(own); err != nil {
+		return nil, err
+	}
+	net := s.Situation.Network
+	if s.Report, err = audit.Run(ctx, net, audit.Options{Node: net.Node(own).ID, Documents: s.Situation.Documents, Engine: opts.Engine}); err != nil {
+		return nil, err
+	}
+	// The lines of a text that is yet to get its header would mislead.
+	for i := range s.Report.Findings {
+		if f := &s.Report.Findings[i]; f.File == name {
+			f.File, f.Line, f.Remedy = "", 0, nil
+		}
+	}
+	if outcome, _, _ := (audit.Gate{}).Judge(s.Report.Findings, s.Report.Diligence); outcome == audit.Pass {
+		s.Config = r.header(s) + body
+	}
+	return s, nil
+}

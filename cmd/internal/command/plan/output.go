@@ -1,0 +1,100 @@
+package plan
+
+import (
+	"fmt"
+
+	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/analyze/plan"
+	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/quorum"
+)
+
+// A result is a plan, and where its steps were written.
+type result struct {
+	render.Review
+	*plan.Plan
+	net   *quorum.Network
+	files []string
+}
+
+func (r *result) json() render.Object {
+	var steps []render.Object
+	for i, step := range r.Steps {
+		var file *string
+		if r.files[i] != "" {
+			file = &r.files[i]
+		}
+		steps = append(steps, render.Object{
+			render.Field("changes", render.ChangesJSON(r.net, step.Changes)), render.Field("rollout", render.RolloutJSON(r.net, r.Self, &step.Rollout)),
+			render.Field("after", render.StandingJSON(r.net, r.Self, &step.After)), render.Field("running_first", r.net.IDs(step.First)),
+			render.Field("refusals", render.NewFindingsJSON(step.Refusals)), render.Field("file", file),
+		})
+	}
+	o := render.Object{
+		render.Field("outcome", r.Plan.Outcome()), render.Field("steps", steps), render.Field("exhaustive", r.Exhaustive),
+		render.Field("before", render.StandingJSON(r.net, r.Self, &r.Direct.Before)), render.Field("after", render.StandingJSON(r.net, r.Self, &r.Direct.After)),
+		render.Field("direct", render.RolloutJSON(r.net, r.Self, &r.Direct.Rollout)),
+	}
+	if r.Obstacle != "" {
+		o = append(o, render.Field("obstacle", r.Obstacle))
+	}
+	return append(o, render.DiligenceJSON(r.net, r.Review, r.Diligence)...)
+}
+
+func (r *result) headline() string {
+	switch {
+	case r.Plan.Outcome() == audit.Undecided:
+		return "the search for a plan was not finished"
+	case r.Obstacle != "":
+		return "there is no plan, since " + text.Safe(r.Obstacle)
+	case r.Steps == nil:
+		return "no plan was found that keeps the margins"
+	case len(r.Steps) == 1:
+		return "the change needs no smaller steps, and is safe in any order"
+	}
+	return fmt.Sprintf("%d steps make the change, each safe in any order", len(r.Steps))
+}
+
+func (r *result) text(p *render.Printer) {
+	p.Line("%s %s", render.Badge(r.Plan.Outcome()), text.Bold(r.headline()+p.ChangeProviso(r.Assumptions, r.Direct)+"."))
+	if len(r.Steps) > 1 {
+		p.Line("Every node must finish a step before any starts the next.")
+	}
+	titles, stages := []string{"before", "at once"}, []*audit.Standing{&r.Direct.Before, &r.Direct.Rollout.Standing}
+	for i, step := range r.Steps {
+		title := fmt.Sprintf("Step %d", i+1)
+		if r.files[i] != "" {
+			title += ", in " + text.Safe(r.files[i])
+		}
+		p.Line("\n%s", text.Bold(title))
+		if !step.First.Empty() {
+			p.Line("These must be validating first: %s", p.Briefly(step.First, r.Most(8)))
+		}
+		p.Changes(r.Review, step.Diff)
+		if step.Refusals != nil {
+			p.Line("%s", text.Caution(fmt.Sprintf("stellar-core would not start with this step, for %s that an input has too. The first: %s",
+				prose.Count(len(step.Refusals), "error"), text.Safe(step.Refusals[0].Message))))
+		}
+		if len(r.Steps) > 1 {
+			titles, stages = append(titles, fmt.Sprint("step ", i+1)), append(stages, &r.Steps[i].Rollout.Standing)
+		}
+	}
+	p.Line("")
+	p.Figures(p.StageTable(r.Self, append(titles, "after"), append(stages, &r.Direct.After)))
+	p.Line("Between the two ends, each figure is that of the worst mixture.\n")
+	p.Diligence(r.Diligence)
+	switch {
+	case r.Plan.Outcome() == audit.Undecided || r.Obstacle != "" || len(r.Steps) == 1:
+	case r.Steps != nil && r.Exhaustive:
+		p.Line("The search was exhaustive: no plan that it considers has fewer steps.")
+	case r.Steps != nil:
+		p.Line("The search was not exhaustive, so a plan with fewer steps may exist.")
+	case r.Exhaustive:
+		p.Line("The search was exhaustive. --min-blocking or --min-splitting allows a lower margin on the way.")
+	default:
+		p.Line("The search was not exhaustive. Plan a part of the change first, or allow a lower margin with --min-blocking or --min-splitting.")
+	}
+	p.Assumptions(r.Assumptions)
+}

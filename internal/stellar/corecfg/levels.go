@@ -1,0 +1,96 @@
+package corecfg
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/quorate/quorate/quorum"
+)
+
+// DirectBlocking is the fewest nodes whose loss leaves a set unsatisfiable, as
+// stellar-core counts them: the n-t+1 cheapest entries, a key costing 1.
+func DirectBlocking(s *quorum.Set) (total int) {
+	if s.Size() == 0 {
+		return 1 // a table yet to be filled has a finding of its own
+	}
+	costs := slices.Repeat([]int{1}, len(s.Validators))
+	for i := range s.InnerSets {
+		costs = append(costs, DirectBlocking(&s.InnerSets[i]))
+	}
+	slices.Sort(costs)
+	for _, cost := range costs[:min(max(len(costs)-s.Threshold+1, 0), len(costs))] {
+		total += cost
+	}
+	return total
+}
+
+// PairLevels returns, for each inner set of before, the inner set of after that it
+// becomes, or -1. Those that overlap most are paired first.
+func PairLevels(before, after *quorum.Set) (partners []int) {
+	type pair struct{ before, after, overlap int }
+	var pairs []pair
+	holders, sizes := map[string][]int{}, make([]int, len(after.InnerSets))
+	for j := range after.InnerSets {
+		for _, id := range slices.Compact(slices.Sorted(after.InnerSets[j].Members())) {
+			holders[id] = append(holders[id], j)
+			sizes[j]++
+		}
+	}
+	for i := range before.InnerSets {
+		members, shared := slices.Compact(slices.Sorted(before.InnerSets[i].Members())), map[int]int{}
+		for _, id := range members {
+			for _, j := range holders[id] {
+				shared[j]++
+			}
+		}
+		for _, j := range slices.Sorted(maps.Keys(shared)) {
+			p := pair{i, j, 1000 * shared[j] / (len(members) + sizes[j] - shared[j])}
+			if p.overlap == 1000 && before.InnerSets[i].Hash() == after.InnerSets[j].Hash() {
+				p.overlap++
+			}
+			pairs = append(pairs, p)
+		}
+	}
+	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(b.overlap, a.overlap) })
+	partners, taken := slices.Repeat([]int{-1}, len(before.InnerSets)), make([]bool, len(sizes))
+	for _, p := range pairs {
+		if partners[p.before] < 0 && !taken[p.after] {
+			partners[p.before], taken[p.after] = p.after, true
+		}
+	}
+	return partners
+}
+
+// Least is the lowest threshold that stellar-core takes, without UNSAFE_QUORUM, for a
+// level of [QUORUM_SET] with n entries.
+func Least(n, depth int) int {
+	if depth == 0 {
+		return Byzantine(n)
+	}
+	return Majority(n)
+}
+
+// Accepts reports whether stellar-core would start with a set, given a fitting
+// FAILURE_SAFETY and no UNSAFE_QUORUM.
+func Accepts(s *quorum.Set) bool {
+	return DirectBlocking(s) > 1 && Lifted(s).Hash() == s.Hash()
+}
+
+// Lifted returns a copy of a set with each level raised to the least that stellar-core takes.
+func Lifted(s *quorum.Set) *quorum.Set { return lifted(s, 0) }
+
+func lifted(s *quorum.Set, depth int) *quorum.Set {
+	out := &quorum.Set{Threshold: max(s.Threshold, Least(s.Size(), depth)), Validators: s.Validators}
+	for i := range s.InnerSets {
+		out.InnerSets = append(out.InnerSets, *lifted(&s.InnerSets[i], depth+1))
+	}
+	return out
+}
+
+// DefaultSafetyFits reports whether stellar-core takes a set of several home domains without
+// being given a FAILURE_SAFETY.
+func DefaultSafetyFits(s *quorum.Set) bool {
+	safety := s.Size() - Byzantine(s.Size())
+	return safety > 0 && safety < DirectBlocking(s)
+}
