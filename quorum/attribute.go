@@ -49,7 +49,8 @@ func attributeNamed(name string) attribute {
 		a.stems = companyStems
 		return a
 	case "domain", "homedomain":
-		return plain("domain", true, func(v *Node) string { return v.HomeDomain }, func(v *Node) []string { return []string{spelling.Domain(v.HomeDomain)} })
+		own := func(v *Node) string { return cmp.Or(v.DeclaredDomain, v.HomeDomain) }
+		return plain("domain", true, own, func(v *Node) []string { return []string{spelling.Domain(own(v))} })
 	case "archive":
 		return plain("archive", true, func(v *Node) string { return spelling.Archive(v.HistoryURL) }, nil)
 	case "quality":

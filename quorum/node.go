@@ -10,6 +10,7 @@ type Node struct {
 	Name             string
 	Alias            string
 	HomeDomain       string
+	DeclaredDomain   string // the node's own home domain, where a config lists it under another
 	OrganizationID   string
 	OrganizationName string
 	Country          string

@@ -117,7 +117,11 @@ func (a *adviser) step(base, from *state, file string, o option, target, f Findi
 	if persists(f, from.lint, s.lint) || persists(target, base.lint, s.lint) {
 		return nil, "", nil
 	}
-	if worse := added(base.lint, s.lint, target.Severity); len(worse) > 0 {
+	worse := added(base.lint, s.lint, target.Severity)
+	if rest := s.find(target.fault()); rest != nil && target.ways.weight > 0 {
+		worse = append(worse, *rest) // it is only less bad
+	}
+	if len(worse) > 0 {
 		sortFindings(worse)
 		if worse[0].Severity == Error {
 			return s, "would keep stellar-core from starting", &worse[0]
@@ -145,7 +149,7 @@ func (a *adviser) advise(first *state) {
 		fix    string
 	}
 	given, all, earlier := map[fault]advice{}, first, []string(nil)
-	for _, f := range first.findings() {
+	for _, f := range first.agenda() {
 		file := a.fileOf(first, f)
 		if _, done := given[f.fault()]; done || file == "" || a.budget <= 0 {
 			continue
@@ -157,16 +161,16 @@ func (a *adviser) advise(first *state) {
 		} else if all != first {
 			next, later = a.mend(all, *now)
 		}
-		shown := alone
+		shown, apart := alone, alone != nil && later == words && !overlapping(all.draft(file).Edits(), alone.draft(file).Edits())
 		switch {
-		case next == nil || (alone == nil || later != words) && all.editsOther(file):
+		case next == nil || !apart && all.editsOther(file):
 			if alone == nil && words != "" {
 				given[f.fault()] = advice{fix: fmt.Sprintf("%s (%s)", f.Fix, words)}
 			} else if next == nil && later != "" {
 				given[f.fault()] = advice{fix: fmt.Sprintf("%s (after the other fixes, %s)", f.Fix, later)}
 			}
 			continue
-		case alone == nil || later != words:
+		case !apart:
 			shown, words = next, strings.TrimSuffix("make the fixes for "+strings.Join(earlier, " and ")+"; also "+later, "; also ")
 		}
 		remedy, fix := a.remedy(file, first, shown, words)
@@ -189,6 +193,29 @@ func (a *adviser) advise(first *state) {
 		settle(first.report.Findings)
 		a.adviseLevels(first, all)
 	}
+}
+
+// agenda is the findings in the order in which they are mended. FAILURE_SAFETY comes last,
+// since it must fit the set that the other edits leave.
+func (s *state) agenda() []Finding {
+	var first, last []Finding
+	for _, f := range s.findings() {
+		if f.Rule == ruleFailureSafety.Name || f.Rule == ruleFailureSafetyZero.Name {
+			last = append(last, f)
+		} else {
+			first = append(first, f)
+		}
+	}
+	return append(first, last...)
+}
+
+// overlapping reports whether two lists of edits touch one line.
+func overlapping(some, others []cfgedit.Edit) bool {
+	return slices.ContainsFunc(some, func(a cfgedit.Edit) bool {
+		return slices.ContainsFunc(others, func(b cfgedit.Edit) bool {
+			return a.Line == b.Line || a.Line < b.Line+b.Remove && b.Line < a.Line+a.Remove
+		})
+	})
 }
 
 // find returns the first finding of a fault, or nil.

@@ -60,7 +60,7 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	m := &Mending{File: config.Name}
 	for progress := true; progress && !a.stopped; {
 		progress = false
-		for _, listed := range s.findings() {
+		for _, listed := range s.agenda() {
 			f := s.find(listed.fault())
 			if f == nil || a.fileOf(s, *f) != m.File || (Gate{Ignore: opts.Ignore}).ignores(f.Rule) {
 				continue

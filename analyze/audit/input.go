@@ -3,8 +3,10 @@ package audit
 import (
 	"encoding/base64"
 	"fmt"
+	"slices"
 
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
 )
@@ -12,6 +14,7 @@ import (
 var (
 	ruleOtherNetwork   = Rule{Name: "other-network", Severity: Error, Doc: "The config has another passphrase than the snapshot, or trusts none of its keys."}
 	ruleTrustedWatcher = Rule{Name: "trusted-watcher", Severity: Warning, Doc: "Validators count on a node that sends no votes."}
+	ruleStandalone     = Rule{Name: "standalone", Severity: Warning, Doc: "Validators count on a node whose config has `RUN_STANDALONE`, and the margins take it to be up."}
 	ruleSelfDown       = Rule{Name: "self-down", Severity: Note, Doc: "Your node is down or taken to lie. Its own margins are those that it has once it is back."}
 	ruleStaleSet       = Rule{Name: "stale-set", Severity: Note, Doc: "A core node's quorum set does not have the hash that the node advertises."}
 )
@@ -19,6 +22,8 @@ var (
 var networkCheck = check{rules: []*Rule{&ruleOtherNetwork}, both: (*auditor).otherNetwork}
 
 var watcherCheck = check{rules: []*Rule{&ruleTrustedWatcher}, both: (*auditor).trustedWatchers}
+
+var standaloneCheck = check{rules: []*Rule{&ruleStandalone}, both: (*auditor).standalone}
 
 var selfDownCheck = check{rules: []*Rule{&ruleSelfDown}, audit: (*auditor).selfDown}
 
@@ -56,6 +61,23 @@ func (q *inquiry) trustedWatchers() []Finding {
 		fmt.Sprintf("%s on %s, which would send no votes, so %s counted out",
 			count(trusting.Len(), "validator counts", "validators count"), prose.Labels(q.net, watchers, 6), count(watchers.Len(), "watcher was", "watchers were")),
 		"if it is meant to vote, set NODE_IS_VALIDATOR=true; if the file is only part of the config, give --role validator")
+}
+
+// standalone names the configs of trusted validators that would talk to no peer.
+func (a *auditor) standalone() (findings []Finding) {
+	for _, doc := range a.opts.Documents {
+		cfg, selves := corecfg.Of(doc), indexes(a.net, slices.Values(doc.Selves()))
+		if cfg == nil || !cfg.Standalone || doc != ownDocument(a.opts.Documents, doc.Self) {
+			continue
+		}
+		peers := a.net.Select(func(n *quorum.Node) bool { return isKnown(n) && n.Votes() }).Minus(selves)
+		if needed := selves.Minus(a.net.Watchers()).Intersect(a.net.ListedBy(peers)); !needed.Empty() {
+			findings = append(findings, ruleStandalone.foundAt(doc.Name, cfg.Lines["RUN_STANDALONE"],
+				"RUN_STANDALONE keeps "+prose.Labels(a.net, needed, 4)+" from talking to the peers that count on it",
+				"remove the option, or see the network without it by --down")...)
+		}
+	}
+	return findings
 }
 
 // selfDown says that the operator's node is among the failures, since questions

@@ -138,7 +138,8 @@ func (l *linter) failureSafety(set *quorum.Set, least int, top place) {
 	}
 	if safety >= blocking {
 		l.add(ruleFailureSafety, line, fmt.Sprintf("%s, but the loss of %s blocks the quorum set", is, prose.Count(blocking, "node")), fix)
-		l.mend("", l.safetyOptions(blocking))
+		// The weight keeps an edit from making this worse unseen.
+		l.findings[len(l.findings)-1].ways = &ways{weight: safety - blocking, options: l.safetyOptions(blocking)}
 	}
 	if safety == 0 {
 		l.waivable(ruleFailureSafetyZero, line, is+", which allows no node to fail", fix)

@@ -274,5 +274,5 @@ func ExampleLint() {
 	for _, f := range Lint(doc) {
 		fmt.Printf("%s [%s]: %s\n", f.Severity, f.Rule, f.Fix)
 	}
-	// Output: warning [zero-slack]: make it 2 of 3
+	// Output: warning [zero-slack]: this needs a fourth entry at the top, such as another organisation, so that one can fail
 }

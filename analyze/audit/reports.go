@@ -27,6 +27,12 @@ var reportCheck = check{
 	both: (*auditor).reports,
 }
 
+// A change's old state may have alarms that its new one says nothing of.
+var earlierReportCheck = check{diff: func(c *comparison) []Finding {
+	answered := c.after.net.Select(func(n *quorum.Node) bool { return n.Report != nil })
+	return c.before.on(edited(c.before.net, answered, func(_ int, n *quorum.Node) { n.Report = nil })).reports()
+}}
+
 // reports turns the nodes' own alarms into findings. They stand whatever the
 // quorum sets say, since the node has seen what the input may not show.
 func (q *inquiry) reports() (findings []Finding) {

@@ -130,10 +130,6 @@ func added(before, after []Finding, least Severity) []Finding {
 // So every remedy leaves fewer errors, or as many and fewer warnings, and no remedy can
 // undo another.
 func (a *adviser) objection(base, s *state, target Finding) string {
-	if s.net == base.net {
-		s.report = base.report
-		return ""
-	}
 	a.budget -= auditCost
 	trial, err := survey(a.ctx, s.net, s.opts, true)
 	if err != nil || len(trial.tally.Unfinished) > 0 {

@@ -27,7 +27,7 @@ func (a *auditor) unnamed() []Finding {
 	i := slices.IndexFunc(a.opts.Documents, func(d *format.Document) bool {
 		return d.Self == format.Unnamed && corecfg.Of(d) != nil && corecfg.Of(d).IsValidator
 	})
-	if v, ok := a.net.Index(format.Unnamed); i < 0 || !ok || !a.net.Node(v).Votes() || !a.hasSnapshot() {
+	if _, ok := a.net.Index(format.Unnamed); i < 0 || !ok || !a.hasSnapshot() {
 		return nil
 	}
 	doc := a.opts.Documents[i]

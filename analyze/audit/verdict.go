@@ -5,6 +5,8 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
 )
 
 var (
@@ -89,6 +91,47 @@ func (q *inquiry) noOwnQuorum(cannot string) []Finding {
 	return ruleSelfNoQuorum.found(message, "trust working validators in place of those in no quorum: "+prose.Labels(q.net, lost, 6))
 }
 
+var othersCheck = check{audit: (*auditor).otherOwners, early: true}
+
+// otherOwners holds the node of each further config to the errors of the operator's own.
+func (a *auditor) otherOwners() (findings []Finding) {
+	judged := a.selves()
+	for _, doc := range a.opts.Documents {
+		v, ok := a.net.Index(doc.Self)
+		if !ok || judged.Has(v) || doc.Format == format.CoreJSON || !a.net.Node(v).HasSet() || a.Verdict == analyze.NoQuorum {
+			continue
+		}
+		judged.Add(v)
+		other := *a.inquiry
+		other.opts.Node = doc.Self
+		q, s := other.on(a.net), &Standing{Intersection: a.Intersection}
+		groupings, _ := q.groupings() // the audit has made the same
+		s.Own = []Margin{{By: groupings[0]}}
+		if by := q.gated(marginsOf(groupings)).By; by != groupings[0] {
+			s.Own = append(s.Own, Margin{By: by})
+		}
+		for i, m := range s.Own {
+			s.Own[i].Blocking, s.Own[i].SplittingCore = q.blocking(m.By, true), q.fork(m.By, true, true)
+		}
+		found := append(q.ownSplit(s, ""), q.floors(s, "")...)
+		if !q.running(true).Has(v) {
+			found = append(found, q.noOwnQuorum("cannot reach consensus")...)
+		}
+		for _, f := range found {
+			f.File = doc.Name
+			findings = append(findings, f)
+		}
+	}
+	return findings
+}
+
+func marginsOf(groupings []*quorum.Grouping) (margins []Margin) {
+	for _, by := range groupings {
+		margins = append(margins, Margin{By: by})
+	}
+	return margins
+}
+
 func (a *auditor) gates() []Finding { return a.floors(&a.Standing, "") }
 
 // floors holds a standing to the least margins that the options ask for.
@@ -108,7 +151,10 @@ func (q *inquiry) floors(s *Standing, when string) (findings []Finding) {
 		gate(ruleMinBlocking, m.Blocking, q.opts.MinBlocking, "halt", "trust more validators, or lower a threshold where the fork margin allows")
 		gate(ruleMinSplitting, fork, q.opts.MinSplitting, "fork", "trust more organisations, or raise a threshold where the halt margin allows")
 	}
-	if hold(s.Margins, "the network", q.opts.CoreOnly); s.Own != nil {
+	if s.Margins != nil {
+		hold(s.Margins, "the network", q.opts.CoreOnly)
+	}
+	if s.Own != nil {
 		self, _ := q.net.Index(q.opts.Node)
 		hold(s.Own, q.net.Label(self), true)
 	}

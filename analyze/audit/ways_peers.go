@@ -118,10 +118,11 @@ func (a *auditor) dropping(known *directory, doc *format.Document, gone quorum.N
 // newcomers alone.
 func (a *auditor) followOptions(known *directory) (options []option) {
 	doc := a.ownConfig()
-	if !known.hasSnapshot() {
+	common, listed := indexes(a.net, a.CommonSet.Members()), indexes(a.net, ownSet(doc).Members())
+	// A config with a published key that the snapshot lacks is the newer of the two.
+	if !known.hasSnapshot() || slices.ContainsFunc(a.net.IDs(listed.Intersect(a.absent())), known.published) {
 		return nil
 	}
-	common, listed := indexes(a.net, a.CommonSet.Members()), indexes(a.net, ownSet(doc).Members())
 	words := func(after quorum.NodeSet) string {
 		var parts []string
 		if joining := after.Minus(listed); !joining.Empty() {

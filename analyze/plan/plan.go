@@ -19,8 +19,11 @@ import (
 // A Plan is what [Find] found. Its node sets have the numbers of the change's networks.
 type Plan struct {
 	audit.Diligence // of the steps, and of the search
-	// Direct is the change made at once.
+	// Direct is the change made at once, without replays.
 	Direct *audit.Diff
+	// Newcomers are the nodes that the change comes to trust, but whose quorum sets are not
+	// known. They are taken to be validating, and to use the sets of those who trust them.
+	Newcomers quorum.NodeSet
 	// Steps end with the new state itself. They are nil if no plan was found.
 	Steps []Step
 	// Exhaustive says that no plan of fewer steps, or no plan at all, is among those that
@@ -36,6 +39,8 @@ type Step struct {
 	*audit.Diff
 	// First are the nodes that must be validating before anyone takes the step.
 	First quorum.NodeSet
+	// Last are the nodes that must go on validating until everyone has taken it.
+	Last quorum.NodeSet
 
 	// Network is the state. Config is its text, where the change is one of a config.
 	Network *quorum.Network
@@ -51,12 +56,17 @@ type Step struct {
 // mixture within a step is split or falls below the change's [audit.Floor]. Each step that
 // it returns was compared in full, with replays unless the options say otherwise.
 func Find(ctx context.Context, change *load.Change, opts audit.Options) (*Plan, error) {
-	before, after := change.Before.Network, change.After.Network
-	direct, err := audit.Compare(ctx, before, after, opts)
+	before, after, newcomers, err := withNewcomers(change.Before.Network, change.After.Network)
 	if err != nil {
 		return nil, err
 	}
-	p, floor := &Plan{Direct: direct}, direct.Floor(opts)
+	quick := opts
+	quick.NoReplay = true
+	direct, err := audit.Compare(ctx, before, after, quick)
+	if err != nil {
+		return nil, err
+	}
+	p, floor := &Plan{Direct: direct, Newcomers: newcomers}, direct.Floor(opts)
 	if p.Unfinished = direct.Unfinished; p.Unfinished != nil {
 		return p, nil
 	}
@@ -64,14 +74,14 @@ func Find(ctx context.Context, change *load.Change, opts audit.Options) (*Plan, 
 		p.Exhaustive = true
 		return p, nil
 	}
-	s := &search{ctx: ctx, floor: floor, space: newSpace(change), budget: searchBudget}
+	s := &search{ctx: ctx, floor: floor, space: newSpace(change, before, after), budget: searchBudget}
 	route := []*state{s.start, s.end}
 	if p.Exhaustive = floor.Kept(&direct.Rollout.Standing); !p.Exhaustive {
 		route, p.Exhaustive, err = s.run()
 	}
 	for i := 1; i < len(route) && err == nil; i++ {
 		var step Step
-		step, err = s.confirm(route[i-1], route[i], direct, opts)
+		step, err = s.confirm(route[i-1], route[i], opts)
 		if p.Steps = append(p.Steps, step); err == nil {
 			p.Halts, p.Forks, p.Skipped = p.Halts+step.Halts, p.Forks+step.Forks, p.Skipped+step.Skipped
 			p.Unconfirmed, p.Unfinished = p.Unconfirmed+step.Unconfirmed, append(p.Unfinished, step.Unfinished...)
@@ -92,6 +102,26 @@ func (p *Plan) Outcome() audit.Outcome {
 		return audit.Fail
 	}
 	return audit.Pass
+}
+
+// withNewcomers has the unknown nodes that a change comes to trust run, as a plan asks of
+// them. Taken for offline, they would hide the forks that they can take part in.
+func withNewcomers(before, after *quorum.Network) (_, _ *quorum.Network, newcomers quorum.NodeSet, err error) {
+	was, is := before.Nodes(), after.Nodes()
+	unknown := func(n *quorum.Node) bool { return n.QuorumSet == nil && n.Role != quorum.Watcher }
+	absent := before.Select(unknown).Intersect(after.Select(unknown))
+	for _, class := range after.BySet(before.Select((*quorum.Node).Votes).Intersect(after.Select((*quorum.Node).Votes))) {
+		u := quorum.NewNodeSet(class.First())
+		for v := range after.ListedBy(u).Minus(before.ListedBy(u)).Intersect(absent).Minus(newcomers).All() {
+			was[v].QuorumSet, is[v].QuorumSet = before.Node(u.First()).QuorumSet, after.Node(u.First()).QuorumSet
+			was[v].Assumed, is[v].Assumed = quorum.Mirror, quorum.Mirror
+			newcomers.Add(v)
+		}
+	}
+	if before, err = quorum.New(was); err == nil {
+		after, err = quorum.New(is)
+	}
+	return before, after, newcomers, err
 }
 
 // obstacle says what is wrong with an end of the change, which no step between can mend.
@@ -116,23 +146,22 @@ func obstacle(d *audit.Diff, floor *audit.Floor) string {
 }
 
 // confirm compares two states in full, as the diff command does.
-func (s *search) confirm(from, to *state, direct *audit.Diff, opts audit.Options) (step Step, err error) {
-	step = Step{Diff: direct, Network: to.net}
+func (s *search) confirm(from, to *state, opts audit.Options) (step Step, err error) {
+	step = Step{Network: to.net}
 	if to.draft != nil {
 		step.Config, step.SeedLeftOut = to.draft.WithoutSeed()
 		step.Refusals = refusals(to.doc)
 	}
-	if from != s.start || to != s.end {
-		opts.Documents = slices.DeleteFunc(slices.Clone(opts.Documents), func(d *format.Document) bool { return d.Format == format.CoreConfig })
-		if step.Diff, err = audit.Compare(s.ctx, from.net, to.net, opts); err != nil {
-			return step, err
-		}
+	// The findings on a config are those of Refusals.
+	opts.Documents = slices.DeleteFunc(slices.Clone(opts.Documents), func(d *format.Document) bool { return d.Format == format.CoreConfig })
+	if step.Diff, err = audit.Compare(s.ctx, from.net, to.net, opts); err != nil {
+		return step, err
 	}
 	if s.ctx.Err() == nil && !s.floor.Kept(&step.Rollout.Standing) {
 		return step, errors.New("a step that the search found safe failed its full comparison; this is a bug in quorate")
 	}
 	for _, c := range step.Changes {
-		step.First = step.First.Union(c.Trusted)
+		step.First, step.Last = step.First.Union(c.Trusted), step.Last.Union(c.Dropped)
 	}
 	return step, nil
 }

@@ -41,8 +41,7 @@ type state struct {
 	inherits bool
 }
 
-func newSpace(change *load.Change) *space {
-	before, after := change.Before.Network, change.After.Network
+func newSpace(change *load.Change, before, after *quorum.Network) *space {
 	s := &space{start: &state{net: before}, end: &state{net: after}, keyMoves: map[string]int{}, starting: -1, retiring: -1, known: map[string]*state{}}
 	s.config = newConfigChange(change, s.end)
 	hashes, index := map[*quorum.Set][32]byte{}, map[[2][32]byte]*class{}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -39,8 +40,9 @@ func TestScripts(t *testing.T) {
 	})
 }
 
+// expandKeys also writes <<seed:name>> as a secret seed, and <<key:name>> as its key.
 func expandKeys(dir string) error {
-	mark := regexp.MustCompile(`<<[\w-]+>>`)
+	mark := regexp.MustCompile(`<<[\w:-]+>>`)
 	return filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
@@ -50,7 +52,13 @@ func expandKeys(dir string) error {
 			return err
 		}
 		return os.WriteFile(path, mark.ReplaceAllFunc(text, func(m []byte) []byte {
-			raw := sha256.Sum256(m[2 : len(m)-2])
+			name := string(m[2 : len(m)-2])
+			if owner, ok := strings.CutPrefix(name, "seed:"); ok {
+				return []byte(testkit.Seed(owner))
+			} else if owner, ok := strings.CutPrefix(name, "key:"); ok {
+				return []byte(testkit.Key(owner))
+			}
+			raw := sha256.Sum256([]byte(name))
 			return []byte(strkey.MustEncode(strkey.VersionByteAccountID, raw[:]))
 		}), 0o600)
 	})

@@ -40,15 +40,20 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 	}
 	names, declares := map[string]string{}, map[string]bool{}
 	for _, doc := range docs {
-		corrects := !doc.HasSets() && !doc.isLocal()
+		// A file that has every node may be a copy of their attributes, and singles none out.
+		corrects, copies := !doc.HasSets() && !doc.isLocal(), len(doc.Nodes) >= len(nodes)
 		for _, node := range doc.Nodes {
 			if i, ok := index[node.ID]; ok && corrects {
-				node.Exact = corrected(&nodes[i], &node, declares[node.ID])
+				node.Exact = corrected(&nodes[i], &node, declares[node.ID], copies)
 			}
 			declares[node.ID] = declares[node.ID] || node.HomeDomain != "" && !doc.isLocal()
 			if i, ok := index[node.ID]; ok && doc.Format == StellarTOML {
 				// Its domain is a guess, and a config's own spelling decides weights.
 				node.HomeDomain = cmp.Or(nodes[i].HomeDomain, node.HomeDomain)
+			}
+			// A config says where its author fetches a peer's archive, not where that is published.
+			if i, ok := index[node.ID]; ok && doc.Format == CoreConfig && !slices.Contains(doc.Selves(), node.ID) {
+				node.HistoryURL = cmp.Or(nodes[i].HistoryURL, node.HistoryURL)
 			}
 			lay(node)
 		}
@@ -73,13 +78,13 @@ func stated(n *quorum.Node) map[string]string {
 
 // corrected returns the attributes that top gives anew, and those it marks itself.
 // A domain stands for an organisation only if the node itself declares it.
-func corrected(base, top *quorum.Node, declaresDomain bool) []string {
+func corrected(base, top *quorum.Node, declaresDomain, copies bool) []string {
 	exact, was := slices.Clone(top.Exact), stated(base)
 	if declaresDomain {
 		was["org"] = cmp.Or(was["org"], base.HomeDomain)
 	}
 	for name, value := range stated(top) {
-		if value != "" && was[name] != "" {
+		if value != "" && was[name] != "" && (value != was[name] || !copies) {
 			exact = append(exact, name)
 		}
 	}

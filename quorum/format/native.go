@@ -81,7 +81,7 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 }
 
 func (r *nativeReader) node(table *value) (n quorum.Node) {
-	r.only(table, "key", "trusts", "name", "alias", "org", "org_name", "domain", "country", "country_code", "isp", "history", "hash",
+	r.only(table, "key", "trusts", "name", "alias", "org", "org_name", "domain", "country", "country_code", "isp", "address", "history", "hash",
 		"quality", "validating", "role", "exact", "fields")
 	if key := table.Find("key"); key != nil {
 		n.ID, n.Name = r.identity(key, r.text(key)), table.Key

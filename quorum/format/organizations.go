@@ -57,7 +57,9 @@ func joinOrganizations(nodes []quorum.Node, index map[string]int, docs []*Docume
 		if loses[c] && ids[c] != n.HomeDomain && !slices.Contains(n.Exact, "org") {
 			n.OrganizationID = ids[c]
 		}
-		n.OrganizationName = cmp.Or(n.OrganizationName, names[c])
+		if n.OrganizationName = cmp.Or(n.OrganizationName, names[c]); declared[i] != n.HomeDomain {
+			n.DeclaredDomain = declared[i]
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -34,6 +35,11 @@ func ResolveChange(opts Options, docs ...*format.Document) (*Change, error) {
 	oldDocs, newDocs, err := sides(o.docs)
 	if err != nil {
 		return nil, err
+	}
+	if i := rekeyed(oldDocs, o.docs[len(o.docs)-1]); i >= 0 && !slices.ContainsFunc(opts.Owners, func(o Owner) bool { return o.File != "" }) {
+		o.warnings = append(o.warnings, fmt.Sprintf("%s has another NODE_SEED than %s, so the old key was taken to stop voting; if they are two nodes, name each with --self NODE=FILE",
+			newDocs[len(newDocs)-1].Name, oldDocs[i].Name))
+		newDocs = slices.Insert(slices.Clone(newDocs), len(newDocs)-1, &format.Document{Name: oldDocs[i].Name, Nodes: []quorum.Node{{ID: oldDocs[i].Self, Role: quorum.Watcher}}})
 	}
 	c := &Change{}
 	if c.Before, err = merged(oldDocs, opts.From); err != nil {
@@ -178,6 +184,19 @@ func sides(docs []*format.Document) (before, after []*format.Document, err error
 		}
 	}
 	return append(slices.Clone(before), peers), append(before, last), nil
+}
+
+// rekeyed returns the place of the one old config, if the new one has a seed in place of its
+// seed that no old file knows as a validator's. Otherwise it returns -1.
+func rekeyed(old []*format.Document, last *format.Document) int {
+	configs := slices.DeleteFunc(slices.Clone(old), func(d *format.Document) bool { return corecfg.Of(d) == nil })
+	seeded := func(d *format.Document) bool { return corecfg.Of(d) != nil && corecfg.Of(d).SeedKey == d.Self }
+	if len(configs) != 1 || !seeded(configs[0]) || !seeded(last) || slices.ContainsFunc(old, func(d *format.Document) bool {
+		return slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return n.ID == last.Self && n.QuorumSet != nil })
+	}) {
+		return -1
+	}
+	return slices.Index(old, configs[0])
 }
 
 // givesSets reports whether a document has a quorum set for any node but these.

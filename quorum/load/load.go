@@ -163,10 +163,10 @@ func (s *Situation) setNetwork(net *quorum.Network) {
 func (s *Situation) keep(nodes quorum.NodeSet) { s.setNetwork(s.Network.Subnetwork(nodes)) }
 
 // Own returns the last document that is one node's own, or nil. A config goes
-// before a report of the same node.
+// before any report.
 func (s *Situation) Own() (own *format.Document) {
 	for _, doc := range slices.Backward(s.Documents) {
-		if doc.Self != "" && (own == nil || isReport(own) && !isReport(doc) && slices.Contains(doc.Selves(), own.Self)) {
+		if doc.Self != "" && (own == nil || isReport(own) && !isReport(doc)) {
 			own = doc
 		}
 	}

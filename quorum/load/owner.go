@@ -63,7 +63,11 @@ func settle(opts Options, docs []*format.Document, kin kinship) (*ownership, err
 	if o.docs, err = format.Align(o.docs...); err != nil {
 		return nil, err
 	}
-	if o.matchReports(); kin == versions {
+	o.matchReports()
+	if kin != oldAndNew {
+		o.orderReports()
+	}
+	if kin == versions {
 		return o, nil
 	}
 	return o, o.refuseSeveral(nil, kin)
@@ -180,31 +184,6 @@ func shellWord(s string) string {
 		return s
 	}
 	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
-}
-
-// matchReports finds the owner of a config in a report: the node that runs the
-// very set that the config would give it, and that the config does not list.
-func (o *ownership) matchReports() {
-	for i, doc := range o.docs {
-		cfg := corecfg.Of(doc)
-		if cfg == nil || doc.Self != format.Unnamed {
-			continue
-		}
-		var owners []string
-		for _, report := range o.docs {
-			if !isReport(report) || report.Self == "" || report.Self == format.Unnamed || cfg.AddsSelf() && cfg.Listed(report.Self) {
-				continue
-			}
-			if sameSet(ownSet(report), cfg.QuorumSet([]string{report.Self})) && !slices.Contains(owners, report.Self) {
-				owners = append(owners, report.Self)
-			}
-		}
-		if len(owners) == 1 {
-			o.docs[i] = doc.WithSelf(owners[0])
-			o.warnings = append(o.warnings, fmt.Sprintf("%s was taken to be the config of %s, which reports the same quorum set; --self says otherwise",
-				doc.Name, (&quorum.Node{ID: owners[0]}).Label()))
-		}
-	}
 }
 
 // ownNode returns the node whose own file a document is.

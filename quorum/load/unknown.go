@@ -160,6 +160,13 @@ func tier(models []model) func(id string) *quorum.Set {
 			in[m.ID] = false
 		}
 		rated := leader.Rate(m.net, m.QuorumSet).Validators
+		// Keys in one flat list, of which nothing else is known, are as many organisations.
+		flat := m.QuorumSet.Normalize().Depth() == 0
+		for j, v := range rated {
+			if u, _ := m.net.Index(v.ID); flat && m.net.Node(u).HomeDomain == "" {
+				rated[j].Domain = v.ID
+			}
+		}
 		// A domain is the same in two files if they list a validator of it in common.
 		local := func(v leader.Validator) string { return fmt.Sprint(i, " ", v.Domain) }
 		for _, v := range rated {

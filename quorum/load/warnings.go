@@ -89,7 +89,7 @@ func Foreign(docs []*format.Document) (doc *format.Document, why string) {
 		}
 		trusted := map[string]bool{}
 		for id := range ownSet(doc).Members() {
-			trusted[id] = !slices.Contains(doc.Selves(), id)
+			trusted[id] = id != doc.Self
 		}
 		var snapshots []*format.Document
 		for _, other := range docs {

@@ -69,6 +69,8 @@ func (d download) explain(err error) error {
 		return fmt.Errorf("no complete answer within %v; --fetch-timeout allows longer", d.timeout)
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the server closed the connection before the end")
+	case errors.As(err, &urlErr) && strings.Contains(err.Error(), "Location header"):
+		return errors.New("the server redirects to an address that is not valid") // which may hold a token
 	case errors.As(err, &urlErr):
 		return urlErr.Err // the wrapper repeats the URL, query and all
 	}

@@ -48,6 +48,9 @@ func TestURLs(t *testing.T) {
 			http.Redirect(w, r, "/set", http.StatusFound)
 		case "/loop":
 			http.Redirect(w, r, "/loop", http.StatusFound)
+		case "/astray":
+			w.Header().Set("Location", "/%zz?token=secret")
+			w.WriteHeader(http.StatusFound)
 		case "/page":
 			fmt.Fprint(w, "<html>Sign in</html>")
 		case "/cut":
@@ -70,6 +73,7 @@ func TestURLs(t *testing.T) {
 	for path, want := range map[string]string{
 		"/set": "1 of 1", "/set.gz": "1 of 1", "/moved": "1 of 1",
 		"/none":    "/none: the server answered 404 Not Found",
+		"/astray":  "/astray: the server redirects to an address that is not valid",
 		"/loop":    "/loop: the server redirects more than 5 times",
 		"/page":    "/page: this is a web page",
 		"/cut":     "/cut: the server closed the connection",

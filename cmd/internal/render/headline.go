@@ -43,7 +43,10 @@ func FindingTotals(a *Audit) string {
 // Headline returns the verdict, and the sentences that go under it.
 func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 	has := func(rule string) bool {
-		return slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Rule == rule })
+		return slices.ContainsFunc(a.Findings, func(f audit.Finding) bool {
+			// A finding on a node that has a file of its own is about a further config.
+			return f.Rule == rule && (f.File == "" || !strings.HasPrefix(rule, "self-"))
+		})
 	}
 	verdict = map[analyze.Verdict]string{
 		analyze.Intersects: "all quorums intersect", analyze.Split: "the network is split",

@@ -2,6 +2,7 @@ package tomltree
 
 import (
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -16,23 +17,32 @@ type Block struct {
 // Holds reports whether a line lies within the block.
 func (b Block) Holds(line int) bool { return line >= b.Controls[0] && line <= b.last }
 
-// Blocks finds the blocks of Go, Jinja and Terraform templates, in the order in
+// Blocks finds the blocks of Go, Jinja, Terraform, ERB and Handlebars templates, in the order in
 // which they open. A template engine knows nothing of TOML, so comments and
 // strings are searched too. A block that is never closed runs to the end, and one
 // that is never opened starts at its first branch.
 func Blocks(text string) (blocks []Block) {
-	if !strings.Contains(text, "{{") && !strings.Contains(text, "{%") && !strings.Contains(text, "%{") {
+	if !slices.ContainsFunc([]string{"{{", "{%", "%{", "{#", "<%"}, func(mark string) bool { return strings.Contains(text, mark) }) {
 		return nil
 	}
 	var open []int
+	unclosed := map[string]bool{}
 	for i, line := 0, 1; i < len(text) && len(blocks) < maxValues; i++ {
 		if text[i] == '\n' {
 			line++
 		}
+		if hidden := comment(text[i:], unclosed); hidden != "" {
+			n := strings.Count(hidden, "\n")
+			if n > 0 {
+				blocks = append(blocks, Block{"comment", []int{line, line + n}, false, line + n})
+			}
+			i, line = i+len(hidden)-1, line+n
+			continue
+		}
 		switch word := controlWord(text[i:]); word {
-		case "if", "with", "define", "block", "macro", "range", "for":
+		case "if", "unless", "with", "define", "block", "macro", "range", "for":
 			open, blocks = append(open, len(blocks)), append(blocks, Block{word, []int{line}, word != "range" && word != "for", math.MaxInt})
-		case "else", "elif":
+		case "else", "elif", "elsif":
 			if len(open) == 0 {
 				open, blocks = append(open, len(blocks)), append(blocks, Block{Keyword: word, last: math.MaxInt})
 			}
@@ -48,10 +58,37 @@ func Blocks(text string) (blocks []Block) {
 	return blocks
 }
 
+// comment returns the template comment that opens s, or "". unclosed remembers the closing
+// marks that do not come again, so that the search for each is made once.
+func comment(s string, unclosed map[string]bool) string {
+	if s[0] != '{' {
+		return ""
+	}
+	for _, marks := range [][2]string{{"{{/*", "*/"}, {"{{- /*", "*/"}, {"{{!--", "--}}"}, {"{#", "#}"}} {
+		if strings.HasPrefix(s, marks[0]) && !unclosed[marks[1]] {
+			end := strings.Index(s[len(marks[0]):], marks[1])
+			if unclosed[marks[1]] = end < 0; end >= 0 {
+				return s[:len(marks[0])+end]
+			}
+		}
+	}
+	return ""
+}
+
 // controlWord returns the first word of the template action that opens s, or "".
 func controlWord(s string) string {
-	if len(s) < 2 || s[:2] != "{{" && s[:2] != "{%" && s[:2] != "%{" {
+	if len(s) < 2 || s[:2] != "{{" && s[:2] != "{%" && s[:2] != "%{" && s[:2] != "<%" {
 		return ""
+	}
+	action, _, _ := strings.Cut(s[2:min(len(s), 200)], "%>")
+	switch handlebars, erb := s[1] == '{', s[0] == '<'; {
+	case erb && strings.Contains(action, " do"):
+		return "for"
+	case !handlebars:
+	case strings.HasPrefix(action, "#"), strings.HasPrefix(action, "^"):
+		return "range" // a section may repeat
+	case strings.HasPrefix(action, "/") && !strings.HasPrefix(action, "/*"):
+		return "end"
 	}
 	s = strings.TrimLeft(s[2:min(len(s), 40)], "-~+ \t")
 	return s[:max(0, strings.IndexFunc(s, func(r rune) bool { return (r < 'a' || r > 'z') && r != '_' && r != '.' }))]

@@ -29,13 +29,14 @@ func (r *result) json() render.Object {
 		steps = append(steps, render.Object{
 			render.Field("changes", render.ChangesJSON(r.net, step.Changes)), render.Field("rollout", render.RolloutJSON(r.net, r.Self, &step.Rollout)),
 			render.Field("after", render.StandingJSON(r.net, r.Self, &step.After)), render.Field("running_first", r.net.IDs(step.First)),
+			render.Field("running_until", r.net.IDs(step.Last)),
 			render.Field("refusals", render.NewFindingsJSON(step.Refusals)), render.Field("file", file),
 		})
 	}
 	o := render.Object{
 		render.Field("outcome", r.Plan.Outcome()), render.Field("steps", steps), render.Field("exhaustive", r.Exhaustive),
 		render.Field("before", render.StandingJSON(r.net, r.Self, &r.Direct.Before)), render.Field("after", render.StandingJSON(r.net, r.Self, &r.Direct.After)),
-		render.Field("direct", render.RolloutJSON(r.net, r.Self, &r.Direct.Rollout)),
+		render.Field("direct", render.RolloutJSON(r.net, r.Self, &r.Direct.Rollout)), render.Field("newcomers", r.net.IDs(r.Newcomers)),
 	}
 	if r.Obstacle != "" {
 		o = append(o, render.Field("obstacle", r.Obstacle))
@@ -73,6 +74,9 @@ func (r *result) text(p *render.Printer) {
 			p.Line("These must be validating first: %s", p.Briefly(step.First, r.Most(8)))
 		}
 		p.Changes(r.Review, step.Diff)
+		if !step.Last.Empty() {
+			p.Line("These must go on validating until the step is finished: %s", p.Briefly(step.Last, r.Most(8)))
+		}
 		if step.Refusals != nil {
 			p.Line("%s", text.Caution(fmt.Sprintf("stellar-core would not start with this step, for %s that an input has too. The first: %s",
 				prose.Count(len(step.Refusals), "error"), text.Safe(step.Refusals[0].Message))))
@@ -85,6 +89,14 @@ func (r *result) text(p *render.Printer) {
 	p.Figures(p.StageTable(r.Self, append(titles, "after"), append(stages, &r.Direct.After)))
 	p.Line("Between the two ends, each figure is that of the worst mixture.\n")
 	p.Diligence(r.Diligence)
+	for _, f := range r.Direct.Findings {
+		if f.Rule == "margin-shrinks" || f.Rule == "dead-validator" || f.Rule == "stranded" || f.Rule == "self-unnamed" {
+			p.Line("%s %s.", text.Caution("Beware:"), text.Safe(f.Message))
+		}
+	}
+	if len(r.Steps) > 1 {
+		p.Line("To check a step with 'quorate diff', give the floors with --min-blocking and --min-splitting, since a margin may rise and fall again.")
+	}
 	switch {
 	case r.Plan.Outcome() == audit.Undecided || r.Obstacle != "" || len(r.Steps) == 1:
 	case r.Steps != nil && r.Exhaustive:
@@ -97,4 +109,7 @@ func (r *result) text(p *render.Printer) {
 		p.Line("The search was not exhaustive. Plan a part of the change first, or allow a lower margin with --min-blocking or --min-splitting.")
 	}
 	p.Assumptions(r.Assumptions)
+	if !r.Newcomers.Empty() {
+		p.Line("%s", text.Faint("Assuming that these validate, with the sets of those who trust them, though the input has no set for them: "+p.Briefly(r.Newcomers, r.Most(8))+"."))
+	}
 }
