@@ -32,7 +32,7 @@ type adviser struct {
 }
 
 func newAdviser(ctx context.Context, docs []*format.Document, opts Options) *adviser {
-	return &adviser{ctx: ctx, opts: opts, known: &directory{docs: docs}, budget: adviceBudget}
+	return &adviser{ctx: ctx, opts: opts, known: &directory{docs: docs, now: opts.Now}, budget: adviceBudget}
 }
 
 func newState(docs []*format.Document, lint []Finding) *state {

@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/prose"
@@ -31,6 +32,10 @@ type Options struct {
 	// [quorum.Network.GroupBy], or nodes when it is empty.
 	MinBlocking, MinSplitting int
 	By                        string
+
+	// Now, if set, keeps advice from dropping a key merely because a snapshot that is
+	// more than a week old lacks it.
+	Now time.Time
 
 	NoReplay bool // do not stage the witnesses
 	Engine   analyze.Engine

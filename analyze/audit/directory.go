@@ -16,6 +16,7 @@ import (
 // config or report is no part of it, since that is one node's view.
 type directory struct {
 	docs []*format.Document
+	now  time.Time
 	net  *quorum.Network
 }
 
@@ -53,6 +54,14 @@ func (d *directory) published(id string) bool {
 func (d *directory) dead(id string) bool {
 	n := d.node(id)
 	return d.hasSnapshot() && !d.published(id) && (n.Status == quorum.NotValidating || n.Status == quorum.Unreported && n.QuorumSet == nil)
+}
+
+// mayBeNewer reports whether a key is absent from a snapshot that is too old to tell.
+func (d *directory) mayBeNewer(id string) bool {
+	n := d.node(id)
+	return n.Status == quorum.Unreported && n.QuorumSet == nil && !d.now.IsZero() && slices.ContainsFunc(d.docs, func(doc *format.Document) bool {
+		return isSnapshot(doc) && !doc.Date.IsZero() && d.now.Sub(doc.Date) > 7*24*time.Hour
+	})
 }
 
 // asOf words the age of the evidence that a key is dead.

@@ -62,7 +62,7 @@ func (a *auditor) deadOptions(lost quorum.NodeSet) func(*directory) []option {
 				continue
 			} else if heir, same := known.successor(entry, taken); heir != nil {
 				old, heirs, by = append(old, entry), append(heirs, heir), append(by, same)
-			} else {
+			} else if !known.mayBeNewer(entry.ID) {
 				gone.Add(v)
 			}
 		}
@@ -123,6 +123,10 @@ func (a *auditor) followOptions(known *directory) (options []option) {
 	if !known.hasSnapshot() || slices.ContainsFunc(a.net.IDs(listed.Intersect(a.absent())), known.published) {
 		return nil
 	}
+	// One that trusts nobody in the tier is a test's, or of another network.
+	if listed.Intersect(common).Minus(a.selves()).Empty() {
+		return nil
+	}
 	words := func(after quorum.NodeSet) string {
 		var parts []string
 		if joining := after.Minus(listed); !joining.Empty() {
@@ -163,7 +167,7 @@ func (a *auditor) followOptions(known *directory) (options []option) {
 	// Lower qualities, and the node's own organisation, are the operator's own choice.
 	var leaving []string
 	for _, v := range corecfg.Of(doc).Validators {
-		if i, _ := a.net.Index(v.ID); !common.Has(i) && v.Quality >= tier && v.HomeDomain != corecfg.Of(doc).HomeDomain && !known.published(v.ID) {
+		if i, _ := a.net.Index(v.ID); !common.Has(i) && v.Quality >= tier && v.HomeDomain != corecfg.Of(doc).HomeDomain && !known.published(v.ID) && !known.mayBeNewer(v.ID) {
 			leaving = append(leaving, v.ID)
 		}
 	}

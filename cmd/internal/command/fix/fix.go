@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -61,6 +62,7 @@ func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	opts.Now = time.Now()
 	bar := cli.StartProgress(cmd)
 	r.Mending, err = audit.Fix(cmd.Context(), net, audit.FixOptions{Options: opts, TrustNew: f.trustNew, Ignore: f.Ignored()})
 	if bar.Stop(); err != nil {
