@@ -28,6 +28,9 @@ type blocker struct {
 	score, scratch []int     // by unit
 	fallen         []bool    // by gate
 	stack          []*fall
+	freed          []bool  // by gate: it has fallen, and that may matter
+	stakes         []stake // by gate, for roots
+	saved          []int32
 }
 
 // A fall is one node of the search tree: the set has at least level and at most
@@ -44,6 +47,7 @@ func newBlocker(m *meter.Meter, p *problem.Problem, contrary bool) *blocker {
 	b.levels, b.prices, b.listed = p.BlockingLevels(b.units), make([]int32, p.Len()), make([][]int32, len(p.Gates))
 	b.score, b.scratch, b.fallen = make([]int, len(b.units)), make([]int, len(b.units)), make([]bool, len(p.Gates))
 	b.unitOf, b.rank = slices.Repeat([]int32{problem.None}, p.Len()), make([]int, p.Len())
+	b.freed, b.stakes = make([]bool, len(p.Gates)), make([]stake, len(p.Gates))
 	for u, unit := range b.units {
 		for i, nodes := range unit.Members {
 			for _, v := range nodes {
@@ -62,7 +66,7 @@ func newBlocker(m *meter.Meter, p *problem.Problem, contrary bool) *blocker {
 			}
 		})
 		slices.Sort(units)
-		b.roots, b.listed[id] = append(b.roots, id), slices.Compact(units)
+		b.roots, b.listed[id], b.stakes[id] = append(b.roots, id), slices.Compact(units), b.stakeOf(id)
 	}
 	if contrary {
 		slices.Reverse(b.roots)
@@ -108,8 +112,15 @@ func (b *blocker) next(depth int) *problem.Witness {
 	}
 	roots := slices.DeleteFunc(slices.Clone(b.roots), func(r int32) bool { return !b.live(f, r) || int(f.price[r]) > f.budget })
 	slices.SortStableFunc(roots, func(r, s int32) int { return cmp.Compare(f.price[r], f.price[s]) })
+	closers := b.closers(f)
 	for _, root := range roots {
-		b.push(depth)
+		child := b.push(depth)
+		if s := b.stakes[root]; s.unit != problem.None && !slices.Contains(closers, root) {
+			if f.level[s.unit] > s.level {
+				continue
+			}
+			child.ceiling[s.unit] = min(child.ceiling[s.unit], b.below(int(s.unit), s.level+1))
+		}
 		if w := b.fell(depth+1, root); w != nil {
 			return w
 		}

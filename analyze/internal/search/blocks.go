@@ -14,7 +14,7 @@ const (
 
 	// With more than a few atoms, hardly any assignment dominates another.
 	fewAtoms         = 4
-	maxTangledStates = 256
+	maxTangledStates = 4096
 )
 
 // divide labels each node with its block. It joins the nodes of each innermost
@@ -36,7 +36,7 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 		for _, l := range labels {
 			all = append(all, members[l]...)
 		}
-		if fits(p, all, maxStates, func(v int32) int32 { return twins[v] }) {
+		if fits(p, all, maxStates, twins) {
 			for _, v := range all {
 				label[v] = labels[0]
 			}
@@ -61,10 +61,10 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 
 // fits reports whether a block's assignments are few enough to list, when only
 // their number matters among nodes of one class and one group.
-func fits(p *problem.Problem, nodes []int32, limit int, class func(int32) int32) bool {
+func fits(p *problem.Problem, nodes []int32, limit int, twins []int32) bool {
 	sizes, groups := map[int32]int{}, map[int32]int{}
 	for _, v := range nodes {
-		sizes[class(v)]++
+		sizes[twins[v]]++
 		groups[p.Group[v]]++
 	}
 	states := 1

@@ -35,13 +35,17 @@ type bounds struct {
 	terms    [][]int64   // by block and viable option
 	least    []int64     // by block
 	price    []int32
-	tilt     int32 // the multiplier on "side A is in as many blocks as side B"
+	margins  [][]int32 // by run: what each further atom of it costs
+	tilt     int32     // the multiplier on "side A is in as many blocks as side B"
 	scratch  []int32
 	trials   []int32 // the multipliers to try on a lead gate
 }
 
 func newBounds(md *model) bounds {
 	b := bounds{terms: make([][]int64, len(md.blocks)), least: make([]int64, len(md.blocks)), price: make([]int32, len(md.signals))}
+	for _, r := range md.runs {
+		b.margins = append(b.margins, make([]int32, bits.OnesCount64(r.atoms)))
+	}
 	for side := range 2 {
 		b.optional[side] = make([]bool, len(md.blocks))
 		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.blocks)), make([]int32, len(md.signals))
@@ -204,6 +208,9 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 			}
 		}
 	}
+	for i, r := range s.runs {
+		s.priceRun(st, side, r, s.margins[i])
+	}
 	lead = problem.None
 	for id := range int32(len(s.signals)) {
 		g, last := &s.signals[id], int32(0)
@@ -215,8 +222,11 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 			price[id] = 0
 		case id >= s.atoms:
 			s.scratch = s.scratch[:0]
-			for _, member := range g.members {
+			for _, member := range g.singles {
 				s.scratch = append(s.scratch, price[member])
+			}
+			for _, r := range g.runs {
+				s.scratch = append(s.scratch, s.margins[r]...)
 			}
 			price[id], last = cheapest(s.scratch, g.need, g.overlap)
 		}
@@ -234,4 +244,34 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 		}
 	}
 	return lead, marginal, true
+}
+
+// priceRun fills in prices that rise, and of which the first k never add up to more than
+// what the block charges for k of the run's atoms. They are the slopes of the lower convex
+// hull of those charges, rounded down.
+func (s *solver) priceRun(st *state, side int, r run, margins []int32) {
+	var room [maxFeatures + 1]int64
+	charge := room[:len(margins)+1]
+	for k := range charge {
+		charge[k] = never
+	}
+	for i, o := range s.viable(st, r.block) {
+		k := bits.OnesCount64(o.gives[side] & r.atoms)
+		charge[k] = min(charge[k], s.terms[r.block][i]-s.least[r.block])
+	}
+	s.m.Tick(4*int(st.viable[r.block]) + 2*len(charge)*len(charge))
+	for k := len(margins); k > 0; k-- {
+		charge[k-1] = min(charge[k-1], charge[k])
+	}
+	for from := 0; from < len(margins); {
+		to, slope := len(margins), int64(never)
+		for k := from + 1; k < len(charge) && charge[k] < never; k++ {
+			if rise := (charge[k] - charge[from]) / int64(k-from); rise <= slope {
+				to, slope = k, rise
+			}
+		}
+		for ; from < to; from++ {
+			margins[from] = int32(slope)
+		}
+	}
 }

@@ -25,8 +25,10 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 			b.prices[v] = never
 		}
 	}
+	nodes++
 	clear(b.score)
 	clear(b.fallen)
+	clear(b.freed)
 	for round, falling := 0, true; falling; round++ {
 		b.m.Tick(b.pricer.cost + 10*len(b.prices))
 		if b.pricer.run(b.prices, true); round == 0 {
@@ -39,28 +41,32 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 		}
 		falling = false
 		for _, r := range b.roots {
-			if slack := f.budget - int(b.pricer.gate[r]); slack >= 0 && !b.fallen[r] && b.live(f, r) {
-				b.fallen[r], falling = true, true
-				weight := 1 << max(0, 10-2*slack-round)
+			slack := f.budget - int(b.pricer.gate[r])
+			if slack < 0 || b.freed[r] || !b.live(f, r) {
+				continue
+			}
+			if b.fallen[r], b.freed[r] = true, b.mayMatter(f, r); b.freed[r] || r == root && round == 0 {
+				falling = falling || b.freed[r]
+				weight := 1 << max(0, 10-k1*slack-k2*round)
 				if r == root {
-					weight *= 8
+					weight *= k3
 				}
 				b.credit(r, weight)
 			}
 		}
 		left := false
 		for v, r := range b.p.Root {
-			if b.fallen[r] {
+			if b.freed[r] {
 				b.prices[v] = 0
 			}
-			left = left || b.prices[v] != 0 && b.dense.Anchors.Has(int32(v))
+			left = left || b.prices[v] != 0 && !b.fallen[r] && b.dense.Anchors.Has(int32(v))
 		}
 		if !left {
 			return true
 		}
 	}
 	copy(b.scratch, f.level)
-	return b.buyAnchors(b.scratch, f.ceiling, func(v int32) bool { return b.prices[v] != 0 }) <= f.budget
+	return b.buyAnchors(b.scratch, f.ceiling, func(v int32) bool { return b.prices[v] != 0 && !b.fallen[b.p.Root[v]] }) <= f.budget
 }
 
 // confine rules out the groups that root does not list, since blocking it takes
@@ -87,7 +93,7 @@ func (b *blocker) confine(f *fall, root int32) (changed bool) {
 // have its own bargains, and deciding those is what shows that it cannot.
 func (b *blocker) credit(gate int32, weight int) {
 	g, last := &b.p.Gates[gate], b.pricer.last[gate]
-	merit := func(price int32) int { return weight * (1 + 32*int(min(last-price, 8))) }
+	merit := func(price int32) int { return weight * (1 + k4*int(min(last-price, 8))) }
 	for _, v := range g.Nodes {
 		if b.prices[v] == 1 && last > 0 {
 			b.score[b.unitOf[v]] += merit(1) / len(b.units[b.unitOf[v]].Groups)

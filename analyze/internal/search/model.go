@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/meter"
@@ -26,6 +27,7 @@ type model struct {
 	blocks  []block
 	atoms   int32
 	signals []signal
+	runs    []run
 	wide    [][]int32 // the members of each group that spans blocks
 	edges   int
 	roots   int // of all blocks together
@@ -44,7 +46,17 @@ type block struct {
 }
 
 // A source is the gate, or else the node, that an atom stands for.
+//
+// Every gate lists all of a class of twins or none, so it sees only how many of them
+// count. The atom of a block's k-th twin therefore says that at least k of them do. A
+// class of n then has n+1 states on a side, and not 2^n.
 type source struct{ gate, node int32 }
+
+// A run is several atoms of one block that some signal lists together.
+type run struct {
+	block int32
+	atoms uint64
+}
 
 type signal struct {
 	need    int32
@@ -52,7 +64,9 @@ type signal struct {
 	direct  int          // how many of them are atoms
 	atoms   problem.Bits // those as a set, if there are no more than maxAtoms
 	repeats int          // the mentions that the set leaves out
-	overlap int32        // the most members that depend on one block
+	runs    []int32      // in model.runs
+	singles []int32      // the members that are in none of those
+	overlap int32        // the most runs and singles that depend on one block
 	block   int32        // of an atom
 	owner   int32        // the only block that needs it, if nothing else uses it
 }
@@ -123,14 +137,6 @@ func (md *model) arrange(label []int32) []int32 {
 	return inside
 }
 
-// class is the twin class of v, or a class of its own if v is an atom.
-func (md *model) class(b *block, v int32) int32 {
-	if slices.Contains(b.atoms, source{problem.None, v}) {
-		return ^v
-	}
-	return md.twins[v]
-}
-
 // dissolve breaks up the blocks that turned out too large, and reports whether
 // there were any.
 func (md *model) dissolve(label []int32) (changed bool) {
@@ -141,7 +147,7 @@ func (md *model) dissolve(label []int32) (changed bool) {
 			limit = maxTangledStates
 		}
 		if len(b.nodes) == 1 || len(b.atoms) <= maxFeatures && len(b.rootGates) <= maxFeatures &&
-			fits(md.p, b.nodes, limit, func(v int32) int32 { return md.class(b, v) }) {
+			fits(md.p, b.nodes, limit, md.twins) {
 			continue
 		}
 		for _, v := range b.nodes {
@@ -169,7 +175,7 @@ func (md *model) connect(inside []int32) {
 	}
 	md.atoms = int32(len(md.signals))
 
-	counter := newOverlapCounter(len(md.blocks))
+	counter, known := newOverlapCounter(len(md.blocks)), map[run]int32{}
 	for id, g := range p.Gates {
 		if inside[id] != spanning || int32(id) == circuit.False || len(p.Owners[id])+len(p.GateUsers[id]) == 0 {
 			continue
@@ -192,10 +198,15 @@ func (md *model) connect(inside []int32) {
 				s.atoms.Add(atom)
 			}
 		}
+		md.findRuns(&s, known)
 		counter.nextGate()
-		for _, member := range s.members {
+		for _, member := range s.singles {
 			counter.nextMember()
 			md.countBlocks(member, counter)
+		}
+		for _, r := range s.runs {
+			counter.nextMember()
+			counter.add(md.runs[r].block)
 		}
 		s.overlap, ofGate[id] = counter.most, int32(len(md.signals))
 		md.signals = append(md.signals, s)
@@ -220,6 +231,30 @@ func (md *model) connect(inside []int32) {
 	slices.SortStableFunc(md.wide, func(a, b []int32) int { return len(b) - len(a) })
 }
 
+// findRuns divides a signal's members into runs and singles. A repeated atom is a single
+// from its second mention on.
+func (md *model) findRuns(s *signal, known map[run]int32) {
+	for rest := s.members[:s.direct]; len(rest) > 0; {
+		r, first := run{block: md.signals[rest[0]].block}, rest[0]
+		for ; len(rest) > 0 && md.signals[rest[0]].block == r.block; rest = rest[1:] {
+			bit := uint64(1) << (rest[0] - md.blocks[r.block].firstAtom)
+			if r.atoms&bit != 0 {
+				s.singles = append(s.singles, rest[0])
+			}
+			r.atoms |= bit
+		}
+		if bits.OnesCount64(r.atoms) == 1 {
+			s.singles = append(s.singles, first)
+			continue
+		}
+		if _, ok := known[r]; !ok {
+			known[r], md.runs = int32(len(md.runs)), append(md.runs, r)
+		}
+		s.runs = append(s.runs, known[r])
+	}
+	s.singles = append(s.singles, s.members[s.direct:]...)
+}
+
 func (md *model) owner(gate int32) int32 {
 	owners := md.p.Owners[gate]
 	if len(md.p.GateUsers[gate]) > 0 || slices.ContainsFunc(owners, func(v int32) bool { return md.home[v] != md.home[owners[0]] }) {
@@ -235,4 +270,17 @@ func (md *model) countBlocks(id int32, counter *overlapCounter) {
 	for _, member := range md.signals[id].members {
 		md.countBlocks(member, counter)
 	}
+}
+
+// witness turns an option for each block into nodes.
+func (md *model) witness(picked func(b int32) *option) *problem.Witness {
+	n := md.p.Len()
+	sides, faulty := [2][]bool{make([]bool, n), make([]bool, n)}, make([]bool, n)
+	for b := range int32(len(md.blocks)) {
+		picked(b).place(sides, faulty)
+	}
+	if md.sides == 1 {
+		return md.p.Witness(sides[0], sides[0], nil)
+	}
+	return md.p.Witness(faulty, sides[0], sides[1])
 }

@@ -147,7 +147,7 @@ func (l *lister) classify(statuses []status) {
 			c.need = 1 << root
 		}
 		j := slices.IndexFunc(l.classes, func(d class) bool {
-			return d.status == c.status && d.may == c.may && l.class(b, d.nodes[0]) == l.class(b, v)
+			return d.status == c.status && d.may == c.may && l.twins[d.nodes[0]] == l.twins[v]
 		})
 		if j < 0 {
 			j, l.classes = len(l.classes), append(l.classes, c)
@@ -177,7 +177,8 @@ func (l *lister) classify(statuses []status) {
 			l.atoms = append(l.atoms, slices.Index(b.gates, src.gate))
 		} else {
 			l.atoms = append(l.atoms, len(l.gates))
-			add(1, []int32{src.node}, nil)
+			twins := slices.DeleteFunc(slices.Clone(b.nodes), func(v int32) bool { return l.twins[v] != l.twins[src.node] })
+			add(int32(slices.Index(twins, src.node)+1), twins, nil)
 		}
 	}
 	l.holds = make([]bool, len(l.gates))

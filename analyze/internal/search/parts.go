@@ -19,7 +19,9 @@ func Blocking(m *meter.Meter, p *problem.Problem, limit int, report func(problem
 	parts := independent(p)
 	for i, nodes := range parts {
 		part := p.Within(nodes)
-		start := func(m *meter.Meter, contrary bool) decider { return newBlocker(m, part, contrary).within }
+		start := func(m *meter.Meter, contrary bool) decider {
+			return decider{newBlocker(m, part, contrary).within, func(int) *problem.Witness { return nil }}
+		}
 		w := deepen(m, limit-len(groups), start, func(b problem.Bounds) {
 			whole := problem.Bounds{AtLeast: len(groups) + b.AtLeast}
 			if b.Best != nil && i == len(parts)-1 {

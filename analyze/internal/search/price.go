@@ -6,6 +6,8 @@ import (
 	"github.com/quorate/quorate/analyze/internal/problem"
 )
 
+const smallPrices = 7
+
 // cheapest is a lower bound on what it costs to have k members, given a lower
 // bound for each, and that no payment serves more than overlap of them. It is
 // exact when overlap is 1. It also returns the price of the k-th cheapest, and
@@ -17,8 +19,21 @@ func cheapest(prices []int32, k, overlap int32) (total, last int32) {
 	if int(k) > len(prices) {
 		return never, never
 	}
-	// Prices take few distinct values, so peeling those off beats sorting.
 	var sum int64
+	// Whole groups are small numbers, which can be counted.
+	if prices[0] < smallPrices {
+		var counts [smallPrices + 1]int32
+		for _, price := range prices {
+			counts[min(price, smallPrices)]++
+		}
+		if int32(len(prices))-counts[smallPrices] >= k {
+			for last = -1; k > 0; k -= counts[last] {
+				last++
+				sum += int64(min(k, counts[last]) * last)
+			}
+		}
+	}
+	// Other prices take few distinct values, so peeling those off beats sorting.
 	for round := 0; k > 0; round++ {
 		if round == 8 {
 			slices.Sort(prices)
@@ -74,8 +89,11 @@ type pricer struct {
 	overlap []int32
 	gate    []int32 // the result
 	last    []int32 // by gate: the price of the dearest member that it takes
-	scratch []int32
-	cost    int // of one run, in ticks
+	// Where members overlap, a second bound splits each group's price among its mentions.
+	share, split []int32 // by node, in units of 1/scale; or nil
+	shared       []int32 // by gate
+	scratch      []int32
+	cost         int // of one run, in ticks
 }
 
 func newPricer(p *problem.Problem) *pricer {
@@ -87,6 +105,7 @@ func newPricer(p *problem.Problem) *pricer {
 		i, _ := slices.BinarySearch(ids, g)
 		item[v] = int32(i)
 	}
+	tangled := false
 	node := func(v int32) {
 		if p.Group[v] != problem.None {
 			counter.add(item[v])
@@ -104,26 +123,56 @@ func newPricer(p *problem.Problem) *pricer {
 		}
 		pr.overlap[id] = counter.most
 		pr.cost += 10 + 4*int(g.Size())
+		tangled = tangled || len(g.Inner) > 0 && counter.most > 1
+	}
+	if tangled {
+		pr.divide(item, len(ids))
 	}
 	return pr
 }
 
-// run prices every gate from the nodes' prices, each 0, 1 or never.
-func (pr *pricer) run(node []int32, block bool) {
-	for id := range pr.p.Gates {
-		g := &pr.p.Gates[id]
-		prices := pr.scratch[:0]
-		for _, v := range g.Nodes {
-			prices = append(prices, node[v])
+// divide gives each node a share of its group's price, such that the shares of all the
+// mentions under any one gate add up to no more than that price.
+func (pr *pricer) divide(item []int32, items int) {
+	p, most, mentions := pr.p, make([]int32, items+1), make([]int32, items+1)
+	for id := range int32(len(p.Gates)) {
+		if len(p.GateUsers[id]) == 0 {
+			p.EachNode(id, func(v int32) { mentions[item[v]]++ })
+			p.EachNode(id, func(v int32) { most[item[v]], mentions[item[v]] = max(most[item[v]], mentions[item[v]]), 0 })
 		}
-		for _, in := range g.Inner {
-			prices = append(prices, pr.gate[in])
-		}
-		k := g.Need
-		if block {
-			k = g.Size() - g.Need + 1
-		}
-		pr.scratch = prices
-		pr.gate[id], pr.last[id] = cheapest(prices, k, pr.overlap[id])
 	}
+	pr.share, pr.shared, pr.cost = make([]int32, p.Len()), make([]int32, len(p.Gates)), 2*pr.cost
+	pr.split = make([]int32, p.Len())
+	for v := range pr.share {
+		pr.share[v] = scale / max(most[item[v]], 1)
+	}
+}
+
+// run prices every gate from the nodes' prices, each 0, 1 or never.
+func (pr *pricer) run(node []int32, toBlock bool) {
+	for v, share := range pr.share {
+		pr.split[v] = int32(min(int64(node[v])*int64(share), never))
+	}
+	for id := range int32(len(pr.p.Gates)) {
+		if pr.gate[id], pr.last[id] = pr.one(id, node, pr.gate, toBlock, pr.overlap[id]); pr.share != nil {
+			pr.shared[id], _ = pr.one(id, pr.split, pr.shared, toBlock, 1)
+			pr.gate[id] = max(pr.gate[id], (pr.shared[id]+scale-1)/scale)
+		}
+	}
+}
+
+// one prices a gate from the prices of its members.
+func (pr *pricer) one(id int32, node, gate []int32, toBlock bool, overlap int32) (total, last int32) {
+	g, prices := &pr.p.Gates[id], pr.scratch[:0]
+	for _, v := range g.Nodes {
+		prices = append(prices, node[v])
+	}
+	for _, in := range g.Inner {
+		prices = append(prices, gate[in])
+	}
+	k := g.Need
+	if pr.scratch = prices; toBlock {
+		k = g.Size() - g.Need + 1
+	}
+	return cheapest(prices, k, overlap)
 }

@@ -16,12 +16,19 @@ func quorumDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {
 		q := p.Within(nodes)
 		solvers = append(solvers, newSolver(newModel(m, q, q.Marks(func(int32) bool { return true })), false, contrary))
 	}
-	return func(budget int) *problem.Witness {
-		for _, s := range solvers {
-			if w := s.within(budget); w != nil {
+	last := 0
+	within := func(budget int) *problem.Witness {
+		for last = range solvers {
+			if w := solvers[last].within(budget); w != nil {
 				return w
 			}
 		}
 		return nil
 	}
+	return decider{within, func(budget int) *problem.Witness {
+		if len(solvers) == 0 {
+			return nil
+		}
+		return solvers[last].guess(budget)
+	}}
 }

@@ -17,16 +17,17 @@ import (
 // others, so extra is small, and the facts bound a side by all its possible
 // members at once, before it is known who they are.
 type demand struct {
+	side        int
 	gate, block int32
 	bit         int // the gate's place among the block's roots
 	base, extra int32
 }
 
-// A column is what one side sees of some options of a block.
+// A column is what the demands see of some options of a block.
 type column struct {
-	block        int32
-	gives, needs uint64
-	term         int64
+	block int32
+	effect
+	term int64
 }
 
 // relaxation is the working space of the linear program.
@@ -35,14 +36,14 @@ type relaxation struct {
 	keys    []column     // by block: the cheapest
 	columns []column     // the others
 	usable  problem.Bits // of atoms
-	mention []int32      // by atom
+	listed  []uint64     // by block: its atoms that the row in hand counts
 	tableau tableau
 	use     [2][]float32 // by block and root: how far the optimum relies on it
 }
 
 // cheapDecisions is how many decisions a solve makes before it turns to linear
 // programs. Most solves need fewer, so tests lower it.
-var cheapDecisions = 16
+var cheapDecisions = knob("CD", 16)
 
 // These keep the linear program cheaper than the search that it saves.
 const (
@@ -50,11 +51,15 @@ const (
 	maxCells = 1 << 17
 )
 
-// relax finds the best multipliers for one side's demands, with the other
-// side's as they are, and adds them to the sum. The terms must be current.
-func (s *solver) relax(st *state, side int, gap int64) (constant int64) {
-	s.listDemands(st, side)
-	s.listColumns(st, side)
+// relax finds the best multipliers for the demands of some sides, and adds them to the sum. The terms must be current.
+func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
+	s.demands = s.demands[:0]
+	for side, wanted := range sides {
+		if wanted {
+			s.listDemands(st, side)
+		}
+	}
+	s.listColumns(st, sides)
 	if len(s.demands) == 0 || (len(s.demands)+len(s.blocks))*len(s.columns) > maxCells {
 		return 0
 	}
@@ -62,7 +67,7 @@ func (s *solver) relax(st *state, side int, gap int64) (constant int64) {
 	t.reset(len(s.columns))
 	cost := t.addRow()
 	for j, c := range s.columns {
-		// The slight tilt keeps the many ties from stalling the method.
+		// The slight noise keeps the many ties from stalling the method.
 		cost[j] = float32(c.term-s.keys[c.block].term)/scale + float32(j*37%101+1)/50_000
 	}
 	for _, d := range s.demands {
@@ -79,18 +84,23 @@ func (s *solver) relax(st *state, side int, gap int64) (constant int64) {
 	pivots := t.solve(float32(gap)/scale + 0.15)
 	s.m.Tick((pivots + 4) * len(t.cells) / 2)
 
-	s.readUse(side)
+	for side, wanted := range sides {
+		if wanted {
+			s.readUse(side)
+		}
+	}
 	for j, label := range t.nonbasic {
-		if i := ^label - 1; i >= 0 && i < len(s.demands) && t.cells[j] > 0 {
-			d, multiplier := s.demands[i], int32(min(t.cells[j], 64)*scale)
+		i, multiplier := ^label-1, int32(min(t.cells[j], 64)*scale)
+		if i >= 0 && i < len(s.demands) && multiplier > 0 {
+			d := s.demands[i]
 			g := &s.signals[d.gate]
 			for _, atom := range g.members[:g.direct] {
-				s.reward[side][atom] += int64(multiplier)
+				s.reward[d.side][atom] += int64(multiplier)
 			}
 			if d.extra > 0 {
-				s.penalty[side][s.blocks[d.block].firstRoot+d.bit] += int64(multiplier * d.extra)
-				use := s.use[side][s.blocks[d.block].firstRoot+d.bit]
-				s.urgency[side][d.gate] += min(multiplier*d.extra, 16*scale) * (30 + int32(200*min(use, 1-use)))
+				s.penalty[d.side][s.blocks[d.block].firstRoot+d.bit] += int64(multiplier * d.extra)
+				use := s.use[d.side][s.blocks[d.block].firstRoot+d.bit]
+				s.urgency[d.side][s.blocks[d.block].roots[d.bit]] += min(multiplier*d.extra, 16*scale) * (30 + int32(200*min(use, 1-use)))
 			}
 			constant += int64(multiplier) * int64(d.base)
 		}
@@ -99,14 +109,13 @@ func (s *solver) relax(st *state, side int, gap int64) (constant int64) {
 }
 
 func (s *solver) listDemands(st *state, side int) {
-	s.demands = s.demands[:0]
-	value := st.value[side]
+	first, value := len(s.demands), st.value[side]
 	for id := s.atoms; int(id) < len(value); id++ {
 		if value[id] == required {
-			s.demands = append(s.demands, demand{gate: id, block: problem.None, base: s.atomsNeeded(st, side, &s.signals[id])})
+			s.demands = append(s.demands, demand{side: side, gate: id, block: problem.None, base: s.atomsNeeded(st, side, &s.signals[id])})
 		}
 	}
-	known := s.demands
+	known := s.demands[first:]
 	if len(known) == 0 {
 		return
 	}
@@ -119,22 +128,41 @@ func (s *solver) listDemands(st *state, side int) {
 	for b, roots := range s.someNeed[side] {
 		for ; roots != 0; roots &= roots - 1 {
 			bit := bits.TrailingZeros64(roots)
-			id := s.blocks[b].roots[bit]
-			if id < s.atoms || value[id] != open {
-				continue
-			}
-			g := &s.signals[id]
-			base := int32(0)
-			for _, d := range known {
-				if d.base > base {
-					base = max(base, d.base-s.usableOutside(&s.signals[d.gate], g))
-				}
-			}
-			if extra := s.atomsNeeded(st, side, g) - base; extra > 0 && extra < 64 {
-				s.demands = append(s.demands, demand{id, int32(b), bit, base, extra})
-			}
+			s.listImplied(st, demand{side: side, gate: s.blocks[b].roots[bit], block: int32(b), bit: bit}, known)
 		}
 	}
+}
+
+// listImplied adds the demand of an open gate that a root cannot hold without. If that gate
+// needs all its usable members, the same goes for them.
+func (s *solver) listImplied(st *state, d demand, known []demand) {
+	value := st.value[d.side]
+	if d.gate < s.atoms || value[d.gate] != open {
+		return
+	}
+	g := &s.signals[d.gate]
+	for _, k := range known {
+		if k.base > d.base {
+			d.base = max(d.base, k.base-s.usableOutside(&s.signals[k.gate], g))
+		}
+	}
+	if d.extra = s.atomsNeeded(st, d.side, g) - d.base; d.extra > 0 && d.extra < 64 {
+		s.demands = append(s.demands, d)
+	}
+	if g.direct < len(g.members) && usable(value, g) == g.need {
+		for _, member := range g.members[g.direct:] {
+			s.listImplied(st, demand{side: d.side, gate: member, block: d.block, bit: d.bit}, known)
+		}
+	}
+}
+
+func usable(value []int8, g *signal) (n int32) {
+	for _, member := range g.members {
+		if value[member] != unusable {
+			n++
+		}
+	}
+	return n
 }
 
 // usableOutside is at least the number of a's mentions of atoms that can hold
@@ -147,14 +175,24 @@ func (s *solver) usableOutside(a, b *signal) int32 {
 	return int32(n)
 }
 
-func (s *solver) listColumns(st *state, side int) {
+func (s *solver) listColumns(st *state, sides [2]bool) {
 	s.keys, s.columns = s.keys[:0], s.columns[:0]
 	for b := range int32(len(s.blocks)) {
 		first := len(s.columns)
 		for i, o := range s.viable(st, b) {
-			c := column{b, o.gives[side], o.needs[side] &^ st.granted[b][side], s.terms[b][i]}
-			better := func(x, y column) bool { return x.term <= y.term && y.gives&^x.gives|x.needs&^y.needs == 0 }
-			if own := s.columns[first:]; !slices.ContainsFunc(own, func(d column) bool { return better(d, c) }) {
+			c := column{block: b, term: s.terms[b][i]}
+			for side, wanted := range sides {
+				if wanted {
+					c.gives[side], c.needs[side] = o.gives[side], o.needs[side]&^st.granted[b][side]
+				}
+			}
+			better := func(x, y column) bool {
+				return x.term <= y.term && y.gives[0]&^x.gives[0]|x.needs[0]&^y.needs[0]|y.gives[1]&^x.gives[1]|x.needs[1]&^y.needs[1] == 0
+			}
+			// On both sides, the options are undominated already.
+			if own := s.columns[first:]; sides[0] && sides[1] {
+				s.columns = append(s.columns, c)
+			} else if !slices.ContainsFunc(own, func(d column) bool { return better(d, c) }) {
 				own = slices.DeleteFunc(own, func(d column) bool { return better(c, d) })
 				s.columns = append(s.columns[:first+len(own)], c)
 			}
@@ -167,25 +205,26 @@ func (s *solver) listColumns(st *state, side int) {
 
 func (s *solver) fillRow(row []float32, d demand) {
 	g := &s.signals[d.gate]
-	clear(s.mention)
+	clear(s.listed)
 	for _, atom := range g.members[:g.direct] {
-		s.mention[atom]++
+		b := s.signals[atom].block
+		s.listed[b] |= 1 << (atom - s.blocks[b].firstAtom)
 	}
-	worth := func(c column) (n int32) {
-		for m := c.gives; m != 0; m &= m - 1 {
-			n += s.mention[int(s.blocks[c.block].firstAtom)+bits.TrailingZeros64(m)]
-		}
-		if c.block == d.block && c.needs>>d.bit&1 != 0 {
+	// A repeated atom counts once here, which can only make the multipliers less apt.
+	worth := func(c *column) int32 {
+		n := int32(bits.OnesCount64(c.gives[d.side] & s.listed[c.block]))
+		if c.block == d.block && c.needs[d.side]>>d.bit&1 != 0 {
 			n -= d.extra
 		}
 		return n
 	}
 	constant := -d.base
-	for _, key := range s.keys {
-		constant += worth(key)
-	}
-	for j, c := range s.columns {
-		row[j] = float32(worth(c) - worth(s.keys[c.block]))
+	j := 0
+	for b := range s.keys {
+		key := worth(&s.keys[b])
+		for constant += key; j < len(s.columns) && int(s.columns[j].block) == b; j++ {
+			row[j] = float32(worth(&s.columns[j]) - key)
+		}
 	}
 	row[len(s.columns)] = float32(constant)
 }
@@ -196,30 +235,23 @@ func (s *solver) tighten(st *state) bool {
 	if s.atoms > maxAtoms {
 		return true
 	}
-	var constants [2]int64
-	side := s.sides - 1
-	constants[1-side] = s.against(st, side, s.trials[0])
-	for range s.sides {
-		clear(s.reward[side])
-		clear(s.penalty[side])
-		constants[side] = s.relax(st, side, s.gap(st, constants[1-side]))
-		gap := s.gap(st, constants[0]+constants[1])
-		if gap < 0 {
-			return false
-		}
-		s.dropDear(st, gap)
-		if side = 1 - side; s.leaning(st) {
-			break
-		}
+	// While the search leans, side A has no demand yet, and the lean stands in for it.
+	sides := [2]bool{true, s.sides == 2}
+	if s.clearRewards(); s.leaning(st) {
+		s.tilt, sides[0] = s.trials[0], false
 	}
-	return true
+	gap := s.gap(st, s.relax(st, sides, s.gap(st, 0)))
+	if gap >= 0 {
+		s.dropDear(st, gap)
+	}
+	return gap >= 0
 }
 
 func (s *solver) readUse(side int) {
 	use, t := s.use[side], &s.tableau
 	clear(use)
 	add := func(c column, amount float32) {
-		for m := c.needs; m != 0; m &= m - 1 {
+		for m := c.needs[side]; m != 0; m &= m - 1 {
 			use[s.blocks[c.block].firstRoot+bits.TrailingZeros64(m)] += amount
 		}
 	}

@@ -26,7 +26,7 @@ func TestLinearProgramsAndOrderChangeNoAnswer(t *testing.T) {
 			cheapDecisions = math.MaxInt
 			best := deepen(m, p.Len(), func(m *meter.Meter, _ bool) decider { return start(m, p, false) }, func(problem.Bounds) {})
 			cheapDecisions = 0
-			within := start(m, p, seed%4 < 2)
+			within := start(m, p, seed%4 < 2).within
 			switch {
 			case best == nil && within(p.Len()) != nil:
 				t.Fatalf("seed %d: a %s set was found where there is none", seed, kind)

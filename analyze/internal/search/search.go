@@ -21,8 +21,13 @@ const never = math.MaxInt32 / 4
 // quick is the ticks within which a question counts as easy.
 const quick = 4 << 20
 
-// A decider answers "is there a witness within this budget?", completely.
-type decider func(budget int) *problem.Witness
+// A decider looks for a witness within a budget.
+type decider struct {
+	// within is complete: nil means that there is none.
+	within func(budget int) *problem.Witness
+	// guess only hopes to find one sooner, where within last worked. Its nil means nothing.
+	guess func(budget int) *problem.Witness
+}
 
 // deepen finds a smallest witness of at most limit groups. It calls start for a
 // decider that charges the given meter; contrary ones search in another order.
@@ -34,7 +39,7 @@ type decider func(budget int) *problem.Witness
 // is spent again on lowering the best one from above.
 func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool) decider, report func(problem.Bounds)) *problem.Witness {
 	var b problem.Bounds
-	within := start(m, false)
+	d := start(m, false)
 	record := func(budget int, w *problem.Witness) {
 		if w != nil {
 			b.Best, limit = w, len(w.Groups)-1
@@ -44,14 +49,21 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 		report(b)
 	}
 	// try reports whether the question was answered within so many ticks.
-	try := func(ticks int64, budget int) bool { return m.Try(ticks, func() { record(budget, within(budget)) }) }
+	try := func(ticks int64, budget int) bool { return m.Try(ticks, func() { record(budget, d.within(budget)) }) }
 
 	for top := limit; limit > 0 && b.AtLeast <= top; top = min(top, limit) {
 		if budget := b.AtLeast + min((top-b.AtLeast)/2, b.AtLeast+3); !try(quick, budget) {
 			top = budget - 1
 		}
 	}
-	for effort := int64(4 * quick); b.AtLeast <= limit; {
+	for effort := int64(2 * quick); b.AtLeast <= limit; {
+		for until := m.Used() + effort; b.AtLeast <= limit && m.Used() < until; {
+			var w *problem.Witness
+			if m.Try(until-m.Used(), func() { w = d.guess(limit) }); w == nil {
+				break
+			}
+			record(limit, w)
+		}
 		for until, step := m.Used()+effort, limit; b.AtLeast < limit && step > 0 && m.Used() < until; {
 			step = min(step, (limit-b.AtLeast+1)/2)
 			if !try((until-m.Used())/2, limit+1-step) {
@@ -63,14 +75,14 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 			break
 		}
 		w, second, err := meter.Race(m, 8*quick,
-			func(*meter.Meter) *problem.Witness { return within(budget) },
-			func(m *meter.Meter) *problem.Witness { return start(m, true)(budget) })
+			func(*meter.Meter) *problem.Witness { return d.within(budget) },
+			func(m *meter.Meter) *problem.Witness { return start(m, true).within(budget) })
 		meter.Must(err)
 		if second {
-			within = start(m, false) // what the loser has cached depends on timing
+			d = start(m, false) // what the loser has cached depends on timing
 		}
 		record(budget, w)
-		effort = (m.Used() - before) / 2
+		effort = max(quick, (m.Used()-before)/4)
 	}
 	return b.Best
 }

@@ -19,12 +19,13 @@ type solver struct {
 	*model
 	statuses  []status
 	symmetric bool // the sides can be swapped
-	contrary  bool // take both sides in turn, and do not lean
+	contrary  bool // lean, where the usual order mirrors
 	budget    int32
 	decisions int         // in this solve
 	options   [][]*option // by block; a state says how many are still viable
 	stack     []*state
 	changed   bool
+	wanderer  *wanderer
 	bounds
 	relaxation
 }
@@ -41,12 +42,29 @@ type state struct {
 
 func newSolver(md *model, symmetric, contrary bool) *solver {
 	s := &solver{model: md, symmetric: symmetric, contrary: contrary, options: make([][]*option, len(md.blocks)), statuses: make([]status, md.p.Len())}
-	s.bounds, s.mention = newBounds(md), make([]int32, md.atoms)
+	s.bounds, s.listed = newBounds(md), make([]uint64, len(md.blocks))
 	return s
 }
 
 // within returns a solution that takes at most budget groups, or nil.
 func (s *solver) within(budget int) *problem.Witness {
+	s.openStatuses()
+	return s.settleWide(s.wide, budget)
+}
+
+// guess is within by local search, or nil where groups span blocks.
+func (s *solver) guess(budget int) *problem.Witness {
+	if s.wanderer == nil && len(s.wide) == 0 {
+		s.openStatuses()
+		s.wanderer = newWanderer(s.model, s.statuses)
+	}
+	if s.wanderer == nil {
+		return nil
+	}
+	return s.wanderer.within(budget)
+}
+
+func (s *solver) openStatuses() {
 	for v, g := range s.p.Group {
 		switch {
 		case g != problem.None:
@@ -57,7 +75,6 @@ func (s *solver) within(budget int) *problem.Witness {
 			s.statuses[v] = barred
 		}
 	}
-	return s.settleWide(s.wide, budget)
 }
 
 // settleWide tries each choice among the groups that no one block can pay for.
@@ -124,9 +141,10 @@ func (s *solver) search(depth int) *problem.Witness {
 	for s.narrow(st) {
 		d, ok := s.decide(st)
 		if !ok {
-			return s.witness(st)
+			return s.cheapestSolution(st)
 		}
 		s.decisions++
+		nodes++
 		child := s.frame(depth + 1)
 		copy(child.viable, st.viable)
 		copy(child.granted, st.granted)
@@ -148,22 +166,16 @@ func (s *solver) viable(st *state, b int32) []*option { return s.options[b][:st.
 // leaning reports whether the search may take side B to be in no more blocks
 // than side A. When the sides can be swapped, some solution is like that. It is
 // assumed only until side A has an anchor, and with it a gate to bound it by.
-func (s *solver) leaning(st *state) bool { return s.symmetric && !s.contrary && !st.anchored[0] }
+func (s *solver) leaning(st *state) bool { return s.symmetric && s.contrary && !st.anchored[0] }
 
 // mirroring reports whether an anchor that fails on side A may be ruled out on
 // side B too. That needs the state to have every solution's mirror image, so no
 // option is dropped as dominated meanwhile: a tie could keep one of a pair.
-func (s *solver) mirroring(st *state) bool { return s.symmetric && s.contrary && !st.anchored[0] }
+func (s *solver) mirroring(st *state) bool { return s.symmetric && !s.contrary && !st.anchored[0] }
 
-// witness reads a solution off a state in which any choice of options is one.
-func (s *solver) witness(st *state) *problem.Witness {
-	n := s.p.Len()
-	sides, faulty := [2][]bool{make([]bool, n), make([]bool, n)}, make([]bool, n)
-	for b := range int32(len(s.blocks)) {
-		slices.MinFunc(s.viable(st, b), func(o, p *option) int { return int(o.cost - p.cost) }).place(sides, faulty)
-	}
-	if s.sides == 1 {
-		return s.p.Witness(sides[0], sides[0], nil)
-	}
-	return s.p.Witness(faulty, sides[0], sides[1])
+// cheapestSolution reads a solution off a state in which any choice of options is one.
+func (s *solver) cheapestSolution(st *state) *problem.Witness {
+	return s.witness(func(b int32) *option {
+		return slices.MinFunc(s.viable(st, b), func(o, p *option) int { return int(o.cost - p.cost) })
+	})
 }

@@ -26,6 +26,7 @@ type splitter struct {
 	target   *region
 	regions  []*region // by floor
 	solvers  map[[2]*region]*solver
+	last     *solver // the one at work, or that last was
 	contrary bool
 }
 
@@ -122,12 +123,18 @@ func Splitting(m *meter.Meter, p *problem.Problem, limit int, report func(proble
 func splitDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {
 	sp := newSplitter(m, p)
 	sp.contrary = contrary
-	return sp.within
+	return decider{sp.within, func(budget int) *problem.Witness {
+		if sp.last == nil {
+			return nil
+		}
+		return sp.last.guess(budget)
+	}}
 }
 
 func (sp *splitter) within(budget int) *problem.Witness {
 	for a, b := range sp.pairs(budget, func(*region) bool { return true }) {
-		if w := sp.solver(a, b).within(budget); w != nil {
+		sp.last = sp.solver(a, b)
+		if w := sp.last.within(budget); w != nil {
 			return w
 		}
 	}

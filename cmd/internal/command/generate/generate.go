@@ -14,7 +14,7 @@ import (
 // New returns the generate command.
 func New() *cobra.Command {
 	var shape fixtures.Shape
-	var to, output string
+	var to, output, style string
 	cmd := &cobra.Command{
 		Use:   "generate",
 		Short: "Make a synthetic network",
@@ -25,6 +25,7 @@ same flags always give the same network.`,
   quorate generate --orgs 24 --sizes 3,3,5 --drift 0.1 --lagging 0.15 --seed 7 -o large.json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			shape.Style = fixtures.Style(style)
 			net, err := fixtures.Generate(shape)
 			if err != nil {
 				return err
@@ -33,6 +34,7 @@ same flags always give the same network.`,
 		},
 	}
 	flags := cmd.Flags()
+	cli.ChoiceVar(cmd, &style, "shape", string(fixtures.Nested), "write the quorum sets in this `STYLE`", cli.WordsOf(fixtures.Styles())...)
 	flags.IntVar(&shape.Organizations, "orgs", 7, "make `N` organisations")
 	flags.IntSliceVar(&shape.Sizes, "sizes", []int{3}, "validators per organisation; several `NUMBERS` are used in turn")
 	flags.Float64Var(&shape.Drift, "drift", 0, "the chance `P` that an organisation leaves out each other one")
