@@ -24,6 +24,8 @@ const (
 type Intersection struct {
 	Verdict Verdict
 	Quorums [2]quorum.NodeSet // of a split: two minimal ones with no honest node in common
+	// Engine is the one that decided. It is Auto where a glance was enough, or nothing was decided.
+	Engine Engine
 
 	// Reported is set when the split is one that a node reports, and that the
 	// quorum sets do not show. Its quorums may have nodes that the network lacks,
@@ -72,17 +74,19 @@ func checkSets(ctx context.Context, net *quorum.Network, opts Options) (Intersec
 		}
 	}
 	if !decided {
-		bounds, exact, err := q.run(ctx, q.contest(core))
+		c := q.contest(core)
+		c.headStart = verdictHeadStart
+		bounds, exact, err := q.run(ctx, c)
 		if err != nil || !exact {
 			return Intersection{Verdict: Undecided}, err
 		}
 		w = bounds.Best
 	}
 	if w == nil {
-		return Intersection{Verdict: Intersects}, nil
+		return Intersection{Verdict: Intersects, Engine: q.decider}, nil
 	}
 	sides := q.shrink(p, w, quorum.NodeSet{})
-	return Intersection{Verdict: Split, Quorums: sides}, q.confirm(quorum.NodeSet{}, sides)
+	return Intersection{Verdict: Split, Quorums: sides, Engine: q.decider}, q.confirm(quorum.NodeSet{}, sides)
 }
 
 // glance settles in about linear time what one minimal quorum shows, which

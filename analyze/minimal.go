@@ -94,7 +94,7 @@ func withWalker(m *meter.Meter, net *quorum.Network, kind Kind, opts Options, us
 			use(enumerate.Blocking(m, p.Core()))
 		case SplittingSets:
 			p = p.Around(problem.Members(p.Marks(func(v int32) bool { return p.Root[v] != circuit.False || v == p.Target })))
-			use(enumerate.Splitting(m, p, q.splitTest(m, p)))
+			use(enumerate.Splitting(m, p, q.splitTest(m, p), q.Engine != SAT))
 		}
 	})
 }

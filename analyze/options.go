@@ -78,6 +78,8 @@ type question struct {
 	kind   Kind
 	target int // or -1
 	group  func(v int) int32
+
+	decider Engine // the one that answered; Auto until one has run
 }
 
 func newQuestion(net *quorum.Network, kind Kind, opts Options) (*question, error) {

@@ -12,16 +12,21 @@ import (
 	"github.com/quorate/quorate/analyze/internal/search"
 )
 
-// headStart is how many ticks the search has to itself. Real networks need far
-// fewer, so they never pay for an encoding.
-const headStart = 100_000_000
+// How many ticks the search has to itself. Real networks need fewer, so they never pay for an
+// encoding. SAT seldom proves a size first, but it is a match for the search on a verdict.
+const (
+	headStart        = 30_000_000
+	verdictHeadStart = 1_000_000
+	headStartPerNode = 40_000 // for the search to set itself up
+)
 
 // A contest is one question put to both engines.
 type contest struct {
-	p       *problem.Problem
-	limit   int
-	search  func(*meter.Meter, *problem.Problem, int, func(problem.Bounds)) *problem.Witness
-	formula func(*meter.Meter, *problem.Problem) *encode.Formula
+	p         *problem.Problem
+	limit     int
+	headStart int64
+	search    func(*meter.Meter, *problem.Problem, int, func(problem.Bounds)) *problem.Witness
+	formula   func(*meter.Meter, *problem.Problem) *encode.Formula
 }
 
 // run returns a smallest witness, or nil. If the context ends first, it returns
@@ -49,13 +54,17 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 	bySearch := func(m *meter.Meter) *problem.Witness { return c.search(m, c.p, c.limit, report) }
 	bySAT := func(m *meter.Meter) *problem.Witness { return c.formula(m, c.p).Smallest(q.Solver, c.limit, report) }
 	var w *problem.Witness
+	q.decider = max(q.Engine, Search)
 	switch m := meter.New(ctx); q.Engine {
 	case Search:
 		err = meter.Run(func() { w = bySearch(m) })
 	case SAT:
 		err = meter.Run(func() { w = bySAT(m) })
 	default:
-		w, _, err = meter.Race(m, headStart, bySearch, bySAT)
+		var satWon bool
+		if w, satWon, err = meter.Race(m, c.headStart+headStartPerNode*int64(c.p.Len()), bySearch, bySAT); satWon {
+			q.decider = SAT
+		}
 	}
 	switch {
 	case err != nil && ctx.Err() == nil:

@@ -53,7 +53,7 @@ func Smallest(ctx context.Context, net *quorum.Network, kind Kind, opts Options)
 }
 
 func (q *question) contest(p *problem.Problem) contest {
-	c := contest{p, 0, search.Splitting, encode.Splitting}
+	c := contest{p, 0, headStart, search.Splitting, encode.Splitting}
 	switch q.kind {
 	case Quorums:
 		c.search, c.formula = search.Quorum, encode.Quorum

@@ -9,4 +9,4 @@ import (
 	"github.com/quorate/quorate/cmd/internal/command"
 )
 
-func main() { os.Exit(cli.Main(command.Root())) }
+func main() { os.Exit(cli.Main(command.RootFor(os.Args[1:]))) }

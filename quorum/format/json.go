@@ -2,6 +2,7 @@ package format
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -85,6 +86,10 @@ func (r *jsonReader) add(offset int, node *quorum.Node) {
 		r.Fail(offset, fmt.Sprintf("node %q is listed twice", node.ID))
 	}
 	r.listed[node.ID] = true
+	// Fresh memory is slow, so the list grows once, to what the text so far suggests.
+	if n := len(r.doc.Nodes); n == cap(r.doc.Nodes) && n >= 16 {
+		r.doc.Nodes = slices.Grow(r.doc.Nodes, min(int(int64(n)*int64(len(r.src.text)-offset)/int64(offset+1))+n/4, quorum.MaxNodes))
+	}
 	r.doc.Nodes = append(r.doc.Nodes, *node)
 }
 

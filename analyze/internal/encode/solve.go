@@ -29,12 +29,18 @@ func (f *Formula) Smallest(solver sat.Solver, limit int, report func(problem.Bou
 	return best
 }
 
-// solve charges the built-in solver a few times what it takes, so that in a
-// race the search never has to wait for it to catch up.
+// What the built-in solver takes, in ticks. These were fitted to its times, and err on the
+// high side, since the winner of a race waits for a rival that was charged too little.
+const (
+	ticksPerClause   = 700
+	ticksPerConflict = 20_000
+)
+
 func (f *Formula) solve(solver sat.Solver, cnf *sat.CNF) sat.Model {
-	f.m.Tick(cnf.Len() * 2000)
+	n := cnf.Len()
+	f.m.Tick(n * ticksPerClause)
 	if solver == nil {
-		solver = sat.Embedded{Learned: func(string) error { return f.m.Charge(200_000 + 40*cnf.Len()) }}
+		solver = sat.Embedded{Learned: func(string) error { return f.m.Charge(ticksPerConflict + 7*n + n/4000*n) }}
 	}
 	model, err := solver.Solve(f.m.Context(), cnf)
 	meter.Must(err)

@@ -16,7 +16,9 @@ type SplitTest func(faulty problem.Bits, groups int) *problem.Witness
 // Each test is a search of its own, so the walk is steered to need few. A set
 // that does not split is grown until nothing more fits. Any splitting set has
 // something outside the grown one, so only those groups are branched on.
-func Splitting(m *meter.Meter, p *problem.Problem, splits SplitTest) *Walker {
+//
+// With mayChart, a walk that proves long is finished from a [chart] instead.
+func Splitting(m *meter.Meter, p *problem.Problem, splits SplitTest, mayChart bool) *Walker {
 	w := &Walker{p: p, m: m, Units: p.Units()}
 	w.levels = make([][]int, len(w.Units))
 	for u, unit := range w.Units {
@@ -31,7 +33,11 @@ func Splitting(m *meter.Meter, p *problem.Problem, splits SplitTest) *Walker {
 	s.agreeable = p.NewBits(problem.Members(p.Agreeable)...)
 	s.twins = p.Twins()
 	s.grown = &frame{level: make([]int, len(w.Units)), chosen: p.NewBits()}
-	w.has = s
+	if w.has = s; mayChart {
+		var sides int
+		s.chart, sides = newChart(w)
+		s.chartDue = m.Used() + int64(sides*s.dense.Cost)*chartPatience
+	}
 	return w
 }
 
@@ -43,6 +49,27 @@ type splitting struct {
 	twins                   []int32
 	grown                   *frame
 	safe, unsafe            memory
+
+	chart    *chart
+	chartDue int64 // the ticks at which its next stage is worth its cost
+	listed   bool  // its sides are known
+}
+
+// chartPatience scales how long tests go on before a chart is made. Tests lower it.
+var chartPatience int64 = 1
+
+// charted reports whether the chart can answer. It makes that in two stages, each once the
+// tests have used a fair part of what the stage takes.
+func (s *splitting) charted() bool {
+	for s.chart != nil && s.chart.bits == nil && s.m.Used() >= s.chartDue {
+		if s.listed {
+			s.chart.fill()
+		} else {
+			ticks := s.chart.listSides()
+			s.chartDue, s.listed = s.m.Used()+ticks*chartPatience/3, true
+		}
+	}
+	return s.chart != nil && s.chart.bits != nil
 }
 
 // holds reports whether the chosen groups contain a splitting set.
@@ -52,6 +79,10 @@ type splitting struct {
 // the chosen, so one of those is satisfied by the chosen and the agreeable nodes
 // alone. Leaving out such a member for each side gives a splitting set.
 func (s *splitting) holds(f *frame) bool {
+	if s.charted() {
+		s.m.Tick(3 * len(f.level))
+		return s.chart.holds(f.level)
+	}
 	s.m.Tick(s.dense.Cost + (s.safe.sets+s.unsafe.sets)/4)
 	if s.safe.hasSuperset(f.chosen) {
 		return false
@@ -148,7 +179,7 @@ func (s *splitting) branch(f *frame) (unit, level int) {
 		copy(s.grown.chosen, f.chosen)
 		s.grown.size = f.size
 		s.grow(f.ceiling, 0, len(f.level))
-		if !s.safe.hasSuperset(s.grown.chosen) {
+		if !s.charted() && !s.safe.hasSuperset(s.grown.chosen) {
 			s.safe.add(s.grown.chosen)
 		}
 		copy(f.kept, s.grown.chosen)

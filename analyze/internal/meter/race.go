@@ -19,7 +19,7 @@ type race struct {
 }
 
 // pace reports whether m has lost. The second runner waits whenever it is ahead,
-// so one that is charged generously takes little of the processor.
+// so that it never takes more of the processor than the first.
 func (r *race) pace(m *Meter) (outrun bool) {
 	switch m {
 	case r.first:
@@ -29,7 +29,7 @@ func (r *race) pace(m *Meter) (outrun bool) {
 		}
 	case r.second:
 		for m.used > r.lead.Load() && m.ctx.Err() == nil {
-			time.Sleep(time.Millisecond)
+			time.Sleep(200 * time.Microsecond)
 		}
 	}
 	return m.used > r.finish.Load()

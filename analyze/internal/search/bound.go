@@ -13,10 +13,10 @@ import (
 //
 //	cost + Σ multiplier × (need − members that hold).
 //
-// That sum falls apart into a constant and one term per block, in which each
-// atom is rewarded with the multipliers of the gates that list it. Each block's
+// That sum falls apart into a constant and one term per bundle, in which each
+// atom is rewarded with the multipliers of the gates that list it. Each bundle's
 // smallest term then gives a bound, whatever the multipliers are; they decide
-// only how good it is. What a block's term rises by when an atom must hold is
+// only how good it is. What a bundle's term rises by when an atom must hold is
 // that atom's price, and a gate costs at least its cheapest members.
 //
 // With one multiplier of 1 on side B and one gate priced on side A, this is the
@@ -27,46 +27,46 @@ import (
 const scale = 1 << 10
 
 type bounds struct {
-	someNeed [2][]uint64 // by block: the roots that viable options need
-	optional [2][]bool   // by block: some viable option has no known member on the side
+	someNeed [2][]uint64 // by bundle: the roots that viable options need
+	optional [2][]bool   // by bundle: some viable option has no known member on the side
 	urgency  [2][]int32  // by signal: the bound if it were required, roughly
 	reward   [2][]int64  // by atom
-	penalty  [2][]int64  // by block and root
-	terms    [][]int64   // by block and viable option
-	least    []int64     // by block
+	penalty  [2][]int64  // by bundle and root
+	terms    [][]int64   // by bundle and viable option
+	least    []int64     // by bundle
 	price    []int32
 	margins  [][]int32 // by run: what each further atom of it costs
-	tilt     int32     // the multiplier on "side A is in as many blocks as side B"
+	tilt     int32     // the multiplier on "side A is in as many bundles as side B"
 	scratch  []int32
 	trials   []int32 // the multipliers to try on a lead gate
 }
 
 func newBounds(md *model) bounds {
-	b := bounds{terms: make([][]int64, len(md.blocks)), least: make([]int64, len(md.blocks)), price: make([]int32, len(md.signals))}
+	b := bounds{terms: make([][]int64, len(md.bundles)), least: make([]int64, len(md.bundles)), price: make([]int32, len(md.signals))}
 	for _, r := range md.runs {
 		b.margins = append(b.margins, make([]int32, bits.OnesCount64(r.atoms)))
 	}
 	for side := range 2 {
-		b.optional[side] = make([]bool, len(md.blocks))
-		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.blocks)), make([]int32, len(md.signals))
+		b.optional[side] = make([]bool, len(md.bundles))
+		b.someNeed[side], b.urgency[side] = make([]uint64, len(md.bundles)), make([]int32, len(md.signals))
 		b.reward[side], b.penalty[side] = make([]int64, md.atoms), make([]int64, md.roots)
 	}
 	return b
 }
 
-// prepare picks the multipliers to try: what blocks charge to serve both sides.
+// prepare picks the multipliers to try: what bundles charge to serve both sides.
 func (s *solver) prepare() {
 	s.trials = s.trials[:0]
 	for _, options := range s.options {
 		if i := slices.IndexFunc(options, func(o *option) bool { return o.gives[0]&o.gives[1] != 0 && o.cost > 0 }); i >= 0 {
-			s.trials = append(s.trials, min(options[i].cost, 64)*scale)
+			s.trials = append(s.trials, min(options[i].cost, mostMultiplier)*scale)
 		}
 	}
 	slices.Sort(s.trials)
 	if s.trials = slices.Compact(s.trials); len(s.trials) == 0 {
 		s.trials = append(s.trials, scale)
 	}
-	s.trials = s.trials[:min(len(s.trials), 3)]
+	s.trials = s.trials[:min(len(s.trials), mostTrials)]
 }
 
 // bound rules out what the budget cannot pay for, and reports whether a
@@ -117,11 +117,11 @@ func (s *solver) atomsNeeded(st *state, side int, g *signal) int32 {
 	return need
 }
 
-// gap computes every block's terms and returns the budget less the bound.
+// gap computes every bundle's terms and returns the budget less the bound.
 func (s *solver) gap(st *state, constant int64) int64 {
 	total, work := constant, 0
-	for b := range int32(len(s.blocks)) {
-		first := s.blocks[b].firstAtom
+	for b := range int32(len(s.bundles)) {
+		first := s.bundles[b].firstAtom
 		rewardA, rewardB := s.reward[0][first:], s.reward[1][first:]
 		terms, least := s.terms[b][:0], int64(math.MaxInt64)
 		for _, o := range s.viable(st, b) {
@@ -134,7 +134,7 @@ func (s *solver) gap(st *state, constant int64) int64 {
 			}
 			for side, m := range o.needs {
 				for ; m != 0; m &= m - 1 {
-					term += s.penalty[side][s.blocks[b].firstRoot+bits.TrailingZeros64(m)]
+					term += s.penalty[side][s.bundles[b].firstRoot+bits.TrailingZeros64(m)]
 				}
 			}
 			terms, least = append(terms, term), min(least, term)
@@ -146,10 +146,10 @@ func (s *solver) gap(st *state, constant int64) int64 {
 	return int64(s.budget)*scale - total
 }
 
-// dropDear removes the options whose term alone would use up the gap. A block's
+// dropDear removes the options whose term alone would use up the gap. A bundle's
 // least one always stays.
 func (s *solver) dropDear(st *state, gap int64) {
-	for b := range int32(len(s.blocks)) {
+	for b := range int32(len(s.bundles)) {
 		i := len(s.terms[b]) // keep goes backwards
 		s.keep(st, b, func(*option) bool { i--; return s.terms[b][i]-s.least[b] <= gap })
 	}
@@ -181,7 +181,7 @@ func (s *solver) priceSide(st *state, side int, multiplier int32) bool {
 		s.changed = true // the other side has yet to be priced against it
 	}
 	st.lead[side] = lead
-	if gap = s.gap(st, constant+s.weigh(st, side, lead, min(marginal, 64*scale))); gap < 0 {
+	if gap = s.gap(st, constant+s.weigh(st, side, lead, min(marginal, mostMultiplier*scale))); gap < 0 {
 		return false
 	}
 	s.dropDear(st, gap)
@@ -199,8 +199,8 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 	for atom := range s.atoms {
 		price[atom] = never
 	}
-	for b := range int32(len(s.blocks)) {
-		atoms := price[s.blocks[b].firstAtom:]
+	for b := range int32(len(s.bundles)) {
+		atoms := price[s.bundles[b].firstAtom:]
 		for i, o := range s.viable(st, b) {
 			for m := o.gives[side]; m != 0; m &= m - 1 {
 				atom := bits.TrailingZeros64(m)
@@ -247,7 +247,7 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 }
 
 // priceRun fills in prices that rise, and of which the first k never add up to more than
-// what the block charges for k of the run's atoms. They are the slopes of the lower convex
+// what the bundle charges for k of the run's atoms. They are the slopes of the lower convex
 // hull of those charges, rounded down.
 func (s *solver) priceRun(st *state, side int, r run, margins []int32) {
 	var room [maxFeatures + 1]int64
@@ -255,11 +255,11 @@ func (s *solver) priceRun(st *state, side int, r run, margins []int32) {
 	for k := range charge {
 		charge[k] = never
 	}
-	for i, o := range s.viable(st, r.block) {
+	for i, o := range s.viable(st, r.bundle) {
 		k := bits.OnesCount64(o.gives[side] & r.atoms)
-		charge[k] = min(charge[k], s.terms[r.block][i]-s.least[r.block])
+		charge[k] = min(charge[k], s.terms[r.bundle][i]-s.least[r.bundle])
 	}
-	s.m.Tick(4*int(st.viable[r.block]) + 2*len(charge)*len(charge))
+	s.m.Tick(4*int(st.viable[r.bundle]) + 2*len(charge)*len(charge))
 	for k := len(margins); k > 0; k-- {
 		charge[k-1] = min(charge[k-1], charge[k])
 	}

@@ -6,23 +6,6 @@ import (
 	"github.com/quorate/quorate/analyze/internal/problem"
 )
 
-// A decision is a question about one side whose two answers cover all solutions.
-type decision struct {
-	ask    query
-	side   int
-	signal int32
-	block  int32
-	first  bool // the answer to try first
-}
-
-type query uint8
-
-const (
-	relies  query = iota // does the side rely on the signal?
-	anchors              // is the side's anchor in the block, with the signal for its root?
-	joins                // does the side have a known member in the block?
-)
-
 // decide picks the next decision, or reports that the state is solved.
 //
 // Anchors come first, then the dearest quorum sets, since relying on one of
@@ -37,7 +20,7 @@ func (s *solver) decide(st *state) (decision, bool) {
 		}
 		if d, ok := s.dearestRoot(st, 1, relies); ok && st.anchored[1] {
 			// Which of an organisation's validators join matters less than whether any do.
-			if s.optional[1][d.block] && bits.OnesCount64(s.someNeed[1][d.block]&^st.granted[d.block][1]) > 1 {
+			if s.optional[1][d.bundle] && bits.OnesCount64(s.someNeed[1][d.bundle]&^st.granted[d.bundle][1]) > 1 {
 				d.ask = joins
 			}
 			return d, true
@@ -92,20 +75,20 @@ func (s *solver) nestedGate(st *state, side int) (decision, bool) {
 }
 
 // dearestRoot asks about the most urgent root that a viable option needs. Any
-// root can anchor a side, but only an open one is still in question. Blocks that
+// root can anchor a side, but only an open one is still in question. Bundles that
 // are known to join the side wait.
 func (s *solver) dearestRoot(st *state, side int, ask query) (d decision, found bool) {
 	most := int32(0)
 	for b, roots := range s.someNeed[side] {
-		for blk := &s.blocks[b]; roots != 0; roots &= roots - 1 {
+		for bun := &s.bundles[b]; roots != 0; roots &= roots - 1 {
 			bit := bits.TrailingZeros64(roots)
-			root := blk.roots[bit]
+			root := bun.roots[bit]
 			urgency := s.urgency[side][root]
 			if ask == relies && !s.optional[side][b] {
-				urgency -= 20 * scale
+				urgency -= urgencyOfJoined
 			}
 			if (ask == anchors || st.value[side][root] == open) && (!found || urgency > most) {
-				d = decision{ask, side, root, int32(b), ask == anchors || s.use[side][blk.firstRoot+bit] >= 0.5}
+				d = decision{ask, side, root, int32(b), ask == anchors || s.use[side][bun.firstRoot+bit] >= 0.5}
 				most, found = urgency, true
 			}
 		}
@@ -126,40 +109,4 @@ func (s *solver) cheapestMember(st *state, side int, id int32) int32 {
 		id = best
 	}
 	return id
-}
-
-// apply narrows a state to one answer.
-func (s *solver) apply(st *state, d decision, yes bool) {
-	uses := func(b int32, side int) {
-		var bit uint64
-		for i, root := range s.blocks[b].roots {
-			if root == d.signal {
-				bit |= 1 << i
-			}
-		}
-		s.keep(st, b, func(o *option) bool { return (o.needs[side]&bit != 0) == yes })
-	}
-	switch sig := &s.signals[d.signal]; {
-	case d.ask == joins:
-		s.keep(st, d.block, func(o *option) bool { return (o.needs[d.side] != 0) == yes })
-	case d.ask == anchors && yes:
-		uses(d.block, d.side)
-		st.anchored[d.side], st.stale = true, true
-	case d.ask == anchors:
-		uses(d.block, d.side)
-		// A solution with this anchor on side B mirrors one that the first answer
-		// covered. A search that leans has spent the symmetry on that.
-		if s.mirroring(st) {
-			uses(d.block, 1)
-		}
-	case d.signal < s.atoms:
-		bit := uint64(1) << (d.signal - s.blocks[sig.block].firstAtom)
-		s.keep(st, sig.block, func(o *option) bool { return (o.gives[d.side]&bit != 0) == yes })
-	case !yes:
-		st.value[d.side][d.signal] = unusable
-	case sig.owner != spanning:
-		uses(sig.owner, d.side)
-	default:
-		st.value[d.side][d.signal] = required
-	}
 }

@@ -25,7 +25,6 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 			b.prices[v] = never
 		}
 	}
-	nodes++
 	clear(b.score)
 	clear(b.fallen)
 	clear(b.freed)
@@ -47,9 +46,9 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 			}
 			if b.fallen[r], b.freed[r] = true, b.mayMatter(f, r); b.freed[r] || r == root && round == 0 {
 				falling = falling || b.freed[r]
-				weight := 1 << max(0, 10-k1*slack-k2*round)
+				weight := 1 << max(0, creditBits-creditPerSlack*slack-round)
 				if r == root {
-					weight *= k3
+					weight *= creditForRoot
 				}
 				b.credit(r, weight)
 			}
@@ -93,7 +92,7 @@ func (b *blocker) confine(f *fall, root int32) (changed bool) {
 // have its own bargains, and deciding those is what shows that it cannot.
 func (b *blocker) credit(gate int32, weight int) {
 	g, last := &b.p.Gates[gate], b.pricer.last[gate]
-	merit := func(price int32) int { return weight * (1 + k4*int(min(last-price, 8))) }
+	merit := func(price int32) int { return weight * (1 + creditForBargain*int(min(last-price, 8))) }
 	for _, v := range g.Nodes {
 		if b.prices[v] == 1 && last > 0 {
 			b.score[b.unitOf[v]] += merit(1) / len(b.units[b.unitOf[v]].Groups)

@@ -9,12 +9,12 @@ import (
 	"github.com/quorate/quorate/internal/base/circuit"
 )
 
-// A model restates a problem over blocks of nodes, usually organisations.
+// A model restates a problem over bundles of nodes, usually organisations.
 //
-// All that the rest of the network sees of a block is its atoms: those gates
+// All that the rest of the network sees of a bundle is its atoms: those gates
 // within it that something outside uses, and those nodes that a gate outside
 // lists. Atoms and the gates above them are signals, numbered atoms first and
-// inner before outer. A solution picks one option for each block such that
+// inner before outer. A solution picks one option for each bundle such that
 // every signal that an option needs on a side holds on that side.
 type model struct {
 	p     *problem.Problem
@@ -22,18 +22,18 @@ type model struct {
 	sides int       // 1 for a quorum, 2 for a split
 	may   [2][]bool // who can be a member of each side
 	twins []int32
-	home  []int32 // each node's block
+	home  []int32 // each node's bundle
 
-	blocks  []block
+	bundles []bundle
 	atoms   int32
 	signals []signal
 	runs    []run
-	wide    [][]int32 // the members of each group that spans blocks
+	wide    [][]int32 // the members of each group that spans bundles
 	edges   int
-	roots   int // of all blocks together
+	roots   int // of all bundles together
 }
 
-type block struct {
+type bundle struct {
 	nodes     []int32
 	gates     []int32   // those within it, inner first
 	groups    [][]int32 // those of several nodes that lie within it
@@ -48,14 +48,14 @@ type block struct {
 // A source is the gate, or else the node, that an atom stands for.
 //
 // Every gate lists all of a class of twins or none, so it sees only how many of them
-// count. The atom of a block's k-th twin therefore says that at least k of them do. A
+// count. The atom of a bundle's k-th twin therefore says that at least k of them do. A
 // class of n then has n+1 states on a side, and not 2^n.
 type source struct{ gate, node int32 }
 
-// A run is several atoms of one block that some signal lists together.
+// A run is several atoms of one bundle that some signal lists together.
 type run struct {
-	block int32
-	atoms uint64
+	bundle int32
+	atoms  uint64
 }
 
 type signal struct {
@@ -66,9 +66,9 @@ type signal struct {
 	repeats int          // the mentions that the set leaves out
 	runs    []int32      // in model.runs
 	singles []int32      // the members that are in none of those
-	overlap int32        // the most runs and singles that depend on one block
-	block   int32        // of an atom
-	owner   int32        // the only block that needs it, if nothing else uses it
+	overlap int32        // the most runs and singles that depend on one bundle
+	bundle  int32        // of an atom
+	owner   int32        // the only bundle that needs it, if nothing else uses it
 }
 
 const spanning int32 = -1
@@ -87,18 +87,18 @@ func newModel(m *meter.Meter, p *problem.Problem, may ...[]bool) *model {
 	}
 }
 
-// arrange builds the blocks and their atoms, and returns each gate's block.
+// arrange builds the bundles and their atoms, and returns each gate's bundle.
 func (md *model) arrange(label []int32) []int32 {
 	p := md.p
-	md.blocks, md.home = nil, make([]int32, p.Len())
+	md.bundles, md.home = nil, make([]int32, p.Len())
 	index := map[int32]int32{}
 	for v, l := range label {
 		if _, ok := index[l]; !ok {
-			index[l] = int32(len(md.blocks))
-			md.blocks = append(md.blocks, block{tables: map[string][]option{}})
+			index[l] = int32(len(md.bundles))
+			md.bundles = append(md.bundles, bundle{tables: map[string][]option{}})
 		}
 		md.home[v] = index[l]
-		md.blocks[index[l]].nodes = append(md.blocks[index[l]].nodes, int32(v))
+		md.bundles[index[l]].nodes = append(md.bundles[index[l]].nodes, int32(v))
 	}
 	inside := make([]int32, len(p.Gates))
 	var homes []int32
@@ -112,14 +112,14 @@ func (md *model) arrange(label []int32) []int32 {
 		}
 		inside[id] = spanning
 		// One node can lie under any number of gates, so those stay signals.
-		if homes = slices.Compact(homes); len(homes) == 1 && homes[0] != spanning && len(md.blocks[homes[0]].nodes) > 1 {
+		if homes = slices.Compact(homes); len(homes) == 1 && homes[0] != spanning && len(md.bundles[homes[0]].nodes) > 1 {
 			inside[id] = homes[0]
-			md.blocks[homes[0]].gates = append(md.blocks[homes[0]].gates, int32(id))
+			md.bundles[homes[0]].gates = append(md.bundles[homes[0]].gates, int32(id))
 		}
 	}
 	outside := func(g int32) bool { return inside[g] == spanning }
-	for i := range md.blocks {
-		b := &md.blocks[i]
+	for i := range md.bundles {
+		b := &md.bundles[i]
 		for _, g := range b.gates {
 			if len(p.Owners[g]) > 0 || slices.ContainsFunc(p.GateUsers[g], outside) {
 				b.atoms = append(b.atoms, source{g, problem.None})
@@ -137,17 +137,13 @@ func (md *model) arrange(label []int32) []int32 {
 	return inside
 }
 
-// dissolve breaks up the blocks that turned out too large, and reports whether
+// dissolve breaks up the bundles that turned out too large, and reports whether
 // there were any.
 func (md *model) dissolve(label []int32) (changed bool) {
-	for i := range md.blocks {
-		b := &md.blocks[i]
-		limit := maxStates
-		if len(b.atoms) > fewAtoms {
-			limit = maxTangledStates
-		}
+	for i := range md.bundles {
+		b := &md.bundles[i]
 		if len(b.nodes) == 1 || len(b.atoms) <= maxFeatures && len(b.rootGates) <= maxFeatures &&
-			fits(md.p, b.nodes, limit, md.twins) {
+			fits(md.p, b.nodes, md.twins) {
 			continue
 		}
 		for _, v := range b.nodes {
@@ -162,25 +158,25 @@ func (md *model) dissolve(label []int32) (changed bool) {
 func (md *model) connect(inside []int32) {
 	p := md.p
 	ofGate, ofNode := make([]int32, len(p.Gates)), make([]int32, p.Len())
-	for i := range md.blocks {
-		md.blocks[i].firstAtom = int32(len(md.signals))
-		for _, src := range md.blocks[i].atoms {
+	for i := range md.bundles {
+		md.bundles[i].firstAtom = int32(len(md.signals))
+		for _, src := range md.bundles[i].atoms {
 			if src.gate != problem.None {
 				ofGate[src.gate] = int32(len(md.signals))
 			} else {
 				ofNode[src.node] = int32(len(md.signals))
 			}
-			md.signals = append(md.signals, signal{block: int32(i), owner: spanning})
+			md.signals = append(md.signals, signal{bundle: int32(i), owner: spanning})
 		}
 	}
 	md.atoms = int32(len(md.signals))
 
-	counter, known := newOverlapCounter(len(md.blocks)), map[run]int32{}
+	counter, known := newOverlapCounter(len(md.bundles)), map[run]int32{}
 	for id, g := range p.Gates {
 		if inside[id] != spanning || int32(id) == circuit.False || len(p.Owners[id])+len(p.GateUsers[id]) == 0 {
 			continue
 		}
-		s := signal{need: g.Need, block: spanning, owner: md.owner(int32(id)), members: make([]int32, 0, g.Size())}
+		s := signal{need: g.Need, bundle: spanning, owner: md.owner(int32(id)), members: make([]int32, 0, g.Size())}
 		for _, v := range g.Nodes {
 			s.members = append(s.members, ofNode[v])
 		}
@@ -202,21 +198,21 @@ func (md *model) connect(inside []int32) {
 		counter.nextGate()
 		for _, member := range s.singles {
 			counter.nextMember()
-			md.countBlocks(member, counter)
+			md.countBundles(member, counter)
 		}
 		for _, r := range s.runs {
 			counter.nextMember()
-			counter.add(md.runs[r].block)
+			counter.add(md.runs[r].bundle)
 		}
 		s.overlap, ofGate[id] = counter.most, int32(len(md.signals))
 		md.signals = append(md.signals, s)
 		md.edges += len(s.members)
 	}
-	for i := range md.blocks {
-		md.blocks[i].firstRoot = md.roots
-		md.roots += len(md.blocks[i].rootGates)
-		for _, g := range md.blocks[i].rootGates {
-			md.blocks[i].roots = append(md.blocks[i].roots, ofGate[g])
+	for i := range md.bundles {
+		md.bundles[i].firstRoot = md.roots
+		md.roots += len(md.bundles[i].rootGates)
+		for _, g := range md.bundles[i].rootGates {
+			md.bundles[i].roots = append(md.bundles[i].roots, ofGate[g])
 		}
 	}
 	_, groups := p.Groups()
@@ -225,7 +221,7 @@ func (md *model) connect(inside []int32) {
 		if slices.ContainsFunc(nodes, func(v int32) bool { return md.home[v] != home }) {
 			md.wide = append(md.wide, nodes)
 		} else if len(nodes) > 1 {
-			md.blocks[home].groups = append(md.blocks[home].groups, nodes)
+			md.bundles[home].groups = append(md.bundles[home].groups, nodes)
 		}
 	}
 	slices.SortStableFunc(md.wide, func(a, b []int32) int { return len(b) - len(a) })
@@ -235,9 +231,9 @@ func (md *model) connect(inside []int32) {
 // from its second mention on.
 func (md *model) findRuns(s *signal, known map[run]int32) {
 	for rest := s.members[:s.direct]; len(rest) > 0; {
-		r, first := run{block: md.signals[rest[0]].block}, rest[0]
-		for ; len(rest) > 0 && md.signals[rest[0]].block == r.block; rest = rest[1:] {
-			bit := uint64(1) << (rest[0] - md.blocks[r.block].firstAtom)
+		r, first := run{bundle: md.signals[rest[0]].bundle}, rest[0]
+		for ; len(rest) > 0 && md.signals[rest[0]].bundle == r.bundle; rest = rest[1:] {
+			bit := uint64(1) << (rest[0] - md.bundles[r.bundle].firstAtom)
 			if r.atoms&bit != 0 {
 				s.singles = append(s.singles, rest[0])
 			}
@@ -263,20 +259,20 @@ func (md *model) owner(gate int32) int32 {
 	return md.home[owners[0]]
 }
 
-func (md *model) countBlocks(id int32, counter *overlapCounter) {
+func (md *model) countBundles(id int32, counter *overlapCounter) {
 	if id < md.atoms {
-		counter.add(md.signals[id].block)
+		counter.add(md.signals[id].bundle)
 	}
 	for _, member := range md.signals[id].members {
-		md.countBlocks(member, counter)
+		md.countBundles(member, counter)
 	}
 }
 
-// witness turns an option for each block into nodes.
+// witness turns an option for each bundle into nodes.
 func (md *model) witness(picked func(b int32) *option) *problem.Witness {
 	n := md.p.Len()
 	sides, faulty := [2][]bool{make([]bool, n), make([]bool, n)}, make([]bool, n)
-	for b := range int32(len(md.blocks)) {
+	for b := range int32(len(md.bundles)) {
 		picked(b).place(sides, faulty)
 	}
 	if md.sides == 1 {

@@ -9,8 +9,8 @@ func (s *solver) narrow(st *state) bool {
 	for s.changed = true; s.changed; {
 		for s.changed {
 			s.changed = false
-			s.m.Tick(s.sides * (2*s.edges + 40*len(s.blocks)))
-			if !s.narrowBlocks(st) {
+			s.m.Tick(s.sides * (2*s.edges + 40*len(s.bundles)))
+			if !s.narrowBundles(st) {
 				return false
 			}
 			for side := range s.sides {
@@ -31,20 +31,20 @@ func (s *solver) narrow(st *state) bool {
 	return true
 }
 
-func (s *solver) narrowBlocks(st *state) bool {
+func (s *solver) narrowBundles(st *state) bool {
 	stale := st.stale
 	st.stale = false
 	anchorable := [2]uint64{0, uint64(2 - s.sides)}
-	for b := range int32(len(s.blocks)) {
-		blk := &s.blocks[b]
+	for b := range int32(len(s.bundles)) {
+		bun := &s.bundles[b]
 		var want, lack, granted [2]uint64
 		for side := range s.sides {
-			for i, v := range st.value[side][blk.firstAtom:][:len(blk.atoms)] {
+			for i, v := range st.value[side][bun.firstAtom:][:len(bun.atoms)] {
 				if v == required {
 					want[side] |= 1 << i
 				}
 			}
-			for i, root := range blk.roots {
+			for i, root := range bun.roots {
 				if v := st.value[side][root]; v == unusable {
 					lack[side] |= 1 << i
 				} else if v != open {
@@ -76,8 +76,8 @@ func (s *solver) narrowBlocks(st *state) bool {
 			s.someNeed[side][b], s.optional[side][b] = someNeed, optional
 			anchorable[side] |= someNeed
 			value := st.value[side]
-			for i := range blk.atoms {
-				switch at := &value[int(blk.firstAtom)+i]; {
+			for i := range bun.atoms {
+				switch at := &value[int(bun.firstAtom)+i]; {
 				case *at >= sure:
 				case allGive>>i&1 != 0:
 					*at = sure
@@ -86,7 +86,7 @@ func (s *solver) narrowBlocks(st *state) bool {
 				}
 			}
 			for ; allNeed != 0; allNeed &= allNeed - 1 {
-				if at := &value[blk.roots[bits.TrailingZeros64(allNeed)]]; *at == open {
+				if at := &value[bun.roots[bits.TrailingZeros64(allNeed)]]; *at == open {
 					*at, s.changed = required, true
 				}
 			}
@@ -124,7 +124,7 @@ func (s *solver) narrowGates(value []int8) bool {
 	return true
 }
 
-// keep narrows a block. The dropped options stay behind the viable ones, so an
+// keep narrows a bundle. The dropped options stay behind the viable ones, so an
 // outer state still sees its own.
 func (s *solver) keep(st *state, b int32, ok func(*option) bool) {
 	list := s.viable(st, b)
@@ -137,7 +137,7 @@ func (s *solver) keep(st *state, b int32, ok func(*option) bool) {
 	st.viable[b] = int32(len(list))
 }
 
-// dropDominated compares a block's options again, with what the state grants.
+// dropDominated compares a bundle's options again, with what the state grants.
 // Of two equals it keeps one.
 func (s *solver) dropDominated(st *state, b int32) {
 	list := s.viable(st, b)

@@ -20,10 +20,10 @@ const (
 	lying // the node is given as a liar, and is on no side
 )
 
-// An effect is what the rest of the network sees of a block's assignment.
+// An effect is what the rest of the network sees of a bundle's assignment.
 type effect struct {
-	gives [2]uint64 // by side: the block's atoms that hold
-	needs [2]uint64 // by side: the block's roots that must hold
+	gives [2]uint64 // by side: the bundle's atoms that hold
+	needs [2]uint64 // by side: the bundle's roots that must hold
 }
 
 // An option is a cheapest assignment with some effect.
@@ -35,7 +35,7 @@ type option struct {
 	counts  []count
 }
 
-// A class is nodes of one block that are alike in every way.
+// A class is nodes of one bundle that are alike in every way.
 type class struct {
 	nodes  []int32
 	status status
@@ -60,9 +60,9 @@ func (o *option) dominates(p *option, granted [2]uint64, anchored [2]bool) bool 
 		(anchored[1] || p.needs[1] == 0 || o.needs[1] != 0)
 }
 
-// table returns the undominated options of a block, cheapest first. Replacing
+// table returns the undominated options of a bundle, cheapest first. Replacing
 // an option by one that dominates it turns a solution into a solution.
-func (md *model) table(b *block, statuses []status) []option {
+func (md *model) table(b *bundle, statuses []status) []option {
 	var short [32]status
 	key := short[:0]
 	for _, v := range b.nodes {
@@ -94,13 +94,13 @@ func (md *model) table(b *block, statuses []status) []option {
 	return table
 }
 
-// A lister goes through the assignments of one block.
+// A lister goes through the assignments of one bundle.
 type lister struct {
 	*model
-	b       *block
+	b       *bundle
 	classes []class
 	counts  []count
-	gates   []localGate // the block's gates, then its nodes that are atoms
+	gates   []localGate // the bundle's gates, then its nodes that are atoms
 	atoms   []int       // places in gates
 	holds   []bool
 	index   map[effect]int
@@ -114,7 +114,7 @@ type localGate struct {
 }
 
 // chooseGroups settles each group of several nodes both ways. The statuses are
-// those of the block's nodes.
+// those of the bundle's nodes.
 func (l *lister) chooseGroups(groups [][]int32, statuses []status, cost int32) {
 	if len(groups) == 0 {
 		l.classify(statuses)

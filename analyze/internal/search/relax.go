@@ -9,7 +9,7 @@ import (
 
 // A demand is a linear fact about one side that every solution obeys:
 //
-//	atoms of gate that hold >= base + extra, if the block's option needs gate
+//	atoms of gate that hold >= base + extra, if the bundle's option needs gate
 //	atoms of gate that hold >= base,         otherwise.
 //
 // A required gate has no extra. For a quorum set that is still open, base is
@@ -17,15 +17,15 @@ import (
 // others, so extra is small, and the facts bound a side by all its possible
 // members at once, before it is known who they are.
 type demand struct {
-	side        int
-	gate, block int32
-	bit         int // the gate's place among the block's roots
-	base, extra int32
+	side         int
+	gate, bundle int32
+	bit          int // the gate's place among the bundle's roots
+	base, extra  int32
 }
 
-// A column is what the demands see of some options of a block.
+// A column is what the demands see of some options of a bundle.
 type column struct {
-	block int32
+	bundle int32
 	effect
 	term int64
 }
@@ -33,23 +33,13 @@ type column struct {
 // relaxation is the working space of the linear program.
 type relaxation struct {
 	demands []demand
-	keys    []column     // by block: the cheapest
+	keys    []column     // by bundle: the cheapest
 	columns []column     // the others
 	usable  problem.Bits // of atoms
-	listed  []uint64     // by block: its atoms that the row in hand counts
+	listed  []uint64     // by bundle: its atoms that the row in hand counts
 	tableau tableau
-	use     [2][]float32 // by block and root: how far the optimum relies on it
+	use     [2][]float32 // by bundle and root: how far the optimum relies on it
 }
-
-// cheapDecisions is how many decisions a solve makes before it turns to linear
-// programs. Most solves need fewer, so tests lower it.
-var cheapDecisions = knob("CD", 16)
-
-// These keep the linear program cheaper than the search that it saves.
-const (
-	maxAtoms = 512
-	maxCells = 1 << 17
-)
 
 // relax finds the best multipliers for the demands of some sides, and adds them to the sum. The terms must be current.
 func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
@@ -60,7 +50,7 @@ func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
 		}
 	}
 	s.listColumns(st, sides)
-	if len(s.demands) == 0 || (len(s.demands)+len(s.blocks))*len(s.columns) > maxCells {
+	if len(s.demands) == 0 || (len(s.demands)+len(s.bundles))*len(s.columns) > maxCells {
 		return 0
 	}
 	t := &s.tableau
@@ -68,20 +58,20 @@ func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
 	cost := t.addRow()
 	for j, c := range s.columns {
 		// The slight noise keeps the many ties from stalling the method.
-		cost[j] = float32(c.term-s.keys[c.block].term)/scale + float32(j*37%101+1)/50_000
+		cost[j] = float32(c.term-s.keys[c.bundle].term)/scale + float32(j*37%101+1)/50_000
 	}
 	for _, d := range s.demands {
 		s.fillRow(t.addRow(), d)
 	}
 	var row []float32
 	for j, c := range s.columns {
-		if j == 0 || c.block != s.columns[j-1].block {
+		if j == 0 || c.bundle != s.columns[j-1].bundle {
 			row = t.addRow()
 			row[len(s.columns)] = 1
 		}
 		row[j] = -1
 	}
-	pivots := t.solve(float32(gap)/scale + 0.15)
+	pivots := t.solve(float32(gap)/scale + pastTheGap)
 	s.m.Tick((pivots + 4) * len(t.cells) / 2)
 
 	for side, wanted := range sides {
@@ -90,7 +80,7 @@ func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
 		}
 	}
 	for j, label := range t.nonbasic {
-		i, multiplier := ^label-1, int32(min(t.cells[j], 64)*scale)
+		i, multiplier := ^label-1, int32(min(t.cells[j], mostMultiplier)*scale)
 		if i >= 0 && i < len(s.demands) && multiplier > 0 {
 			d := s.demands[i]
 			g := &s.signals[d.gate]
@@ -98,9 +88,9 @@ func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
 				s.reward[d.side][atom] += int64(multiplier)
 			}
 			if d.extra > 0 {
-				s.penalty[d.side][s.blocks[d.block].firstRoot+d.bit] += int64(multiplier * d.extra)
-				use := s.use[d.side][s.blocks[d.block].firstRoot+d.bit]
-				s.urgency[d.side][s.blocks[d.block].roots[d.bit]] += min(multiplier*d.extra, 16*scale) * (30 + int32(200*min(use, 1-use)))
+				s.penalty[d.side][s.bundles[d.bundle].firstRoot+d.bit] += int64(multiplier * d.extra)
+				use := s.use[d.side][s.bundles[d.bundle].firstRoot+d.bit]
+				s.urgency[d.side][s.bundles[d.bundle].roots[d.bit]] += min(multiplier*d.extra, mostPenalty) * (urgencyOfPenalty + int32(urgencyOfDoubt*min(use, 1-use)))
 			}
 			constant += int64(multiplier) * int64(d.base)
 		}
@@ -112,7 +102,7 @@ func (s *solver) listDemands(st *state, side int) {
 	first, value := len(s.demands), st.value[side]
 	for id := s.atoms; int(id) < len(value); id++ {
 		if value[id] == required {
-			s.demands = append(s.demands, demand{side: side, gate: id, block: problem.None, base: s.atomsNeeded(st, side, &s.signals[id])})
+			s.demands = append(s.demands, demand{side: side, gate: id, bundle: problem.None, base: s.atomsNeeded(st, side, &s.signals[id])})
 		}
 	}
 	known := s.demands[first:]
@@ -128,7 +118,7 @@ func (s *solver) listDemands(st *state, side int) {
 	for b, roots := range s.someNeed[side] {
 		for ; roots != 0; roots &= roots - 1 {
 			bit := bits.TrailingZeros64(roots)
-			s.listImplied(st, demand{side: side, gate: s.blocks[b].roots[bit], block: int32(b), bit: bit}, known)
+			s.listImplied(st, demand{side: side, gate: s.bundles[b].roots[bit], bundle: int32(b), bit: bit}, known)
 		}
 	}
 }
@@ -146,12 +136,12 @@ func (s *solver) listImplied(st *state, d demand, known []demand) {
 			d.base = max(d.base, k.base-s.usableOutside(&s.signals[k.gate], g))
 		}
 	}
-	if d.extra = s.atomsNeeded(st, d.side, g) - d.base; d.extra > 0 && d.extra < 64 {
+	if d.extra = s.atomsNeeded(st, d.side, g) - d.base; d.extra > 0 && d.extra < mostMultiplier {
 		s.demands = append(s.demands, d)
 	}
 	if g.direct < len(g.members) && usable(value, g) == g.need {
 		for _, member := range g.members[g.direct:] {
-			s.listImplied(st, demand{side: d.side, gate: member, block: d.block, bit: d.bit}, known)
+			s.listImplied(st, demand{side: d.side, gate: member, bundle: d.bundle, bit: d.bit}, known)
 		}
 	}
 }
@@ -177,10 +167,10 @@ func (s *solver) usableOutside(a, b *signal) int32 {
 
 func (s *solver) listColumns(st *state, sides [2]bool) {
 	s.keys, s.columns = s.keys[:0], s.columns[:0]
-	for b := range int32(len(s.blocks)) {
+	for b := range int32(len(s.bundles)) {
 		first := len(s.columns)
 		for i, o := range s.viable(st, b) {
-			c := column{block: b, term: s.terms[b][i]}
+			c := column{bundle: b, term: s.terms[b][i]}
 			for side, wanted := range sides {
 				if wanted {
 					c.gives[side], c.needs[side] = o.gives[side], o.needs[side]&^st.granted[b][side]
@@ -207,13 +197,13 @@ func (s *solver) fillRow(row []float32, d demand) {
 	g := &s.signals[d.gate]
 	clear(s.listed)
 	for _, atom := range g.members[:g.direct] {
-		b := s.signals[atom].block
-		s.listed[b] |= 1 << (atom - s.blocks[b].firstAtom)
+		b := s.signals[atom].bundle
+		s.listed[b] |= 1 << (atom - s.bundles[b].firstAtom)
 	}
 	// A repeated atom counts once here, which can only make the multipliers less apt.
 	worth := func(c *column) int32 {
-		n := int32(bits.OnesCount64(c.gives[d.side] & s.listed[c.block]))
-		if c.block == d.block && c.needs[d.side]>>d.bit&1 != 0 {
+		n := int32(bits.OnesCount64(c.gives[d.side] & s.listed[c.bundle]))
+		if c.bundle == d.bundle && c.needs[d.side]>>d.bit&1 != 0 {
 			n -= d.extra
 		}
 		return n
@@ -222,7 +212,7 @@ func (s *solver) fillRow(row []float32, d demand) {
 	j := 0
 	for b := range s.keys {
 		key := worth(&s.keys[b])
-		for constant += key; j < len(s.columns) && int(s.columns[j].block) == b; j++ {
+		for constant += key; j < len(s.columns) && int(s.columns[j].bundle) == b; j++ {
 			row[j] = float32(worth(&s.columns[j]) - key)
 		}
 	}
@@ -252,7 +242,7 @@ func (s *solver) readUse(side int) {
 	clear(use)
 	add := func(c column, amount float32) {
 		for m := c.needs[side]; m != 0; m &= m - 1 {
-			use[s.blocks[c.block].firstRoot+bits.TrailingZeros64(m)] += amount
+			use[s.bundles[c.bundle].firstRoot+bits.TrailingZeros64(m)] += amount
 		}
 	}
 	for _, key := range s.keys {
@@ -262,7 +252,7 @@ func (s *solver) readUse(side int) {
 		if j >= 0 {
 			amount := t.row(i)[t.width-1]
 			add(s.columns[j], amount)
-			add(s.keys[s.columns[j].block], -amount)
+			add(s.keys[s.columns[j].bundle], -amount)
 		}
 	}
 }

@@ -4,8 +4,11 @@
 // of 11 among 16 organisations share 6", which clause learning makes slowly.
 // The search makes it directly. Quorums and splitting sets are one constraint
 // problem over organisations (model.go, options.go), searched depth first
-// (solver.go, decide.go, narrow.go) under Lagrangian bounds (bound.go, relax.go).
-// Blocking sets follow the cascade instead (blocking.go, hopeful.go).
+// (solver.go, narrow.go) under Lagrangian bounds (bound.go, relax.go).
+// Blocking sets follow the cascade instead (blocking.go, hopeful.go, matter.go).
+//
+// An answer rests on all of those, and on the invariants in symmetry.go. Nothing in
+// decide.go, simplex.go, tuning.go or wander.go can make one wrong.
 package search
 
 import (
@@ -17,9 +20,6 @@ import (
 
 // never is the price of the impossible. Sums of prices saturate at it.
 const never = math.MaxInt32 / 4
-
-// quick is the ticks within which a question counts as easy.
-const quick = 4 << 20
 
 // A decider looks for a witness within a budget.
 type decider struct {
@@ -36,7 +36,7 @@ type decider struct {
 // below, where the bounds prune best and the first witness is a smallest one.
 // Long searches have heavy tails that differ by order, so there two orders race.
 // So that a timeout has a good witness to show, some of the effort of each step
-// is spent again on lowering the best one from above.
+// is spent again on lowering the best one from above, by local search and then depth first.
 func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool) decider, report func(problem.Bounds)) *problem.Witness {
 	var b problem.Bounds
 	d := start(m, false)
@@ -56,7 +56,7 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 			top = budget - 1
 		}
 	}
-	for effort := int64(2 * quick); b.AtLeast <= limit; {
+	for effort := int64(firstEffort); b.AtLeast <= limit; {
 		for until := m.Used() + effort; b.AtLeast <= limit && m.Used() < until; {
 			var w *problem.Witness
 			if m.Try(until-m.Used(), func() { w = d.guess(limit) }); w == nil {
@@ -74,7 +74,7 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 		if budget > limit {
 			break
 		}
-		w, second, err := meter.Race(m, 8*quick,
+		w, second, err := meter.Race(m, secondOrderAfter,
 			func(*meter.Meter) *problem.Witness { return d.within(budget) },
 			func(m *meter.Meter) *problem.Witness { return start(m, true).within(budget) })
 		meter.Must(err)
@@ -82,7 +82,7 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 			d = start(m, false) // what the loser has cached depends on timing
 		}
 		record(budget, w)
-		effort = max(quick, (m.Used()-before)/4)
+		effort = max(quick, (m.Used()-before)/effortShare)
 	}
 	return b.Best
 }

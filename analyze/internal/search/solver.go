@@ -14,7 +14,7 @@ const (
 	unusable      // nothing may rely on it
 )
 
-// A solver searches a model depth first, narrowing each block's options.
+// A solver searches a model depth first, narrowing each bundle's options.
 type solver struct {
 	*model
 	statuses  []status
@@ -22,7 +22,7 @@ type solver struct {
 	contrary  bool // lean, where the usual order mirrors
 	budget    int32
 	decisions int         // in this solve
-	options   [][]*option // by block; a state says how many are still viable
+	options   [][]*option // by bundle; a state says how many are still viable
 	stack     []*state
 	changed   bool
 	wanderer  *wanderer
@@ -33,16 +33,16 @@ type solver struct {
 // A state is one node of the search tree.
 type state struct {
 	viable   []int32
-	granted  [][2]uint64 // by block: its roots that hold, when dominance was last checked
+	granted  [][2]uint64 // by bundle: its roots that hold, when dominance was last checked
 	value    [2][]int8
-	anchored [2]bool  // some block is known to have a member on the side
-	stale    bool     // dominance has not been checked since a side got its anchor
+	anchored [2]bool  // see symmetry.go
+	stale    bool     // likewise
 	lead     [2]int32 // each side's most demanding required gate
 }
 
 func newSolver(md *model, symmetric, contrary bool) *solver {
-	s := &solver{model: md, symmetric: symmetric, contrary: contrary, options: make([][]*option, len(md.blocks)), statuses: make([]status, md.p.Len())}
-	s.bounds, s.listed = newBounds(md), make([]uint64, len(md.blocks))
+	s := &solver{model: md, symmetric: symmetric, contrary: contrary, options: make([][]*option, len(md.bundles)), statuses: make([]status, md.p.Len())}
+	s.bounds, s.listed = newBounds(md), make([]uint64, len(md.bundles))
 	return s
 }
 
@@ -52,7 +52,7 @@ func (s *solver) within(budget int) *problem.Witness {
 	return s.settleWide(s.wide, budget)
 }
 
-// guess is within by local search, or nil where groups span blocks.
+// guess is within by local search, or nil where groups span bundles.
 func (s *solver) guess(budget int) *problem.Witness {
 	if s.wanderer == nil && len(s.wide) == 0 {
 		s.openStatuses()
@@ -77,7 +77,7 @@ func (s *solver) openStatuses() {
 	}
 }
 
-// settleWide tries each choice among the groups that no one block can pay for.
+// settleWide tries each choice among the groups that no one bundle can pay for.
 func (s *solver) settleWide(groups [][]int32, budget int) *problem.Witness {
 	if len(groups) == 0 {
 		return s.solve(budget)
@@ -106,8 +106,8 @@ func (s *solver) solve(budget int) *problem.Witness {
 	s.forgetUse()
 	st := s.frame(0)
 	clear(st.granted)
-	for b := range s.blocks {
-		table := s.table(&s.blocks[b], s.statuses)
+	for b := range s.bundles {
+		table := s.table(&s.bundles[b], s.statuses)
 		s.options[b] = s.options[b][:0]
 		for i := range table {
 			s.options[b] = append(s.options[b], &table[i])
@@ -125,7 +125,7 @@ func (s *solver) solve(budget int) *problem.Witness {
 
 func (s *solver) frame(depth int) *state {
 	if depth == len(s.stack) {
-		st := &state{viable: make([]int32, len(s.blocks)), granted: make([][2]uint64, len(s.blocks))}
+		st := &state{viable: make([]int32, len(s.bundles)), granted: make([][2]uint64, len(s.bundles))}
 		for side := range s.sides {
 			st.value[side] = make([]int8, len(s.signals))
 		}
@@ -144,7 +144,6 @@ func (s *solver) search(depth int) *problem.Witness {
 			return s.cheapestSolution(st)
 		}
 		s.decisions++
-		nodes++
 		child := s.frame(depth + 1)
 		copy(child.viable, st.viable)
 		copy(child.granted, st.granted)
@@ -162,16 +161,6 @@ func (s *solver) search(depth int) *problem.Witness {
 }
 
 func (s *solver) viable(st *state, b int32) []*option { return s.options[b][:st.viable[b]] }
-
-// leaning reports whether the search may take side B to be in no more blocks
-// than side A. When the sides can be swapped, some solution is like that. It is
-// assumed only until side A has an anchor, and with it a gate to bound it by.
-func (s *solver) leaning(st *state) bool { return s.symmetric && s.contrary && !st.anchored[0] }
-
-// mirroring reports whether an anchor that fails on side A may be ruled out on
-// side B too. That needs the state to have every solution's mirror image, so no
-// option is dropped as dominated meanwhile: a tie could keep one of a pair.
-func (s *solver) mirroring(st *state) bool { return s.symmetric && !s.contrary && !st.anchored[0] }
 
 // cheapestSolution reads a solution off a state in which any choice of options is one.
 func (s *solver) cheapestSolution(st *state) *problem.Witness {

@@ -13,9 +13,18 @@ import (
 // strongly connected component, or all that the target trusts.
 type region struct {
 	nodes  []int32
-	alone  *problem.Problem // the region and those that it lists
+	whole  *problem.Problem
+	near   *problem.Problem // see alone
 	quorum *view            // made when SplitTest first needs it
 	floor  int              // no fewer faulty groups can give it a quorum
+}
+
+// alone returns the region and those that it lists. Most regions are never asked for that.
+func (r *region) alone() *problem.Problem {
+	if r.near == nil {
+		r.near = r.whole.Around(r.nodes)
+	}
+	return r.near
 }
 
 // A splitter takes the regions two at a time. That keeps a network's many
@@ -30,13 +39,20 @@ type splitter struct {
 	contrary bool
 }
 
-func newSplitter(m *meter.Meter, p *problem.Problem) *splitter {
+// newSplitter keeps two of the followers that share a quorum set, unless every node is asked for.
+// Nobody lists a follower, so any two of them serve as well as any others.
+func newSplitter(m *meter.Meter, p *problem.Problem, everyNode bool) *splitter {
 	sp := &splitter{p: p, m: m, solvers: map[[2]*region]*solver{}}
 	if p.Target != problem.None {
 		sp.target = newRegion(m, p, p.Trusted())
 	}
-	anyone := p.Untargeted()
+	anyone, followers := p.Untargeted(), map[int32]int{}
 	for _, nodes := range p.Components() {
+		if v := nodes[0]; !everyNode && len(p.NodeUsers[v]) == 0 && v != p.Target {
+			if followers[p.Root[v]]++; followers[p.Root[v]] > 2 {
+				continue
+			}
+		}
 		if r := newRegion(m, anyone, nodes); r.floor < never {
 			sp.regions = append(sp.regions, r)
 		}
@@ -56,11 +72,14 @@ func newRegion(m *meter.Meter, p *problem.Problem, nodes []int32) *region {
 	pr := newPricer(q)
 	m.Tick(10_000 + 100*pr.cost)
 	pr.run(prices, false)
-	r := &region{nodes: nodes, alone: q, floor: never}
+	r := &region{nodes: nodes, whole: p, floor: never}
 	for v, root := range q.Root {
 		if q.Anchor(int32(v)) {
 			r.floor = min(r.floor, int(pr.gate[root]))
 		}
+	}
+	if len(nodes) > 1 {
+		r.near = q
 	}
 	return r
 }
@@ -91,14 +110,11 @@ func (sp *splitter) pairs(budget int, possible func(*region) bool) iter.Seq2[*re
 	}
 }
 
-// maxSolvers bounds the memory of a network with very many regions.
-const maxSolvers = 2048
-
 func (sp *splitter) solver(a, b *region) *solver {
 	if s := sp.solvers[[2]*region{a, b}]; s != nil {
 		return s
 	}
-	q := a.alone
+	q := a.alone()
 	if a != b {
 		q = sp.p.Around(slices.Concat(a.nodes, b.nodes))
 	}
@@ -121,7 +137,7 @@ func Splitting(m *meter.Meter, p *problem.Problem, limit int, report func(proble
 }
 
 func splitDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {
-	sp := newSplitter(m, p)
+	sp := newSplitter(m, p, false)
 	sp.contrary = contrary
 	return decider{sp.within, func(budget int) *problem.Witness {
 		if sp.last == nil {

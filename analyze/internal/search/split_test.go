@@ -12,7 +12,7 @@ import (
 )
 
 // Faulty nodes that are fixed in advance, as a country's are, can satisfy several
-// of a block's quorum sets outright. Its options then tie, and breaking the ties
+// of a bundle's quorum sets outright. Its options then tie, and breaking the ties
 // must not spoil the symmetry between the sides that each order relies on.
 func TestOrdersAgreeWhenLiarsSatisfyWholeSets(t *testing.T) {
 	ids := []string{"a", "b", "c", "d", "e"}
@@ -51,7 +51,7 @@ func TestRepeatsDoNotOverflowTheBound(t *testing.T) {
 	}
 	st := s.stack[0]
 	s.clearRewards()
-	if gap := s.gap(st, s.weigh(st, 0, s.blocks[0].roots[0], 64*scale)); gap < 0 {
+	if gap := s.gap(st, s.weigh(st, 0, s.bundles[0].roots[0], 64*scale)); gap < 0 {
 		t.Errorf("the bound exceeds the size of a quorum by %d", -gap/scale)
 	}
 }

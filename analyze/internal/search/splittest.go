@@ -11,10 +11,10 @@ import (
 // SplitTest returns a function that finds two sides if exactly the given nodes
 // of p, which lie within so many groups, are a splitting set. It is for asking often.
 func SplitTest(m *meter.Meter, p *problem.Problem) func(faulty problem.Bits, groups int) *problem.Witness {
-	sp := newSplitter(m, p)
+	sp := newSplitter(m, p, true)
 	return func(faulty problem.Bits, groups int) *problem.Witness {
 		for a, b := range sp.pairs(groups, func(r *region) bool { return sp.holdsQuorum(r, faulty) }) {
-			if a != b && a != sp.target && !slices.Contains(b.alone.Agreeable, true) {
+			if a != b && a != sp.target && !slices.Contains(b.alone().Agreeable, true) {
 				return &problem.Witness{Sides: [2][]int32{a.members(), b.members()}}
 			}
 			s := sp.solver(a, b)
@@ -39,7 +39,7 @@ type view struct {
 }
 
 func (sp *splitter) holdsQuorum(r *region, faulty problem.Bits) bool {
-	q := r.alone
+	q := r.alone()
 	if r.quorum == nil {
 		r.quorum = &view{dense: q.Dense(), alive: q.NewBits(), given: q.NewBits()}
 		for _, origin := range q.Origin {
@@ -62,7 +62,7 @@ func (sp *splitter) holdsQuorum(r *region, faulty problem.Bits) bool {
 
 // members lists the quorum that holdsQuorum last found, in the network's numbers.
 func (r *region) members() (nodes []int32) {
-	for v, origin := range r.alone.Origin {
+	for v, origin := range r.alone().Origin {
 		if r.quorum.alive.Has(int32(v)) {
 			nodes = append(nodes, origin)
 		}

@@ -11,30 +11,30 @@ import (
 // A wanderer looks for solutions by local search. It proves nothing, and what it finds is
 // checked like any witness, so none of this bears on soundness.
 //
-// It holds one option for each block, and changes one at random if that leaves the demands no
+// It holds one option for each bundle, and changes one at random if that leaves the demands no
 // further from being met. The demands are the budget, and each quorum set that an option
 // needs. Those that stay unmet gain weight, which pushes the search out of a dead end.
 type wanderer struct {
 	*model
 	random *rand.Rand
 	tables [][]option
-	picked []*option // by block
+	picked []*option // by bundle
 	users  [][]int32 // by signal: the gates that list it
 
 	// By side and signal.
 	holding [2][]int32 // its members that hold
 	short   [2][]int32 // about how many atoms it lacks
-	needed  [2][]int32 // the blocks whose option needs it
+	needed  [2][]int32 // the bundles whose option needs it
 	weight  [2][]int32
 
-	members          [2]int // by side: the blocks that have an anchor there
+	members          [2]int // by side: the bundles that have an anchor there
 	cost, costWeight int32
 	strain           int64 // the weighted shortfall of all that is needed
 	work             int
 	scratch          []int32
 }
 
-// newWanderer returns nil if a block has no option.
+// newWanderer returns nil if a bundle has no option.
 func newWanderer(md *model, statuses []status) *wanderer {
 	w := &wanderer{model: md, random: rand.New(rand.NewPCG(1, 1)), users: make([][]int32, len(md.signals)), costWeight: firstWeight}
 	for side := range md.sides {
@@ -54,8 +54,8 @@ func newWanderer(md *model, statuses []status) *wanderer {
 			}
 		}
 	}
-	for b := range int32(len(md.blocks)) {
-		table := md.table(&md.blocks[b], statuses)
+	for b := range int32(len(md.bundles)) {
+		table := md.table(&md.bundles[b], statuses)
 		if len(table) == 0 {
 			return nil
 		}
@@ -71,11 +71,11 @@ func (w *wanderer) within(budget int) *problem.Witness {
 	over := func() int64 { return int64(max(0, w.cost-int32(budget))) * int64(w.costWeight) }
 	anchorless := func() int { return w.sides - min(w.members[0], 1) - min(w.members[1], 1) }
 	for round := 0; ; round++ {
-		for range movesPerBlock * len(w.blocks) {
+		for range movesPerBundle * len(w.bundles) {
 			if w.strain+over() == 0 && anchorless() == 0 {
 				return w.model.witness(func(b int32) *option { return w.picked[b] })
 			}
-			b := w.random.Int32N(int32(len(w.blocks)))
+			b := w.random.Int32N(int32(len(w.bundles)))
 			was, before, lacked := w.picked[b], w.strain+over(), anchorless()
 			w.pick(b, &w.tables[b][w.random.IntN(len(w.tables[b]))])
 			// A worse state is taken now and then, the more rarely the worse it is.
@@ -85,7 +85,7 @@ func (w *wanderer) within(budget int) *problem.Witness {
 			}
 		}
 		w.reweigh(over() > 0, round%roundsToForget == 0)
-		w.m.Tick(3*w.work + 60*movesPerBlock*len(w.blocks))
+		w.m.Tick(3*w.work + 60*movesPerBundle*len(w.bundles))
 		w.work = 0
 	}
 }
@@ -112,18 +112,18 @@ func (w *wanderer) reweigh(overBudget, forget bool) {
 	}
 }
 
-// pick gives a block another option.
+// pick gives a bundle another option.
 func (w *wanderer) pick(b int32, o *option) {
-	was, blk := w.picked[b], &w.blocks[b]
+	was, bun := w.picked[b], &w.bundles[b]
 	w.picked[b], w.cost = o, w.cost+o.cost-was.cost
 	for side := range w.sides {
 		for m := was.gives[side] ^ o.gives[side]; m != 0; m &= m - 1 {
 			bit := bits.TrailingZeros64(m)
-			w.set(side, blk.firstAtom+int32(bit), int32(^o.gives[side]>>bit&1))
+			w.set(side, bun.firstAtom+int32(bit), int32(^o.gives[side]>>bit&1))
 		}
 		for m := was.needs[side] ^ o.needs[side]; m != 0; m &= m - 1 {
 			bit := bits.TrailingZeros64(m)
-			root, change := blk.roots[bit], int32(o.needs[side]>>bit&1)*2-1
+			root, change := bun.roots[bit], int32(o.needs[side]>>bit&1)*2-1
 			if w.needed[side][root] += change; w.needed[side][root] == max(change, 0) {
 				w.strain += int64(change*w.short[side][root]) * int64(w.weight[side][root])
 			}

@@ -3,6 +3,8 @@
 package command
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/cli"
@@ -25,43 +27,66 @@ import (
 	"github.com/quorate/quorate/cmd/internal/command/toptier"
 )
 
+// An entry is a command's name and what makes it.
+type entry struct {
+	name string
+	make func() *cobra.Command
+}
+
 // Root returns the command tree.
-func Root() *cobra.Command {
-	group := func(title string, commands ...*cobra.Command) cli.Group {
-		return cli.Group{Title: title, Commands: commands}
+func Root() *cobra.Command { return RootFor(nil) }
+
+// RootFor returns a tree that serves these arguments. If they start with a command it has that
+// one alone, since making the others would take as long as a small analysis.
+func RootFor(args []string) *cobra.Command {
+	groups := []struct {
+		title   string
+		entries []entry
+	}{
+		{"Review a configuration", []entry{
+			{"audit", audit.New},
+			{"diff", diff.New},
+			{"lint", lint.New},
+			{"show", show.New},
+			{"graph", graph.New},
+		}},
+		{"Write or change a configuration", []entry{
+			{"suggest", suggest.New},
+			{"fix", fix.New},
+			{"plan", plan.New},
+		}},
+		{"Ask one question", []entry{
+			{"check", check.New},
+			{"quorums", sets.NewQuorums},
+			{"blocking", sets.NewBlocking},
+			{"splitting", sets.NewSplitting},
+			{"is", is.New},
+			{"top-tier", toptier.New},
+			{"critical", check.NewCritical},
+			{"history", sets.NewHistory},
+			{"verify", check.NewVerify},
+		}},
+		{"Run the protocol", []entry{
+			{"leaders", leaders.New},
+			{"replay", replay.New},
+			{"explore", explore.New},
+		}},
+		{"Convert and generate", []entry{
+			{"convert", convert.New},
+			{"generate", generate.New},
+		}},
 	}
-	return cli.NewRoot(
-		group("Review a configuration",
-			audit.New(),
-			diff.New(),
-			lint.New(),
-			show.New(),
-			graph.New(),
-		),
-		group("Write or change a configuration",
-			suggest.New(),
-			fix.New(),
-			plan.New(),
-		),
-		group("Ask one question",
-			check.New(),
-			sets.NewQuorums(),
-			sets.NewBlocking(),
-			sets.NewSplitting(),
-			is.New(),
-			toptier.New(),
-			check.NewCritical(),
-			sets.NewHistory(),
-			check.NewVerify(),
-		),
-		group("Run the protocol",
-			leaders.New(),
-			replay.New(),
-			explore.New(),
-		),
-		group("Convert and generate",
-			convert.New(),
-			generate.New(),
-		),
-	)
+	all := make([]cli.Group, len(groups))
+	for _, g := range groups {
+		if i := slices.IndexFunc(g.entries, func(e entry) bool { return len(args) > 0 && e.name == args[0] }); i >= 0 {
+			return cli.NewRoot(cli.Group{Title: g.title, Commands: []*cobra.Command{g.entries[i].make()}})
+		}
+	}
+	for i, g := range groups {
+		all[i].Title = g.title
+		for _, e := range g.entries {
+			all[i].Commands = append(all[i].Commands, e.make())
+		}
+	}
+	return cli.NewRoot(all...)
 }

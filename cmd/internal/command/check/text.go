@@ -35,6 +35,11 @@ func (p printer) check(s render.Subject, r analyze.Intersection, proof string) {
 	case analyze.Undecided:
 		p.Line("%s stopped before finding a split or proving that there is none.", text.Caution("Undecided:"))
 	}
+	if r.Engine != analyze.Auto {
+		p.Line("%s", text.Faint("Decided by the "+map[analyze.Engine]string{analyze.Search: "search", analyze.SAT: "SAT"}[r.Engine]+" engine."))
+	} else if r.Reported == nil && (r.Verdict == analyze.Intersects || r.Verdict == analyze.Split) {
+		p.Line("%s", text.Faint("Decided from one minimal quorum, with no search."))
+	}
 	if proof != "" {
 		p.Line("The proof is in %s.", text.Safe(proof))
 	}

@@ -6,18 +6,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/problem"
 )
 
-// Limits on a block. Any division into blocks gives right answers; these only
-// keep the tables small.
-const (
-	maxStates   = 4096 // ways to assign its nodes
-	maxFeatures = 64   // atoms, and distinct quorum sets
-
-	// With more than a few atoms, hardly any assignment dominates another.
-	fewAtoms         = 4
-	maxTangledStates = 4096
-)
-
-// divide labels each node with its block. It joins the nodes of each innermost
+// divide labels each node with its bundle. It joins the nodes of each innermost
 // set, smallest first, and then those of each group, as far as the limits allow.
 func divide(p *problem.Problem, twins []int32) []int32 {
 	label, members := make([]int32, p.Len()), make([][]int32, p.Len())
@@ -36,7 +25,7 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 		for _, l := range labels {
 			all = append(all, members[l]...)
 		}
-		if fits(p, all, maxStates, twins) {
+		if fits(p, all, twins) {
 			for _, v := range all {
 				label[v] = labels[0]
 			}
@@ -59,9 +48,9 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 	return label
 }
 
-// fits reports whether a block's assignments are few enough to list, when only
+// fits reports whether a bundle's assignments are few enough to list, when only
 // their number matters among nodes of one class and one group.
-func fits(p *problem.Problem, nodes []int32, limit int, twins []int32) bool {
+func fits(p *problem.Problem, nodes []int32, twins []int32) bool {
 	sizes, groups := map[int32]int{}, map[int32]int{}
 	for _, v := range nodes {
 		sizes[twins[v]]++
@@ -73,12 +62,12 @@ func fits(p *problem.Problem, nodes []int32, limit int, twins []int32) bool {
 			states = min(states*2, maxStates+1)
 		}
 	}
-	if len(sizes) == 1 && states <= 2 && len(p.NodeUsers[nodes[0]]) <= 8 {
-		return true // see class.counts
+	if len(sizes) == 1 && states <= 2 && len(p.NodeUsers[nodes[0]]) <= fewUsers {
+		return true // see countsOf
 	}
 	for _, n := range sizes {
 		n = min(n, 100)
 		states = min(states*(n+1)*(n+2)*(n+3)/6, maxStates+1)
 	}
-	return states <= limit
+	return states <= maxStates
 }
