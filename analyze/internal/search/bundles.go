@@ -25,7 +25,7 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 		for _, l := range labels {
 			all = append(all, members[l]...)
 		}
-		if fits(p, all, twins) {
+		if fits(p, all, maxStates, twins) {
 			for _, v := range all {
 				label[v] = labels[0]
 			}
@@ -50,7 +50,7 @@ func divide(p *problem.Problem, twins []int32) []int32 {
 
 // fits reports whether a bundle's assignments are few enough to list, when only
 // their number matters among nodes of one class and one group.
-func fits(p *problem.Problem, nodes []int32, twins []int32) bool {
+func fits(p *problem.Problem, nodes []int32, limit int, twins []int32) bool {
 	sizes, groups := map[int32]int{}, map[int32]int{}
 	for _, v := range nodes {
 		sizes[twins[v]]++
@@ -69,5 +69,5 @@ func fits(p *problem.Problem, nodes []int32, twins []int32) bool {
 		n = min(n, 100)
 		states = min(states*(n+1)*(n+2)*(n+3)/6, maxStates+1)
 	}
-	return states <= maxStates
+	return states <= limit
 }

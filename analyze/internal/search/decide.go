@@ -2,6 +2,7 @@ package search
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
 )
@@ -109,4 +110,11 @@ func (s *solver) cheapestMember(st *state, side int, id int32) int32 {
 		id = best
 	}
 	return id
+}
+
+// plain reports whether every quorum set is a list of organisations. Leaning is then the
+// better order to try first, and otherwise mirroring is.
+func (md *model) plain() bool {
+	return len(md.runs) == 0 && 2*len(md.bundles) <= md.p.Len() &&
+		!slices.ContainsFunc(md.signals, func(s signal) bool { return s.direct < len(s.members) })
 }

@@ -142,8 +142,13 @@ func (md *model) arrange(label []int32) []int32 {
 func (md *model) dissolve(label []int32) (changed bool) {
 	for i := range md.bundles {
 		b := &md.bundles[i]
-		if len(b.nodes) == 1 || len(b.atoms) <= maxFeatures && len(b.rootGates) <= maxFeatures &&
-			fits(md.p, b.nodes, md.twins) {
+		// With many atoms, few assignments dominate another, so the table is about as long as
+		// the list of them. That is worth it only to keep a group whole.
+		limit := maxStates
+		if len(b.atoms) > fewAtoms && !slices.ContainsFunc(b.nodes[1:], func(v int32) bool { return md.p.Group[v] == md.p.Group[b.nodes[0]] }) {
+			limit = min(limit, maxTangledStates)
+		}
+		if len(b.nodes) == 1 || len(b.atoms) <= maxFeatures && len(b.rootGates) <= maxFeatures && fits(md.p, b.nodes, limit, md.twins) {
 			continue
 		}
 		for _, v := range b.nodes {

@@ -19,7 +19,7 @@ type solver struct {
 	*model
 	statuses  []status
 	symmetric bool // the sides can be swapped
-	contrary  bool // lean, where the usual order mirrors
+	leans     bool // and does not mirror
 	budget    int32
 	decisions int         // in this solve
 	options   [][]*option // by bundle; a state says how many are still viable
@@ -41,7 +41,7 @@ type state struct {
 }
 
 func newSolver(md *model, symmetric, contrary bool) *solver {
-	s := &solver{model: md, symmetric: symmetric, contrary: contrary, options: make([][]*option, len(md.bundles)), statuses: make([]status, md.p.Len())}
+	s := &solver{model: md, symmetric: symmetric, leans: contrary != md.plain(), options: make([][]*option, len(md.bundles)), statuses: make([]status, md.p.Len())}
 	s.bounds, s.listed = newBounds(md), make([]uint64, len(md.bundles))
 	return s
 }

@@ -21,6 +21,6 @@ package search
 // solution also obeys that inequality, so an option is dominated only by one that leans no
 // further to B.
 
-func (s *solver) mirroring(st *state) bool { return s.symmetric && !s.contrary && !st.anchored[0] }
+func (s *solver) mirroring(st *state) bool { return s.symmetric && !s.leans && !st.anchored[0] }
 
-func (s *solver) leaning(st *state) bool { return s.symmetric && s.contrary && !st.anchored[0] }
+func (s *solver) leaning(st *state) bool { return s.symmetric && s.leans && !st.anchored[0] }

@@ -12,15 +12,17 @@ var (
 
 // Bundles, and the memory of a network with very many regions.
 const (
-	maxFeatures = 64 // a bundle's atoms, and its distinct quorum sets: the bits of a word
-	fewUsers    = 8  // gates that may list one class of twins, however large, in a bundle
-	maxSolvers  = 2048
+	maxFeatures      = 64 // a bundle's atoms, and its distinct quorum sets: the bits of a word
+	fewUsers         = 8  // gates that may list one class of twins, however large, in a bundle
+	fewAtoms         = 4
+	maxTangledStates = 1000
+	maxSolvers       = 2048
 )
 
 // Effort, in ticks.
 const (
 	quick            = 4 << 20   // a question within it counts as easy
-	secondOrderAfter = 8 * quick // the head start of the first order
+	secondOrderAfter = 2 * quick // the head start of the first order
 	firstEffort      = 2 * quick // for each way of improving a witness
 	effortShare      = 4         // later, they get one part in so many of the last proof
 )
