@@ -37,6 +37,9 @@ func generate(dir string) error {
 	for _, n := range []int{16, 24, 32} {
 		shapes[fmt.Sprint("large/orgs-", n)] = fixtures.Shape{Organizations: n, Drift: 0.05}
 	}
+	for _, style := range fixtures.Styles() {
+		shapes[fmt.Sprintf("shapes/%s-13", style)] = fixtures.Shape{Style: style, Organizations: 13, Drift: 0.1}
+	}
 	for name, shape := range shapes {
 		shape.Sizes, shape.Seed = []int{3}, 1
 		net, err := fixtures.Generate(shape)

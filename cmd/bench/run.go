@@ -21,6 +21,13 @@ type run struct {
 	answer   string
 }
 
+func (r run) took() string {
+	if !r.finished {
+		return "over " + seconds(r.time)
+	}
+	return seconds(r.time)
+}
+
 // measure runs a command until the limit. A stopped run is charged the limit.
 func (b *bench) measure(limit time.Duration, stdout io.Writer, args ...string) (r run, exit int, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), limit)

@@ -83,12 +83,44 @@ func (b *bench) againstSAT() error {
 	return nil
 }
 
-func (b *bench) large() error {
-	files, err := b.files("large")
+func (b *bench) large() error { return b.sizes("large", "Smallest sets of large networks") }
+
+func (b *bench) shapes() error { return b.sizes("shapes", "Smallest sets of other shapes") }
+
+// engines shows what the race costs, where the better engine alone needs over 100 ms.
+func (b *bench) engines() error {
+	files, err := b.files("shapes")
 	if err != nil {
 		return err
 	}
-	header("Smallest sets of large networks", "file", "quorum", "blocking", "splitting", "memory")
+	header("The default engine against each alone", "file", "question", "default", "search", "sat", "ratio to the better")
+	for _, file := range files {
+		for _, command := range []string{"check", "quorums", "blocking", "splitting"} {
+			var runs []run
+			for limit := b.limit; len(runs) < 3 && (runs == nil || runs[0].finished && runs[0].time > 100*time.Millisecond); {
+				r, err := b.ask(limit, command, file, "--engine", []string{"auto", "search", "sat"}[len(runs)])
+				if err != nil {
+					return err
+				}
+				// An engine that takes twice as long as the default is not the better one.
+				runs = append(runs, r)
+				limit = min(limit, 2*runs[0].time)
+				b.compare(command, file, runs[0], r)
+			}
+			if len(runs) == 3 {
+				row(filepath.Base(file), command, runs[0].took(), runs[1].took(), runs[2].took(), ratio(runs[0].time, min(runs[1].time, runs[2].time)))
+			}
+		}
+	}
+	return nil
+}
+
+func (b *bench) sizes(folder, title string) error {
+	files, err := b.files(folder)
+	if err != nil {
+		return err
+	}
+	header(title, "file", "quorum", "blocking", "splitting", "memory")
 	for _, file := range files {
 		cells := []string{filepath.Base(file)}
 		var all total

@@ -43,6 +43,7 @@ type Walker struct {
 	m       *meter.Meter
 	has     property
 	levels  [][]int // by unit: those that a minimal set can have
+	order   []int   // of the units, for a branch that has no better idea
 	maxSize int
 	stack   []*frame
 	yield   func(level []int) bool
@@ -56,7 +57,7 @@ func (w *Walker) Walk(maxSize int, yield func(level []int) bool) {
 }
 
 func (w *Walker) start(maxSize int, yield func(level []int) bool) *frame {
-	w.maxSize, w.yield, w.stack = maxSize, yield, nil
+	w.maxSize, w.yield, w.stack, w.order = maxSize, yield, nil, w.byOrganization()
 	f := w.frame(0)
 	for u, levels := range w.levels {
 		if len(levels) > 0 {
@@ -177,10 +178,26 @@ func (w *Walker) dropDead(f *frame, alive problem.Bits) {
 
 // anyOpen returns the first unit that can still be raised.
 func (w *Walker) anyOpen(f *frame) (unit, level int) {
-	for u, level := range f.level {
-		if level < f.ceiling[u] {
+	for _, u := range w.order {
+		if f.level[u] < f.ceiling[u] {
 			return u, w.next(f, u)
 		}
 	}
 	return -1, 0
+}
+
+// byOrganization orders the units so that those of one inner set come together. A set that
+// has a useless part of an organisation then shows as that before other units are tried.
+func (w *Walker) byOrganization() []int {
+	order, widest := make([]int, len(w.Units)), make([]int32, len(w.Units))
+	for u, unit := range w.Units {
+		order[u], widest[u] = u, problem.None
+		for _, id := range w.p.NodeUsers[w.Units[unit.Cluster].Members[0][0]] {
+			if g := &w.p.Gates[id]; len(w.p.Owners[id]) == 0 && (widest[u] == problem.None || g.Size() > w.p.Gates[widest[u]].Size()) {
+				widest[u] = id
+			}
+		}
+	}
+	slices.SortStableFunc(order, func(u, v int) int { return int(widest[u] - widest[v]) })
+	return order
 }

@@ -116,15 +116,11 @@ func (p *Problem) shape(nodes, twins []int32) string {
 // with one fewer. A minimal quorum has such a number of them, or none, or one
 // that is its only anchor.
 func (p *Problem) Pivotal(v int32, n, q int) bool {
-	users := p.NodeUsers[v]
-	for i, id := range users {
+	// This holds for a gate that lists the twins several times too, since its size counts each.
+	return slices.ContainsFunc(p.NodeUsers[v], func(id int32) bool {
 		g := &p.Gates[id]
-		repeated := i > 0 && users[i-1] == id
-		if repeated || q <= int(g.Need) && int(g.Need) <= q+int(g.Size())-n {
-			return true
-		}
-	}
-	return false
+		return q <= int(g.Need) && int(g.Need) <= q+int(g.Size())-n
+	})
 }
 
 // QuorumLevels returns the levels, ascending and without 0, that a minimal

@@ -14,10 +14,10 @@ import (
 
 // A brute answers from the definitions, for sets of nodes as masks.
 type brute struct {
-	p         *problem.Problem
-	satisfied []uint // by the nodes that are present
-	size      []int  // in groups, or never
-	anchors   uint
+	p              *problem.Problem
+	satisfied      []uint // by the nodes that are present
+	size           []int  // in groups, or never
+	anchors, known uint
 }
 
 func newBrute(p *problem.Problem) *brute {
@@ -30,6 +30,9 @@ func newBrute(p *problem.Problem) *brute {
 			}
 			if p.Anchor(v) {
 				b.anchors |= 1 << v
+			}
+			if !p.Agreeable[v] {
+				b.known |= 1 << v
 			}
 			if set>>v&1 != 0 && p.Group[v] == problem.None {
 				b.size[set] = never
@@ -77,7 +80,7 @@ func (b *brute) free() uint {
 func (b *brute) splits(liars uint) bool {
 	honest := b.greatest((1<<b.p.Len()-1)&^liars, liars)
 	for a := honest; a > 0; a = (a - 1) & honest {
-		if a&b.anchors != 0 && a&^b.satisfied[a|liars] == 0 && b.greatest(honest&^a, liars) != 0 {
+		if a&b.anchors != 0 && a&^b.satisfied[a|liars] == 0 && b.greatest(honest&^a, liars)&b.known != 0 {
 			return true
 		}
 	}

@@ -18,6 +18,9 @@ func question(seed uint64, most int) *problem.Problem {
 		spec.Target = int32(v)
 	}
 	by := r.IntN(8)
+	if r.IntN(4) == 0 {
+		net = net.AssumeAgreeable()
+	}
 	spec.Group = func(v int) int32 {
 		switch {
 		case int32(v) == spec.Target:
@@ -61,7 +64,7 @@ func checkPruning(t *testing.T, seed uint64, p *problem.Problem, sizes [3]int) {
 }
 
 // rare are seeds that once were alone in catching a broken rule.
-var rare = []uint64{}
+var rare = []uint64{2059}
 
 func TestPruningLosesNoSet(t *testing.T) {
 	seeds := rare
@@ -115,7 +118,7 @@ func TestLocalSearchFindsTrueSplits(t *testing.T) {
 				liars |= 1 << v &^ sides[0] &^ sides[1]
 			}
 		}
-		if found++; len(w.Groups) != size || sides[0]&sides[1] != 0 || sides[0]&b.anchors == 0 || sides[1] == 0 ||
+		if found++; len(w.Groups) != size || sides[0]&sides[1] != 0 || sides[0]&b.anchors == 0 || sides[1]&b.known == 0 ||
 			b.greatest(sides[0], liars) != sides[0] || b.greatest(sides[1], liars) != sides[1] {
 			t.Fatalf("seed %d: %+v is no split by %d", seed, w, size)
 		}

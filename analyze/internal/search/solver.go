@@ -102,6 +102,12 @@ func (s *solver) settleWide(groups [][]int32, budget int) *problem.Witness {
 
 // solve searches with the statuses as they stand.
 func (s *solver) solve(budget int) *problem.Witness {
+	s.begin(budget)
+	return s.search(0)
+}
+
+// begin sets up the first state, in which every option is viable.
+func (s *solver) begin(budget int) *state {
 	s.budget, s.decisions = int32(budget), 0
 	s.forgetUse()
 	st := s.frame(0)
@@ -120,7 +126,7 @@ func (s *solver) solve(budget int) *problem.Witness {
 	}
 	st.anchored, st.stale = [2]bool{s.p.Target != problem.None, s.sides == 1}, s.p.Target != problem.None
 	s.prepare()
-	return s.search(0)
+	return st
 }
 
 func (s *solver) frame(depth int) *state {
