@@ -2,7 +2,9 @@ package analyze_test
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
+	"os"
 	"reflect"
 	"slices"
 	"testing"
@@ -33,6 +35,53 @@ func TestEnginesAgreeOnDriftingOrganisations(t *testing.T) {
 			if got != want {
 				t.Fatalf("seed %d, kind %d: search %d, SAT %d", seed, kind, got, want)
 			}
+		}
+	}
+}
+
+func TestEnginesAgreeOnEveryStyle(t *testing.T) {
+	t.Parallel()
+	for seed := range testkit.Seeds(14) {
+		style := fixtures.Styles()[int(seed)%len(fixtures.Styles())]
+		net, err := fixtures.Generate(fixtures.Shape{Style: style, Organizations: 5, Sizes: []int{3, 3, 4}, Drift: 0.15, Lagging: 0.1, Followers: 3, Seed: seed})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, kind := range kinds {
+			if got, want := size(t, net, kind, analyze.Options{Engine: analyze.Search}), size(t, net, kind, analyze.Options{Engine: analyze.SAT}); got != want {
+				t.Fatalf("seed %d, %s, kind %d: search %d, SAT %d", seed, style, kind, got, want)
+			}
+		}
+	}
+}
+
+func TestShapesMeetTheirExpectedSizes(t *testing.T) {
+	t.Parallel()
+	var expected map[string]struct {
+		Size    int `json:"min_splitting"`
+		AtMost  int `json:"splitting_at_most"`
+		Verdict analyze.Verdict
+	}
+	if data, err := os.ReadFile(testkit.Shared(t, "shapes-expected.json")); err != nil || json.Unmarshal(data, &expected) != nil {
+		t.Fatal("the expected values cannot be read:", err)
+	}
+	for name, want := range expected {
+		net := load(t, name)
+		if want.Verdict != "" {
+			if r, err := analyze.Check(t.Context(), net, analyze.Options{}); r.Verdict != want.Verdict {
+				t.Errorf("%s: %s, %v", name, r.Verdict, err)
+			}
+			continue
+		}
+		// Where only a set is known, it is enough to find one as small.
+		ctx, cancel := context.WithCancel(t.Context())
+		r, err := analyze.SmallestSplitting(ctx, net, analyze.Options{Progress: func(_, atMost int) {
+			if atMost >= 0 && atMost <= want.AtMost {
+				cancel()
+			}
+		}})
+		if cancel(); err != nil || want.Size > 0 && (r.Size != want.Size || !r.Optimal) || want.AtMost > 0 && r.Size > want.AtMost {
+			t.Errorf("%s: %d to %d, %v; want %+v", name, r.AtLeast, r.Size, err, want)
 		}
 	}
 }

@@ -142,7 +142,7 @@ func (s *solver) gap(st *state, constant int64) int64 {
 		s.terms[b], s.least[b] = terms, least
 		total, work = total+least, work+len(terms)
 	}
-	s.m.Tick(6 * work)
+	s.m.Tick(6*work + 16*len(s.bundles))
 	return int64(s.budget)*scale - total
 }
 

@@ -50,6 +50,7 @@ func (s *solver) relax(st *state, sides [2]bool, gap int64) (constant int64) {
 		}
 	}
 	s.listColumns(st, sides)
+	s.m.Tick(100*len(s.bundles) + 4*len(s.demands)*len(s.demands))
 	if len(s.demands) == 0 || (len(s.demands)+len(s.bundles))*len(s.columns) > maxCells {
 		return 0
 	}
