@@ -73,7 +73,7 @@ func (w *wanderer) within(budget int) *problem.Witness {
 	for round := 0; ; round++ {
 		for range movesPerBundle * len(w.bundles) {
 			if w.strain+over() == 0 && anchorless() == 0 {
-				return w.model.witness(func(b int32) *option { return w.picked[b] })
+				return w.witness(func(b int32) *option { return w.picked[b] })
 			}
 			b := w.random.Int32N(int32(len(w.bundles)))
 			was, before, lacked := w.picked[b], w.strain+over(), anchorless()
