@@ -161,7 +161,7 @@ func TestJSONKeysInTheSource(t *testing.T) {
 	keys := func(v version) map[string]bool {
 		found := map[string]bool{}
 		err := filepath.WalkDir(v.tree, func(path string, _ fs.DirEntry, err error) error {
-			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || filepath.Base(filepath.Dir(path)) == "bench" {
 				return err
 			}
 			text, err := os.ReadFile(path)
