@@ -107,12 +107,8 @@ func Read(name string, r io.Reader, opts Options) (*Document, error) {
 	if opts.Format, err = Parse(string(opts.Format)); err != nil {
 		return nil, err
 	}
-	data, err := readAll(r)
-	if err != nil {
-		return nil, &Error{File: name, Cause: err.Error()}
-	}
 	src := &source{name: name, Options: opts}
-	doc, failure := src.read(data)
+	doc, failure := src.readFrom(r)
 	if failure != nil {
 		if failure.Cause = keytext.Hide(failure.Cause); src.latin1 {
 			failure.Cause += " (the file is not UTF-8, which may be the cause)"
@@ -129,6 +125,7 @@ type source struct {
 	Options
 	name     string
 	text     string
+	raw      string // text with the line ends, padding and stray bytes that stellar-core would see
 	marked   bool // it has a byte-order mark or is in UTF-16
 	latin1   bool // it is not valid UTF-8
 	warnings []string
