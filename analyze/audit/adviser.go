@@ -235,11 +235,3 @@ func (s *state) editsOther(file string) bool {
 	}
 	return false
 }
-
-// finished returns findings as they leave the package.
-func finished(findings []Finding) []Finding {
-	for i := range findings {
-		findings[i].ways = nil
-	}
-	return findings
-}

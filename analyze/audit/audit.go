@@ -71,7 +71,7 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 		adviser.advise(first)
 		a.enter(adviceTopic, !adviser.stopped, nil)
 	}
-	a.Findings = finished(first.findings())
+	a.Findings = finished(opts.Documents, first.findings())
 	// The margins are those of the quorum sets, but the verdict is that of Check.
 	if report := net.ReportedSplit(); report != nil && a.Verdict != analyze.Split {
 		a.Intersection, a.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil

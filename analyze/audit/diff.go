@@ -76,7 +76,7 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 			d.Findings = append(d.Findings, check.diff(c)...)
 		}
 	}
-	sortFindings(d.Findings)
+	sortFindings(finished(opts.Documents, d.Findings))
 	if d.Diligence, err = is.close(); err != nil {
 		return nil, err
 	}

@@ -2,12 +2,14 @@ package audit
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
+	"github.com/quorate/quorate/internal/stellar/container"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -33,7 +35,12 @@ type Mending struct {
 	Network *quorum.Network // with the config as it is now; nil if none was given
 	After   *Standing       // of Network
 
+	// ByHand says why some tested remedies are among the findings that are Left: the file
+	// around the config cannot take their edits. Otherwise it is "".
+	ByHand string
+
 	draft *cfgedit.Draft
+	frame *container.Frame
 }
 
 // Fix applies tested remedies to a config until none is left, so a second run changes
@@ -57,7 +64,7 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 		}
 		s.net, s.opts, s.report, a.stopped = net, opts.Options, first.Report, len(first.tally.Unfinished) > 0
 	}
-	m := &Mending{File: config.Name}
+	m := &Mending{File: config.Name, frame: corecfg.FrameOf(config)}
 	for progress := true; progress && !a.stopped; {
 		progress = false
 		for _, listed := range s.agenda() {
@@ -66,16 +73,16 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 				continue
 			}
 			a.budget = adviceBudget
-			if next, words := a.mend(s, *f); next != nil {
+			if next, words := a.mend(s, *f); next != nil && m.takes(next.draft(m.File)) {
 				f.Remedy, f.Fix = a.remedy(m.File, s, next, words)
 				f.Line, f.Remedy.Edits = s.draft(m.File).Origin(f.Line), nil
 				m.Applied, s, progress = append(m.Applied, *f), next, true
 			}
 		}
 	}
-	m.Applied, m.draft, m.Network = finished(m.Applied), s.draft(m.File), s.net
-	for _, e := range m.draft.Edits() {
-		m.Edits = append(m.Edits, Edit(e))
+	m.Applied, m.draft, m.Network = finished(docs, m.Applied), s.draft(m.File), s.net
+	if m.Edits = publicEdits(m.edits()); m.frame != nil {
+		m.File = m.frame.File
 	}
 	if net == nil {
 		m.Left = Lint(s.docs...)
@@ -91,6 +98,20 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	return m, nil
 }
 
+// takes reports whether the file can be given the edits of a draft.
+func (m *Mending) takes(draft *cfgedit.Draft) bool {
+	_, ok := cfgedit.Framed(draft.Edits(), m.frame)
+	if !ok {
+		m.ByHand = cmp.Or(m.frame.Fixed, "a shell or a template engine would act on a line that has to change")
+	}
+	return ok
+}
+
+func (m *Mending) edits() []cfgedit.Edit {
+	edits, _ := cfgedit.Framed(m.draft.Edits(), m.frame)
+	return edits
+}
+
 func indexOf(net *quorum.Network, id string) (int, bool) {
 	if net == nil {
 		return 0, false
@@ -100,16 +121,20 @@ func indexOf(net *quorum.Network, id string) (int, bool) {
 
 // Diff writes the edits as a unified diff, with lines that end in LF. No line that may
 // hold a secret is shown.
-func (m *Mending) Diff() string { return m.draft.Diff(m.File) }
+func (m *Mending) Diff() string { return m.draft.Diff(m.File, m.frame) }
 
 // Apply makes the edits in the bytes that the config was read from. Comments, order, line
 // ends and the encoding stay. It fails unless the result reads as the text that was tested.
 func (m *Mending) Apply(file []byte) ([]byte, error) {
-	patched, err := cfgedit.Patch(file, m.draft.Edits())
+	patched, err := cfgedit.Patch(file, m.edits())
 	if err != nil {
 		return nil, fmt.Errorf("cannot edit %s: %w", m.File, err)
 	}
-	doc, err := format.Read(m.File, bytes.NewReader(patched), format.Options{Format: format.CoreConfig, Lenient: true})
+	opts := format.Options{Format: format.CoreConfig, Lenient: true}
+	if m.frame != nil {
+		opts.Part = m.frame.Name
+	}
+	doc, err := format.Read(m.File, bytes.NewReader(patched), opts)
 	if err != nil || !m.draft.Reads(corecfg.Of(doc).Text) {
 		return nil, fmt.Errorf("cannot edit %s: it has changed since it was read, or it mixes line ends or encodings", m.File)
 	}

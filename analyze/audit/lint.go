@@ -21,7 +21,7 @@ import (
 func Lint(docs ...*format.Document) []Finding {
 	first := newState(docs, lintAll(docs))
 	newAdviser(context.Background(), docs, Options{}).advise(first)
-	return finished(first.lint)
+	return finished(docs, first.lint)
 }
 
 func lintAll(docs []*format.Document) (findings []Finding) {

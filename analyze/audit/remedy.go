@@ -63,10 +63,7 @@ func only(options ...option) func(*directory) []option {
 
 // remedy words the steps that lead from one state to another, and what they give.
 func (a *adviser) remedy(file string, from, to *state, steps string) (*Remedy, string) {
-	r := &Remedy{File: file, TrustsNew: trustsNew(from.document(file), to.document(file))}
-	for _, e := range to.draft(file).Edits() {
-		r.Edits = append(r.Edits, Edit(e))
-	}
+	r := &Remedy{File: file, Edits: publicEdits(to.draft(file).Edits()), TrustsNew: trustsNew(from.document(file), to.document(file))}
 	was, is := ownSet(from.document(file)), ownSet(to.document(file))
 	var effect string
 	if to.report != nil {

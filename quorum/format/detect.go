@@ -1,7 +1,7 @@
 package format
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -29,6 +29,11 @@ func (s *source) read(data []byte) (*Document, *Error) {
 		}
 	}
 	f := s.Format.spec()
+	if s.mayContain() && s.isContainerJSON() {
+		if doc, err := s.readParts(); doc != nil || err != nil {
+			return doc, err
+		}
+	}
 	if s.Format == Auto && s.isJSON() {
 		r := s.json(0)
 		// A long way in, finding the fault again would cost as much again.
@@ -48,7 +53,7 @@ func (s *source) read(data []byte) (*Document, *Error) {
 func (s *source) isJSON() bool {
 	text := strings.TrimSpace(s.text)
 	rest := strings.TrimLeft(text, "[ \t\n")
-	return text[0] == '{' && !strings.HasPrefix(text, "{{") && !strings.HasPrefix(text, "{%") ||
+	return text[0] == '{' && !strings.HasPrefix(text, "{{") && !strings.HasPrefix(text, "{%") && !strings.HasPrefix(text, "{#") ||
 		text[0] == '[' && (rest == "" || rest[0] == '{' || rest[0] == ']' || strings.HasPrefix(rest, "null,"))
 }
 
@@ -115,23 +120,22 @@ func strongest(claimOf func(*spec) claim) (best *spec, most claim) {
 // readTree parses TOML, and then tells its format unless that was given.
 func (s *source) readTree(f *spec) (*Document, *Error) {
 	root, syntax := tomltree.Parse(s.text)
+	var unread *Error
+	if s.mayContain() && (syntax != nil || root.Template || isEnvironment(root) || strings.Contains(s.text, `define "`)) {
+		var doc *Document
+		if doc, unread = s.readParts(); doc != nil {
+			return doc, nil
+		}
+	}
 	switch {
-	case syntax == nil:
-	case s.Format == Auto && findCoreJSON(s.text, 0) >= 0 && !hasTables(s.text):
+	case syntax != nil && s.Format == Auto && findCoreJSON(s.text, 0) >= 0 && !hasTables(s.text) && (unread == nil || !strings.Contains(s.text, "QUORUM_SET=")):
 		return s.readCoreJSON()
-	case strings.HasPrefix(strings.TrimSpace(s.text), "<"):
-		return nil, s.errorf("this is a web page or XML, not a quorum configuration")
-	default:
-		for _, b := range tomltree.Blocks(s.text) {
-			if b.Holds(syntax.Line) {
-				return nil, &Error{s.name, b.Controls[0], 1, fmt.Sprintf(
-					"the template's %q on this line keeps the file from being read (line %d: %s); render the template first", b.Keyword, syntax.Line, syntax.Cause)}
-			}
-		}
-		if s.Format == Auto && !strings.Contains(s.text, "=") && !strings.Contains(syntax.Cause, "stands here") {
-			syntax.Cause = "the input is not JSON, TOML or XDR (as TOML: " + syntax.Cause + ")"
-		}
-		return nil, &Error{s.name, syntax.Line, syntax.Column, syntax.Cause}
+	case syntax != nil && s.conflict() != nil:
+		return nil, s.conflict()
+	case unread != nil:
+		return nil, unread
+	case syntax != nil:
+		return nil, s.explain(syntax)
 	}
 	if s.Format == Auto {
 		f, _ = strongest(func(f *spec) claim {
@@ -141,7 +145,12 @@ func (s *source) readTree(f *spec) (*Document, *Error) {
 			return f.toml(root)
 		})
 	}
-	if f == nil {
+	if root.Template && f != &coreConfigSpec {
+		return nil, cmp.Or(s.described(), s.errorAt(tomltree.Actions(s.text)[0].From, "this is a template, which is TOML only once it is rendered; render it first"))
+	}
+	if f == nil && s.described() != nil {
+		return nil, s.described()
+	} else if f == nil {
 		return nil, s.errorf("this TOML holds no quorum configuration in a known format (%s)", list(formatsWith(func(f *spec) bool { return f.toml != nil })))
 	}
 	return f.readTOML(s, root)

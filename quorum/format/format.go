@@ -16,6 +16,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/container"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
@@ -28,6 +29,10 @@ type Options struct {
 	// Lenient reads on in a stellar-core.cfg whose quorum set cannot be told,
 	// so that all its faults can be listed. [Merge] refuses such a document.
 	Lenient bool
+
+	// Part is the NAME of FILE#NAME, which chooses among the configs in a YAML file
+	// or a script.
+	Part string
 }
 
 // Unnamed is the identity of a file's own node when the file does not give it.
@@ -101,23 +106,44 @@ func (e *Error) Error() string {
 }
 
 // Read reads one file, which may be compressed with gzip. The name is used in
-// errors. Neither the document nor an error holds a secret seed.
+// errors. Neither the document nor an error holds a secret seed. A file that holds
+// several different configs is an error, unless [Options.Part] chooses one.
 func Read(name string, r io.Reader, opts Options) (*Document, error) {
-	var err error
-	if opts.Format, err = Parse(string(opts.Format)); err != nil {
+	docs, err := (&source{name: name, Options: opts}).documents(r)
+	if err != nil {
 		return nil, err
 	}
-	src := &source{name: name, Options: opts}
-	doc, failure := src.readFrom(r)
+	return docs[0], nil
+}
+
+// ReadAll is [Read] for each of the configs in a file. If there are several, each
+// document is called FILE#NAME.
+func ReadAll(name string, r io.Reader, opts Options) ([]*Document, error) {
+	return (&source{name: name, Options: opts, every: true}).documents(r)
+}
+
+func (s *source) documents(r io.Reader) (_ []*Document, err error) {
+	if s.Format, err = Parse(string(s.Format)); err != nil {
+		return nil, err
+	}
+	doc, failure := s.readFrom(r)
 	if failure != nil {
-		if failure.Cause = keytext.Hide(failure.Cause); src.latin1 {
+		if container.IsText(s.name) && s.text != "" {
+			failure = s.described()
+		}
+		if failure.Cause = keytext.Hide(failure.Cause); s.latin1 {
 			failure.Cause += " (the file is not UTF-8, which may be the cause)"
 		}
 		return nil, failure
 	}
-	doc.emptySets = src.emptySets
-	doc.Name, doc.Warnings = name, append(src.warnings, doc.Warnings...)
-	return doc, nil
+	if s.parts == nil {
+		if doc.Name, s.parts = s.name, []*Document{doc}; s.Part != "" {
+			s.warnf("the file holds no config inside it, so the name after the # was not used")
+		}
+	}
+	s.parts[0].emptySets = s.emptySets
+	s.parts[0].Warnings = append(s.warnings, s.parts[0].Warnings...)
+	return s.parts, nil
 }
 
 // A source is a file being read.
@@ -131,6 +157,10 @@ type source struct {
 	warnings []string
 
 	emptySets bool
+
+	inner bool        // it is a config inside another file
+	every bool        // all such configs are wanted
+	parts []*Document // those that were read
 
 	ids      map[string]string // each identity as typed, and as checked
 	entries  int

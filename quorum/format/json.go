@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,7 +38,7 @@ func (r *jsonReader) finish(f Format) (*Document, *Error) {
 		r.Fail(0, "the input lists no nodes")
 	}
 	if err := r.Err(); err != nil {
-		return nil, r.src.errorAt(err.Offset, err.Cause)
+		return nil, cmp.Or(r.src.conflict(), r.src.errorAt(err.Offset, err.Cause))
 	}
 	r.doc.Format = f
 	r.doc.Date, _ = time.Parse(time.RFC3339, r.date) // without one, the date is not known

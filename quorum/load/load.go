@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/quorate/quorate/internal/stellar/container"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -54,15 +55,17 @@ type Situation struct {
 	Warnings []string
 }
 
-// Files reads files, later ones over earlier ones, and resolves them.
+// Files reads files, later ones over earlier ones, and resolves them. FILE#NAME chooses
+// among the configs in one file.
 func Files(opts Options, paths ...string) (*Situation, error) {
 	docs := make([]*format.Document, len(paths))
 	for i, path := range paths {
+		path, part := container.Split(path)
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, err
 		}
-		docs[i], err = format.Read(path, file, format.Options{})
+		docs[i], err = format.Read(path, file, format.Options{Part: part})
 		if err = errors.Join(err, file.Close()); err != nil {
 			return nil, err
 		}
@@ -103,7 +106,12 @@ func Separately(opts Options, docs ...*format.Document) (settled []*format.Docum
 		return nil, nil, err
 	}
 	// A config's own warnings are findings of lint.
-	others := slices.DeleteFunc(slices.Clone(o.docs), func(d *format.Document) bool { return d.Format == format.CoreConfig })
+	others := slices.Clone(o.docs)
+	for i, doc := range others {
+		if doc.Format == format.CoreConfig {
+			others[i] = &format.Document{Name: doc.Name, Warnings: doc.Assumed()}
+		}
+	}
 	return o.docs, append(o.warnings, documentWarnings(others)...), nil
 }
 

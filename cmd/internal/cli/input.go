@@ -14,6 +14,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
+	"github.com/quorate/quorate/internal/stellar/container"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -30,6 +31,7 @@ type InputFlags struct {
 	from         string
 	Fields       []string // attributes that --by needs
 	Lenient      bool     // read on past a config's faults, which lint lists
+	EveryPart    bool     // take all the configs in a file that holds several
 	NamesSuffice bool     // take an input that only names nodes
 }
 
@@ -106,11 +108,11 @@ func assumptions() []quorum.Unknown {
 func owner(value string, files []string) load.Owner {
 	for i := range len(value) {
 		if rest := value[i+1:]; value[i] == '=' && slices.ContainsFunc(append(slices.Clip(files), "-"), func(file string) bool { return filepath.Clean(file) == filepath.Clean(rest) }) {
-			return load.Owner{Nodes: value[:i], File: inputName(rest)}
+			return load.Owner{Nodes: value[:i], File: documentName(rest)}
 		}
 	}
-	if nodes, file, _ := strings.Cut(value, "="); strings.ContainsAny(file, "./") && !strings.Contains(file, "=") {
-		return load.Owner{Nodes: nodes, File: inputName(file)}
+	if nodes, file, _ := strings.Cut(value, "="); strings.ContainsAny(file, "./#") && !strings.Contains(file, "=") {
+		return load.Owner{Nodes: nodes, File: documentName(file)}
 	}
 	return load.Owner{Nodes: value}
 }
@@ -136,25 +138,43 @@ func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Do
 	ctx, cancel := Linger(cmd.Context())
 	defer cancel()
 	for i, file := range files {
-		if file == "-" && slices.Contains(files[:i], "-") {
+		if isStdin := func(file string) bool { return PathOf(file) == "-" }; isStdin(file) && slices.ContainsFunc(files[:i], isStdin) {
 			return nil, errors.New("standard input can be read only once")
 		}
-		doc, err := Await(ctx, func() (*format.Document, error) { return f.read(ctx, cmd, file) })
+		read, err := Await(ctx, func() ([]*format.Document, error) { return f.read(ctx, cmd, file) })
 		if Stopped(err) {
 			return nil, StoppedError("stopped while reading " + inputName(file))
 		} else if err != nil {
 			return nil, err
 		}
-		docs = append(docs, doc)
+		docs = append(docs, read...)
 	}
 	return docs, nil
 }
 
-func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) (*format.Document, error) {
+func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) ([]*format.Document, error) {
+	file, part := container.Split(file)
 	name, r, err := OpenInput(ctx, cmd, file, f.fetchTimeout)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	return format.Read(name, r, format.Options{Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient})
+	opts := format.Options{Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient, Part: part}
+	if f.EveryPart {
+		return format.ReadAll(name, r, opts)
+	}
+	doc, err := format.Read(name, r, opts)
+	return []*format.Document{doc}, err
+}
+
+// PathOf returns the FILE of FILE#NAME.
+func PathOf(argument string) string {
+	file, _ := container.Split(argument)
+	return file
+}
+
+// documentName is the name of the document that an argument gives.
+func documentName(argument string) string {
+	file, part := container.Split(argument)
+	return strings.TrimSuffix(inputName(file)+"#"+part, "#")
 }

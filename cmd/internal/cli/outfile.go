@@ -45,7 +45,7 @@ func CheckSideFile(flag, path string, page bool) error {
 	if start, _ := content.Peek(1); page && string(start) != "<" {
 		return fmt.Errorf("%s would replace %s, which is not a web page; name the file to write right after %[1]s", flag, path)
 	}
-	if _, err := format.Read(path, content, format.Options{Lenient: true}); err == nil {
+	if _, err := format.ReadAll(path, content, format.Options{Lenient: true}); err == nil {
 		return fmt.Errorf("%s would replace %s, which holds a network or a config; name the file to write right after %[1]s", flag, path)
 	}
 	return nil
@@ -58,7 +58,7 @@ func CheckReplaceable(path string, inputs []string) error {
 		return nil //nolint:nilerr // there is nothing to lose, and writing reports any fault
 	}
 	for _, input := range inputs {
-		if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
+		if other, err := os.Stat(PathOf(input)); err == nil && os.SameFile(info, other) {
 			return fmt.Errorf("-o would replace %s, which is an input", path)
 		}
 	}

@@ -11,7 +11,16 @@ type Block struct {
 	Keyword  string // such as "if" or "range"
 	Controls []int  // the lines that open, divide and close it
 	Plain    bool   // it has one branch, and is no loop
+	From, To int    // where its first and its last control start
 	last     int
+}
+
+func opening() []string {
+	return []string{"if", "unless", "with", "define", "block", "macro", "range", "for"}
+}
+func dividing() []string { return []string{"else", "elif", "elsif"} }
+func closing() []string {
+	return []string{"end", "endif", "endfor", "endwith", "endblock", "endmacro"}
 }
 
 // Holds reports whether a line lies within the block.
@@ -34,24 +43,25 @@ func Blocks(text string) (blocks []Block) {
 		if hidden := comment(text[i:], unclosed); hidden != "" {
 			n := strings.Count(hidden, "\n")
 			if n > 0 {
-				blocks = append(blocks, Block{"comment", []int{line, line + n}, false, line + n})
+				blocks = append(blocks, Block{"comment", []int{line, line + n}, false, i, i + len(hidden), line + n})
 			}
 			i, line = i+len(hidden)-1, line+n
 			continue
 		}
-		switch word := controlWord(text[i:]); word {
-		case "if", "unless", "with", "define", "block", "macro", "range", "for":
-			open, blocks = append(open, len(blocks)), append(blocks, Block{word, []int{line}, word != "range" && word != "for", math.MaxInt})
-		case "else", "elif", "elsif":
+		switch word := controlWord(text[i:]); {
+		case word == "":
+		case slices.Contains(opening(), word):
+			open, blocks = append(open, len(blocks)), append(blocks, Block{word, []int{line}, word != "range" && word != "for", i, len(text), math.MaxInt})
+		case slices.Contains(dividing(), word):
 			if len(open) == 0 {
-				open, blocks = append(open, len(blocks)), append(blocks, Block{Keyword: word, last: math.MaxInt})
+				open, blocks = append(open, len(blocks)), append(blocks, Block{Keyword: word, From: i, To: len(text), last: math.MaxInt})
 			}
 			b := &blocks[open[len(open)-1]]
 			b.Controls, b.Plain = append(b.Controls, line), false
-		case "end", "endif", "endfor", "endwith", "endblock", "endmacro":
+		case slices.Contains(closing(), word):
 			if len(open) > 0 {
 				b := &blocks[open[len(open)-1]]
-				b.Controls, b.last, open = append(b.Controls, line), line, open[:len(open)-1]
+				b.Controls, b.To, b.last, open = append(b.Controls, line), i, line, open[:len(open)-1]
 			}
 		}
 	}

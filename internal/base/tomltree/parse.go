@@ -17,12 +17,23 @@ type builder struct {
 	unstable.Parser
 	lines    []uint32     // where each starts
 	miscased map[int]bool // lines with a boolean in capitals
+	branches []Block      // in which a key may be set again
 	err      *Error
 }
 
 // Parse returns the top-level table.
 func Parse(text string) (*Value, *Error) {
-	b := &builder{lines: []uint32{0}, miscased: map[int]bool{}}
+	root, err := parse(text, nil)
+	if err != nil && len(text) <= maxTemplate {
+		if actions := Actions(text); actions != nil {
+			return parseTemplate(text, actions)
+		}
+	}
+	return root, err
+}
+
+func parse(text string, branches []Block) (*Value, *Error) {
+	b := &builder{lines: []uint32{0}, miscased: map[int]bool{}, branches: branches}
 	data, err := b.prepare(text)
 	if err != nil {
 		return nil, err
@@ -81,7 +92,7 @@ func (b *builder) syntaxError(e *unstable.ParserError) *Error {
 		at = b.at(uint32(end))
 	case bytes.HasPrefix(data[offset:], []byte("\xe2\x80")):
 		cause = "a typographic quote or dash stands here; retype it"
-	case bytes.HasPrefix(data[offset:], []byte("\u00a0")):
+	case bytes.Contains(data[offset:min(offset+3, len(data))], []byte("\u00a0")):
 		cause = "a no-break space stands here; retype it"
 	case bytes.HasPrefix(data[offset:], []byte("```")):
 		cause = "a Markdown code fence stands here; remove it"
@@ -158,7 +169,7 @@ func (b *builder) keyValue(table *Value, e *unstable.Node) {
 	parent, field := b.descend(table, e.Key())
 	if bytes.HasPrefix(b.Raw(e.Raw), []byte(placeholder)) {
 		field.Key = ""
-	} else if old := parent.Get(field.Key); old != nil {
+	} else if old := parent.Get(field.Key); old != nil && !slices.ContainsFunc(b.branches, func(in Block) bool { return in.Holds(old.Line) && in.Holds(field.Line) }) {
 		b.twice(field, old)
 	}
 	b.fill(field, e.Value())

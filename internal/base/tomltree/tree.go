@@ -34,6 +34,7 @@ type Value struct {
 	Items        []*Value // the fields of a Table or elements of an Array, in file order
 	Miscased     bool     // a Bool written with capitals, which TOML does not allow
 	Header       bool     // written as [name] or [[name]]
+	Template     bool     // a top-level table that is TOML only without its template's actions
 
 	// SeedKey is the public key of the valid secret seed with which Text began.
 	SeedKey string

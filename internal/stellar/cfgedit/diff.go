@@ -7,22 +7,31 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/container"
 )
 
 // context is how many lines a diff shows around an edit.
 const context = 3
 
 // Diff writes the edits as a unified diff of the file called name. Lines that may hold
-// a secret are never context, and credentials in a URL that is removed are hidden.
-func (d *Draft) Diff(name string) string {
-	edits, old := d.Edits(), slices.Collect(strings.Lines(d.first.Text))
+// a secret are never context, and credentials in a URL that is removed are hidden. If the config
+// has a frame, no line outside it is shown.
+func (d *Draft) Diff(name string, frame *container.Frame) string {
+	edits, _ := Framed(d.Edits(), frame)
 	if len(edits) == 0 {
 		return ""
 	}
+	file := d.first.Text
+	if frame != nil {
+		file = keytext.Hide(frame.Outer())
+	}
+	old := slices.Collect(strings.Lines(file))
+	top := frame.Line(1) - 1
+	bottom := top + strings.Count(strings.TrimSuffix(d.first.Text, "\n"), "\n") + 1
 	secretive := regexp.MustCompile(`(?i)seed|secret|passw|token|credential|DATABASE|^\s*(put|mkdir|get)\s*=|curl.* (-u|-H|--user|--header)`)
 	// shown counts the lines that can be shown from an index on, in one direction.
 	shown := func(from, step, most int) (n int) {
-		for i := from; n < most && i >= 0 && i < len(old) && !secretive.MatchString(old[i]) && keytext.HideURLs(old[i]) == old[i]; i += step {
+		for i := from; n < most && i >= top && i < bottom && !secretive.MatchString(old[i]) && keytext.HideURLs(old[i]) == old[i]; i += step {
 			n++
 		}
 		return n
@@ -64,7 +73,7 @@ func (d *Draft) Diff(name string) string {
 			start = e.Line - 1 + e.Remove
 			write("-", old[e.Line-1:start]...)
 			for i, text := range e.Insert {
-				if i < len(e.Insert)-1 || start < len(old) || strings.HasSuffix(d.first.Text, "\n") {
+				if i < len(e.Insert)-1 || start < len(old) || strings.HasSuffix(file, "\n") {
 					text += "\n"
 				}
 				write("+", text)

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/container"
 )
 
 // An Edit replaces some lines of the first text.
@@ -41,6 +42,24 @@ func (d *Draft) Edits() (edits []Edit) {
 	}
 	keep(len(first) + 1)
 	return edits
+}
+
+// Framed returns edits to a config as edits to the file around it, which may be nil. It
+// reports false if they cannot be made there.
+func Framed(edits []Edit, frame *container.Frame) (outer []Edit, ok bool) {
+	if frame != nil && frame.Fixed != "" {
+		return nil, false
+	}
+	for _, e := range edits {
+		e.Line, e.Insert = frame.Line(e.Line), slices.Clone(e.Insert)
+		for i, line := range e.Insert {
+			if e.Insert[i], ok = frame.Write(line); !ok {
+				return nil, false
+			}
+		}
+		outer = append(outer, e)
+	}
+	return outer, true
 }
 
 // Patch makes edits in the bytes of a file. The lines that stay keep their bytes, and

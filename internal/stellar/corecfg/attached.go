@@ -1,19 +1,31 @@
 package corecfg
 
+import "github.com/quorate/quorate/internal/stellar/container"
+
 // Attached is embedded in format.Document. It lets lint and the command line
 // reach the config behind a document without making Config part of the API.
-type Attached struct{ config *Config }
+type Attached struct {
+	config *Config
+	frame  *container.Frame
+}
 
-func (a *Attached) slot() **Config { return &a.config }
+func (a *Attached) slot() *Attached { return a }
 
 // A Holder has an Attached embedded in it.
-type Holder interface{ slot() **Config }
+type Holder interface{ slot() *Attached }
 
 // Of returns the config that a document was read from, or nil.
-func Of(doc Holder) *Config { return *doc.slot() }
+func Of(doc Holder) *Config { return doc.slot().config }
 
 // Attach records the config that a document was read from.
-func Attach(doc Holder, c *Config) { *doc.slot() = c }
+func Attach(doc Holder, c *Config) { doc.slot().config = c }
+
+// FrameOf returns where a document lies in a larger file, or nil. The lines of its
+// Config are not that file's.
+func FrameOf(doc Holder) *container.Frame { return doc.slot().frame }
+
+// SetFrame records where a document lies.
+func SetFrame(doc Holder, f *container.Frame) { doc.slot().frame = f }
 
 // Adopt returns a copy of a document with another config. Its nodes are those of the old
 // one until its WithSelf is called.

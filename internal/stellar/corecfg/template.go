@@ -5,34 +5,130 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/container"
 )
+
+const renderFirst = "render the template first"
 
 // templates refuses a config whose quorum set depends on how a template is
 // rendered. Reading every branch as if it were taken would give a set that no
 // rendering has. Blocks elsewhere are harmless, and their lines are dropped.
 func (p *parser) templates(root *value, blocks []tomltree.Block) {
 	quorumLines := linesOf(root, "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN")
-	all, controls := linesOf(root), map[int]bool{}
-	for _, b := range blocks {
-		for _, line := range b.Controls {
-			controls[line] = true
-		}
-		// One block around the whole file only says whether there is a config.
-		if whole := len(all) > 0 && b.Holds(all[0]) && b.Holds(all[len(all)-1]); whole && b.Plain {
-			continue
-		}
-		if i, _ := slices.BinarySearch(quorumLines, b.Controls[0]); i < len(quorumLines) && b.Holds(quorumLines[i]) {
-			p.fault(&value{Line: b.Controls[0], Column: 1}, "placeholder", Fatal,
-				fmt.Sprintf("the template's %q on this line decides whether line %d is part of the quorum configuration", b.Keyword, quorumLines[i]),
-				"render the template first")
+	all, skipped := linesOf(root), map[int]bool{}
+	for _, v := range root.Items {
+		if isTemplateLine(v) && v.Text == tomltree.Skipped {
+			skipped[v.Line] = true
 		}
 	}
-	if len(controls) > 0 {
-		dropControls(root, controls)
+	const mostJudged = 256
+	judged := 0
+	var branches []tomltree.Block
+	for _, b := range blocks {
+		at := &value{Line: b.Controls[0], Column: 1}
+		// One block around the whole file only says whether there is a config.
+		if whole := len(all) > 0 && b.Holds(all[0]) && b.Holds(all[len(all)-1]); whole && b.Plain && !skipped[at.Line] {
+			continue
+		}
+		branches = append(branches, b)
+		i, _ := slices.BinarySearch(quorumLines, at.Line)
+		before, _ := slices.BinarySearch(all, at.Line)
+		switch {
+		case i < len(quorumLines) && b.Holds(quorumLines[i]):
+			p.fault(at, "placeholder", Fatal,
+				fmt.Sprintf("the template's %q on this line decides whether line %d is part of the quorum configuration", b.Keyword, quorumLines[i]), renderFirst)
+		case !skipped[at.Line]:
+		case judged == mostJudged || p.addsToQuorum(b, i > 0 && quorumLines[i-1] == all[before-1]):
+			p.fault(at, "placeholder", Fatal, fmt.Sprintf("the template's %q on this line may write part of the quorum configuration", b.Keyword), renderFirst)
+			judged = mostJudged
+		default:
+			judged++
+		}
+	}
+	unsettle(root, branches)
+	if !root.Template {
+		dropSilent(root, p.Text)
 	}
 	if tables := linesOf(root, "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS"); len(tables) > 0 {
 		p.tableLines = [2]int{tables[0], tables[len(tables)-1]}
+	}
+	p.templatedDomains(root)
+	p.templatedMembers(root.Get("QUORUM_SET"))
+}
+
+// addsToQuorum judges a block that could not be parsed, from its text. One that follows
+// part of the quorum configuration continues it, unless it opens a table.
+func (p *parser) addsToQuorum(b tomltree.Block, follows bool) bool {
+	body := p.lines(b.Controls[0], b.Holds)
+	plain := strings.TrimSpace(tomltree.Mask(body, tomltree.Actions(body), "{{", "}}"))
+	return container.MentionsQuorum(body) || follows && !strings.HasPrefix(plain, "[")
+}
+
+// lines returns the text from a line on, for as long as its lines are wanted.
+func (p *parser) lines(first int, wanted func(line int) bool) string {
+	var out strings.Builder
+	n := 0
+	for line := range strings.Lines(p.Text) {
+		if n++; n >= first && !wanted(n) {
+			break
+		} else if n >= first {
+			out.WriteString(line)
+		}
+	}
+	return out.String()
+}
+
+// unsettle makes placeholders of the options in a block that lint or an analysis would
+// take for facts.
+func unsettle(root *value, blocks []tomltree.Block) {
+	for _, name := range []string{"NETWORK_PASSPHRASE", "UNSAFE_QUORUM", "FAILURE_SAFETY", "RUN_STANDALONE", "FORCE_OLD_STYLE_LEADER_ELECTION", "NODE_SEED"} {
+		if v := root.Get(name); v == nil || !slices.ContainsFunc(blocks, func(b tomltree.Block) bool { return b.Holds(v.Line) }) {
+			continue
+		}
+		for _, v := range root.Items {
+			switch {
+			case v.Key != name:
+			case name == "NODE_SEED":
+				v.SeedKey, v.Text = "", strings.Replace(v.Text, keytext.Hidden, "${SEED}", 1)
+			default:
+				v.Kind, v.Text = tomltree.Placeholder, ""
+			}
+		}
+	}
+}
+
+// templatedDomains refuses a placeholder for a home domain. It may turn out to be that of
+// other validators, and a generated set has one entry for each domain.
+func (p *parser) templatedDomains(root *value) {
+	if root.Get("QUORUM_SET") != nil || root.Get("VALIDATORS") == nil {
+		return
+	}
+	var domains []*value
+	if v := root.Get("NODE_IS_VALIDATOR"); v != nil && v.Int == 1 {
+		domains = append(domains, root.Get("NODE_HOME_DOMAIN"))
+	}
+	for _, entry := range root.Get("VALIDATORS").Items {
+		domains = append(domains, entry.Get("HOME_DOMAIN"))
+	}
+	for _, v := range domains {
+		if v != nil && (tomltree.IsTemplate(v.Text) || v.Kind == tomltree.Placeholder && v.Key == "NODE_HOME_DOMAIN") {
+			p.fault(v, "placeholder", Fatal, v.Key+" is a template placeholder, and the quorum set depends on it", renderFirst)
+		}
+	}
+}
+
+// templatedMembers takes "${X}" in a manual set for a placeholder, and not for a $name.
+func (p *parser) templatedMembers(v *value) {
+	if v == nil {
+		return
+	}
+	if strings.HasPrefix(v.Text, "${") {
+		v.Kind, v.Text = tomltree.Placeholder, ""
+	}
+	for _, item := range v.Items {
+		p.templatedMembers(item)
 	}
 }
 
@@ -58,21 +154,46 @@ func linesOf(root *value, options ...string) (lines []int) {
 
 func isTemplateLine(v *value) bool { return v.Key == "" && v.Kind == tomltree.Placeholder }
 
-func dropControls(v *value, lines map[int]bool) {
+func dropLines(v *value, lines map[int]bool) {
 	if v.Kind == tomltree.Table {
 		v.Items = slices.DeleteFunc(v.Items, func(item *value) bool { return isTemplateLine(item) && lines[item.Line] })
 	}
 	for _, item := range v.Items {
-		dropControls(item, lines)
+		dropLines(item, lines)
 	}
 }
 
-// templateLine judges a placeholder that stands for whole lines. Among the
-// quorum tables, it most likely adds to them.
-func (p *parser) templateLine(v *value) {
-	if v.Line > p.tableLines[0] && v.Line < p.tableLines[1] {
-		p.fault(v, "placeholder", Fatal, "this line is a template placeholder among the quorum tables, so it may add validators", "render the template first")
+// dropSilent takes out the lines that only hold a template's comments or assignments.
+func dropSilent(root *value, text string) {
+	actions := tomltree.Actions(text)
+	if !slices.ContainsFunc(actions, func(a tomltree.Action) bool { return a.Silent }) {
 		return
 	}
-	p.fault(v, "placeholder", Doubt, "this line is a template placeholder, and was taken to add nothing to the quorum set", "fill it in first if it does")
+	silent, n := map[int]bool{}, 0
+	for line := range strings.Lines(tomltree.Mask(text, actions, "{{", "}}")) {
+		if n++; strings.TrimSpace(line) == "" {
+			silent[n] = true
+		}
+	}
+	dropLines(root, silent)
+}
+
+// templateLine judges a placeholder that stands for whole lines. Among the
+// quorum tables, or by its name, it most likely adds to them.
+func (p *parser) templateLine(v *value) {
+	if len(p.Faults) >= maxFaults {
+		p.fault(v, "placeholder", Fatal, "the template has too many placeholders to judge", renderFirst)
+		return
+	}
+	line := p.lines(v.Line, func(line int) bool { return line == v.Line })
+	switch {
+	case v.Line > p.tableLines[0] && v.Line < p.tableLines[1]:
+		p.fault(v, "placeholder", Fatal, "this line is a template placeholder among the quorum tables, so it may add validators", renderFirst)
+	case v.Text == tomltree.Skipped:
+		p.fault(v, "placeholder", Doubt, "the block that starts here is TOML only once it is rendered, and was taken to add nothing to the quorum set", renderFirst+" if it does")
+	case container.MentionsQuorum(line):
+		p.fault(v, "placeholder", Fatal, "this line is a template placeholder that, by its name, adds to the quorum configuration", renderFirst)
+	default:
+		p.fault(v, "placeholder", Doubt, "this line is a template placeholder, and was taken to add nothing to the quorum set", "fill it in first if it does")
+	}
 }

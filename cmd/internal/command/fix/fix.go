@@ -51,7 +51,11 @@ Exit codes: 0 no error is left after the edits, 1 an error is left, 3 undecided.
 }
 
 func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
-	if f.write && (len(args) == 0 || args[len(args)-1] == "-" || cli.IsURL(args[len(args)-1])) {
+	path := "-"
+	if len(args) > 0 {
+		path = cli.PathOf(args[len(args)-1])
+	}
+	if f.write && (path == "-" || cli.IsURL(path)) {
 		return errors.New("--write needs the config as a file, given last")
 	}
 	if err := f.Prepare(cmd); err != nil {
@@ -70,16 +74,14 @@ func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	code := f.Judge(&r.Review, &r.Left, r.Diligence)
 	if r.written = f.write && r.Edits != nil && r.Settled(); r.written {
-		if err := rewrite(args[len(args)-1], r.Mending); err != nil {
+		if err := rewrite(path, r.Mending); err != nil {
 			return err
 		}
 	}
 	if f.JSON {
 		return code.After(render.JSON(cmd.OutOrStdout(), r.json()))
 	}
-	if len(args) > 0 {
-		r.crlf = endsInCRLF(args[len(args)-1])
-	}
+	r.crlf = endsInCRLF(path)
 	r.diff(cmd.OutOrStdout())
 	err = cli.Flush(cmd)
 	r.explain(render.NewPrinter(cmd.ErrOrStderr(), r.Network), f.write)
@@ -98,7 +100,7 @@ func (f *fixFlags) load(cmd *cobra.Command, args []string, r *result) (*quorum.N
 	if config.Format != format.CoreConfig {
 		return nil, audit.Options{}, fmt.Errorf("%s is not a stellar-core.cfg; give the config to mend last", config.Name)
 	}
-	config.Warnings = nil // they are findings too
+	config.Warnings = config.Assumed() // the others are findings too
 	r.alone = !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Format != format.CoreConfig && d.HasSets() })
 	if _, unreadable := format.Merge(config); unreadable != nil {
 		docs, warnings, err := load.Separately(f.Files.Options(cmd, args), docs...)

@@ -28,7 +28,7 @@ func (r *result) json() render.Object {
 		render.Field("outcome", r.Outcome), render.Field("applied", render.NewFindingsJSON(r.Applied)),
 		render.Field("left", render.NewFindingsJSON(r.Left)), render.Field("ignored", render.NewFindingsJSON(r.Ignored)),
 		render.Field("edits", render.NewEditsJSON(r.Edits)), render.Field("diff", r.Diff()), render.Field("written", r.written),
-		render.Field("snapshot_date", render.DateJSON(r.date)),
+		render.Field("snapshot_date", render.DateJSON(r.date)), render.Field("by_hand", r.ByHand != ""),
 	}
 	if r.After == nil {
 		return o
@@ -90,6 +90,9 @@ func (r *result) explain(p *render.Printer, write bool) {
 		p.Line("%s", text.Caution("These edits were not tested in your network. Give a snapshot before the config to do that."))
 	case !r.alone:
 		p.Line("%s A key that is newer than the snapshot is not dead.", render.Age(r.date, time.Now()))
+	}
+	if r.ByHand != "" {
+		p.Line("%s", text.Caution("Make the fixes that are left by hand. The config cannot be edited in place, since "+r.ByHand+"."))
 	}
 	switch name := text.Safe(r.File); {
 	case r.Edits == nil:

@@ -29,7 +29,7 @@ func (p printer) lint(findings []audit.Finding, ignored int) {
 // New returns the lint command.
 func New() *cobra.Command {
 	var (
-		files  = cli.InputFlags{Lenient: true}
+		files  = cli.InputFlags{Lenient: true, EveryPart: true}
 		asJSON bool
 		gate   cli.GateFlags
 	)

@@ -1,0 +1,141 @@
+// Package container finds stellar-core configs inside other files: YAML, environment
+// files, shell scripts and templates. It gives each as the text that stellar-core would
+// read, with a frame that leads back to the lines of the file. It runs nothing.
+package container
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/tomltree"
+)
+
+const (
+	maxBytes   = 16 << 20 // of a file that is searched
+	maxParts   = 1000
+	maxNesting = 4 // such as a script in YAML in a heredoc
+)
+
+// A Part is one config in a file.
+type Part struct {
+	Text  string
+	Frame *Frame
+	Err   *Error // why there is no Text
+
+	label
+}
+
+// An Error says why a file or a part cannot be read. It never quotes a value.
+type Error struct {
+	Line  int // of the file
+	Cause string
+}
+
+// A finder collects the parts of one file.
+type finder struct {
+	file   string
+	parts  []*Part
+	visits int // of YAML nodes
+	err    *Error
+}
+
+// Find returns the configs in a text that is not itself one. The file's name only rules
+// out what it cannot be.
+func Find(file, text string) ([]*Part, *Error) {
+	if IsText(file) {
+		return nil, nil
+	}
+	if len(text) > maxBytes {
+		if isYAML(text) {
+			return nil, &Error{Cause: fmt.Sprintf("YAML is read up to %d MiB; give only the resource that holds the config", maxBytes>>20)}
+		}
+		return nil, nil
+	}
+	f := &finder{file: file}
+	if f.search(piece{text: text, Frame: Frame{first: 1, dollar: "$"}}, label{}, 0); f.err != nil {
+		return nil, f.err
+	}
+	for _, p := range f.parts {
+		p.Frame.File, p.Frame.outer = file, text
+	}
+	name(f.parts)
+	return f.parts, nil
+}
+
+// search looks for each kind of container, and then takes an inner text for a config.
+func (f *finder) search(p piece, l label, depth int) {
+	if depth > 0 && !MentionsQuorum(p.text) || f.err != nil {
+		return
+	}
+	if depth > maxNesting {
+		f.fail(p.Line(1), "this text is nested in too many other files; give the config by itself")
+		return
+	}
+	before := len(f.parts)
+	for _, look := range []func(piece, label, int){f.yaml, f.heredocs, f.defines, f.environment} {
+		if look(p, l, depth); len(f.parts) > before || f.err != nil {
+			return
+		}
+	}
+	if depth > 0 && isConfig(p.text) {
+		f.add(&Part{Text: p.text, Frame: &p.Frame, label: l})
+	}
+}
+
+func (f *finder) add(p *Part) {
+	if len(f.parts) == maxParts {
+		f.fail(p.Frame.Line(1), fmt.Sprintf("the file holds more than the limit of %d configs", maxParts))
+		return
+	}
+	f.parts = append(f.parts, p)
+}
+
+// refuse adds a config that cannot be read, so that it is not passed over in silence.
+func (f *finder) refuse(l label, line int, cause string) {
+	f.add(&Part{Frame: &Frame{first: line}, Err: &Error{line, cause}, label: l})
+}
+
+func (f *finder) fail(line int, cause string) {
+	if f.err == nil {
+		f.err = &Error{line, cause}
+	}
+}
+
+// defines takes each named block of a Helm helpers file by itself.
+func (f *finder) defines(p piece, l label, depth int) {
+	if !strings.Contains(p.text, `define "`) {
+		return
+	}
+	lines, done := p.lines(), 0
+	for _, b := range tomltree.Blocks(p.text) {
+		if last := b.Controls[len(b.Controls)-1]; b.Keyword == "define" && len(b.Controls) == 2 && last > b.Controls[0]+1 && b.From >= done {
+			_, rest, _ := strings.Cut(p.text[b.From:], `"`)
+			name, _, _ := strings.Cut(rest, `"`)
+			if done = b.To; isConfig(p.text[b.From:b.To]) {
+				f.search(p.slice(lines, b.Controls[0]+1, last-1, ""), l.with(name), depth+1)
+			}
+		}
+	}
+}
+
+// isConfig reports whether some line opens a table of a quorum configuration.
+func isConfig(text string) bool {
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		name := strings.TrimLeft(line, "[ ")
+		if rest, ok := strings.CutPrefix(line, "QUORUM_SET"); ok && strings.HasPrefix(strings.TrimLeft(rest, " ="), "{") {
+			return true
+		}
+		if end := strings.IndexAny(name, ".] {"); name != line && end > 0 && slices.Contains([]string{"QUORUM_SET", "VALIDATORS", "HOME_DOMAINS"}, strings.ToUpper(name[:end])) {
+			return true
+		}
+	}
+	return false
+}
+
+// MentionsQuorum reports whether some text names a part of a quorum configuration.
+func MentionsQuorum(text string) bool {
+	text = strings.ToUpper(strings.ReplaceAll(text, "_", ""))
+	return slices.ContainsFunc([]string{"QUORUM", "VALIDATOR", "HOMEDOMAIN", "NODENAMES", "THRESHOLD"}, func(word string) bool { return strings.Contains(text, word) })
+}

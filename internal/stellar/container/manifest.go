@@ -1,0 +1,241 @@
+package container
+
+import (
+	"encoding/base64"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/quorate/quorate/internal/base/tomltree"
+)
+
+// A manifest is a YAML text that is being searched.
+type manifest struct {
+	*finder
+	piece
+	source  []string // its lines
+	masked  []string // those lines without a template's actions, if they had to go
+	blocks  []tomltree.Block
+	nesting int
+}
+
+// A place is where a node stands in a manifest.
+type place struct {
+	label
+	syntax syntax
+	secret bool // in a Kubernetes Secret
+	depth  int
+}
+
+func (at place) in(key string) place {
+	at.label, at.depth = at.with(key), at.depth+1
+	return at
+}
+
+// IsJSON reports whether JSON that has this first field may hold a config: as a
+// Kubernetes resource, or as the list of levels that SatoshiPay's image takes.
+func IsJSON(firstField string) bool {
+	return firstField == "apiVersion" || firstField == "kind" || firstField == "path" || firstField == "threshold_percent" || firstField == "validators"
+}
+
+// yaml searches Kubernetes resources, compose files, Helm values and any other YAML.
+func (f *finder) yaml(p piece, l label, nesting int) {
+	start := strings.TrimLeft(p.text, "[ \t\n")
+	isJSON := nesting == 0 && strings.HasPrefix(start, "{") && strings.HasPrefix(strings.TrimSpace(start[1:]), `"`)
+	if !isJSON && !isYAML(p.text) || !MentionsQuorum(p.text) && !strings.Contains(p.text, "Secret") {
+		return
+	}
+	m := &manifest{finder: f, piece: p, source: p.lines(), nesting: nesting}
+	text, actions := p.text, templateActions(p.text)
+	if isJSON {
+		text = strings.ReplaceAll(text, "\t", " ")
+	} else if actions != nil {
+		m.masked, m.blocks = piece{text: tomltree.Mask(text, actions, "__", "__")}.lines(), tomltree.Blocks(text)
+		text = m.maskOutput()
+	}
+	roots, err := parseYAML(text)
+	switch {
+	case err == nil:
+	case isJSON, nesting > 0 && !isConfig(p.text):
+		return
+	case actions != nil:
+		f.fail(p.Line(1+strings.Count(p.text[:actions[0].From], "\n")), "this is a template, which is YAML only once it is rendered; render it first, as with 'helm template'")
+	default:
+		f.fail(p.Line(err.Line), err.Cause)
+	}
+	for _, root := range roots {
+		if levels := f.levels(p, root); levels != nil {
+			f.translate(settings{"QUORUM_SET": levels}, l, false)
+		} else {
+			m.walk(root, place{label: l})
+		}
+	}
+}
+
+// templateActions leaves out ${...}, which is plain text to YAML.
+func templateActions(text string) (actions []tomltree.Action) {
+	for _, a := range tomltree.Actions(text) {
+		if text[a.From] != '$' {
+			actions = append(actions, a)
+		}
+	}
+	return actions
+}
+
+// levels returns a node that is nothing but a list of levels, or nil.
+func (f *finder) levels(p piece, n *yaml.Node) *setting {
+	if n.Kind != yaml.SequenceNode || len(n.Content) == 0 {
+		return nil
+	}
+	for _, e := range f.fields(n.Content[0], 0) {
+		if !isLevelField(e.key) {
+			return nil
+		}
+	}
+	if s := f.setting(p, n, 0); s.items[0].get("validators") != nil || s.items[0].get("threshold_percent") != nil {
+		return s
+	}
+	return nil
+}
+
+func (m *manifest) walk(n *yaml.Node, at place) {
+	switch n = m.visit(n, at.depth); n.Kind {
+	case yaml.ScalarNode:
+		m.scalar(n, at)
+	case yaml.MappingNode:
+		m.mapping(n, at)
+	case yaml.SequenceNode:
+		if at.depth++; at.key == "env" || at.key == "environment" {
+			m.variables(n, at)
+			return
+		}
+		for _, item := range n.Content {
+			m.walk(item, at)
+		}
+	default:
+	}
+}
+
+func (m *manifest) mapping(n *yaml.Node, at place) {
+	fields := m.fields(n, at.depth)
+	if kind := m.get(fields, "kind").Value; kind != "" && m.get(fields, "apiVersion").Value != "" {
+		at.owner, at.secret = m.get(m.fields(m.get(fields, "metadata"), 0), "name").Value, kind == "Secret"
+		if kind == "CustomResourceDefinition" {
+			return
+		}
+	}
+	if at.depth == 0 && m.get(fields, "services").Kind == yaml.MappingNode {
+		at.syntax = compose
+	}
+	s, isEnvironment := settings{}, at.key == "environment" || at.key == "env" || at.key == "data" || at.key == "stringData"
+	for _, e := range fields {
+		inner, value, before := at.in(e.key), m.visit(e.value, at.depth), len(m.parts)
+		if at.syntax == compose && at.path == "services" {
+			inner.owner = e.key
+		}
+		// An annotation repeats an older state, and a compose file's x- keys only hold anchors.
+		if e.key == "annotations" || at.syntax == compose && at.depth == 0 && strings.HasPrefix(e.key, "x-") {
+			continue
+		}
+		if at.secret && at.key == "data" || at.key == "binaryData" {
+			value = decodedNode(value)
+		}
+		m.walk(value, inner)
+		switch option := optionOf(e.key); {
+		case option == "" || len(m.parts) > before:
+		case value.Kind == yaml.ScalarNode && value.ShortTag() != "!!null":
+			s.add(option, m.settled(e.line, value, m.variable(m.piece, m.source, assignment{e.key, value.Value, e.line, at.syntax})))
+		default:
+			v := m.setting(m.piece, value, at.depth)
+			v.line = m.Line(e.line)
+			s.add(option, m.settled(e.line, value, v))
+		}
+	}
+	m.translate(s, at.label, isEnvironment)
+}
+
+// decodedNode undoes the base64 of a Secret's value.
+func decodedNode(n *yaml.Node) *yaml.Node {
+	data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(n.Value), ""))
+	if err != nil || n.Kind != yaml.ScalarNode {
+		return n
+	}
+	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: strings.ReplaceAll(string(data), "\r\n", "\n"), Line: n.Line}
+}
+
+// variables reads a list of NAME=value, or of a name and a value each.
+func (m *manifest) variables(n *yaml.Node, at place) {
+	s := settings{}
+	for _, item := range n.Content {
+		item = m.visit(item, at.depth)
+		a, value := assignment{line: item.Line, syntax: at.syntax}, item
+		if fields := m.fields(item, at.depth); fields != nil {
+			value = m.get(fields, "value")
+			a.name, a.value, a.syntax = m.get(fields, "name").Value, value.Value, kubernetes
+		} else {
+			a.name, a.value, _ = strings.Cut(item.Value, "=")
+		}
+		// Its value comes from a secret, or from whoever starts it.
+		if value.Kind == 0 || value == item && !strings.Contains(item.Value, "=") {
+			a.value, a.syntax = "${VARIABLE}", literal
+		}
+		inner := at.in(a.name)
+		switch inner.syntax = a.syntax; {
+		case isConfig(a.value) && value != item:
+			m.scalar(value, inner)
+		case isConfig(a.value):
+			m.search(m.decoded(m.source, a.line, a.value).expanded(a.syntax), inner.label, m.nesting+1)
+		case optionOf(a.name) == a.name && a.name != "":
+			s.add(a.name, m.settled(a.line, item, m.variable(m.piece, m.source, a)))
+		}
+	}
+	m.translate(s, at.label, true)
+}
+
+// scalar searches a string that has lines.
+func (m *manifest) scalar(n *yaml.Node, at place) {
+	if !strings.Contains(n.Value, "\n") && !isConfig(n.Value) {
+		return
+	}
+	p, ok := m.block(n)
+	if !ok {
+		if p = m.decoded(m.source, n.Line, n.Value); isConfig(n.Value) {
+			if line := m.branchAt(n.Line, p.table[len(p.table)-1]); line > 0 {
+				m.refuse(at.label, line, "the template's action on this line is inside a quoted or folded config; render the template first")
+				return
+			}
+		}
+	}
+	m.search(p.expanded(at.syntax), at.label, m.nesting+1)
+}
+
+// block returns a literal block as the lines that the file has, with any template actions.
+func (m *manifest) block(n *yaml.Node) (piece, bool) {
+	lines, value := m.masked, strings.Split(strings.TrimRight(n.Value, "\n"), "\n")
+	if lines == nil {
+		lines = m.source
+	}
+	last, indent := n.Line+len(value), -1
+	if n.Style&yaml.LiteralStyle == 0 || last > len(lines) {
+		return piece{}, false
+	}
+	for i, text := range value {
+		line := strings.TrimSuffix(lines[n.Line+i], "\n")
+		if strings.TrimSpace(text) == "" {
+			continue
+		}
+		if indent < 0 {
+			indent = len(line) - len(text)
+		}
+		if indent < 0 || len(line) != indent+len(text) || line[indent:] != text {
+			return piece{}, false
+		}
+	}
+	// Actions that follow may close its branches, or add to it from the left margin.
+	for i := last; m.masked != nil && i < len(lines) && (strings.TrimSpace(lines[i]) == "" || m.isAction(i)); i++ {
+		if strings.TrimSpace(m.source[i]) != "" {
+			last = i + 1
+		}
+	}
+	return m.slice(m.source, n.Line+1, last, strings.Repeat(" ", max(indent, 0))), true
+}

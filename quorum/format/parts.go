@@ -1,0 +1,133 @@
+package format
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/stellar/container"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+)
+
+// mayContain reports whether configs are looked for inside the text.
+func (s *source) mayContain() bool { return !s.inner && (s.Format == Auto || s.Format == CoreConfig) }
+
+// isContainerJSON looks at the first field of the first object.
+func (s *source) isContainerJSON() bool {
+	rest, ok := strings.CutPrefix(strings.TrimLeft(s.text, "[ \t\n"), "{")
+	rest, quoted := strings.CutPrefix(strings.TrimLeft(rest, " \t\n"), `"`)
+	key, _, _ := strings.Cut(rest, `"`)
+	return ok && quoted && container.IsJSON(key)
+}
+
+// isEnvironment reports whether TOML is an environment file whose values all happen to be quoted.
+func isEnvironment(root *value) bool {
+	return slices.ContainsFunc(root.Items, func(v *value) bool {
+		return v.Kind == tomltree.String && (v.Key == "QUORUM_SET" || v.Key == "VALIDATORS" || strings.Contains(v.Text, "[QUORUM_SET") || strings.Contains(v.Text, "[[VALIDATORS]]"))
+	}) && !slices.ContainsFunc(root.Items, func(v *value) bool { return v.Kind == tomltree.Table || v.Header })
+}
+
+// readParts reads the configs inside the text, and returns two nils if there is none. It
+// returns one document, and under s.every it leaves all of them in s.parts.
+func (s *source) readParts() (*Document, *Error) {
+	parts, unsearched := container.Find(s.name, s.text)
+	if unsearched != nil {
+		return nil, s.placed(unsearched)
+	} else if parts == nil {
+		return nil, nil
+	}
+	chosen := parts
+	if s.Part != "" {
+		chosen = slices.DeleteFunc(slices.Clone(parts), func(p *container.Part) bool { return !p.Called(s.Part) })
+		if len(chosen) == 0 {
+			return nil, s.errorf("no config in the file has the name after the #; choose from %s", s.choices(parts))
+		}
+	}
+	chosen = distinct(chosen)
+	var configs []*container.Part
+	var doc *Document
+	var failure *Error
+	for _, p := range chosen {
+		part, err := s.readPart(p)
+		// A stellar.toml is often kept beside the config.
+		if err != nil || part.Format != StellarTOML || len(chosen) == 1 {
+			configs, doc, failure = append(configs, p), part, err
+		}
+		if err != nil && s.every {
+			return nil, err
+		} else if err == nil {
+			if s.parts = append(s.parts, part); len(chosen) > 1 && s.every || s.Part != "" {
+				part.Name += "#" + map[bool]string{true: s.Part, false: p.Frame.Name}[len(chosen) == 1]
+			}
+		}
+	}
+	switch {
+	case s.every:
+		return s.parts[0], nil
+	case len(configs) == 0:
+		configs = chosen
+	case len(configs) == 1:
+		s.parts = []*Document{doc}
+		return doc, failure
+	}
+	return nil, s.errorf("the file holds %d different configs; choose one of %s", len(configs), s.choices(configs))
+}
+
+// distinct keeps the first of the parts that have one text.
+func distinct(parts []*container.Part) (kept []*container.Part) {
+	first := map[string]*container.Part{}
+	for _, p := range parts {
+		if same := first[p.Text]; same == nil || p.Err != nil || same.Err != nil {
+			first[p.Text], kept = p, append(kept, p)
+		} else if line := p.Frame.Line(1); line != same.Frame.Line(1) && len(same.Frame.Warnings) < 3 {
+			same.Frame.Warnings = append(same.Frame.Warnings, fmt.Sprintf("the config on line %d is repeated on line %d, as #%s; findings and edits are for the first", same.Frame.Line(1), line, p.Frame.Name))
+		}
+	}
+	return kept
+}
+
+func (s *source) choices(parts []*container.Part) string {
+	const most = 20
+	var names []string
+	for _, p := range parts[:min(len(parts), most)] {
+		names = append(names, fmt.Sprintf("%s#%s (line %d)", strings.TrimPrefix(s.name, "standard input"), p.Frame.Name, p.Frame.Line(1)))
+	}
+	if len(parts) > most {
+		names = append(names, prose.Count(len(parts)-most, "other"))
+	}
+	return strings.Join(names, ", ")
+}
+
+func (s *source) placed(e *container.Error) *Error {
+	return &Error{s.name, e.Line, min(e.Line, 1), e.Cause}
+}
+
+// readPart reads a config as a file of its own, and gives its messages the outer lines.
+func (s *source) readPart(p *container.Part) (*Document, *Error) {
+	if p.Err != nil {
+		return nil, s.placed(p.Err)
+	}
+	inner := &source{Options: s.Options, name: s.name, text: p.Text, raw: p.Text, inner: true}
+	doc, err := inner.readTree(s.Format.spec())
+	if err != nil {
+		return nil, &Error{s.name, p.Frame.Line(err.Line), p.Frame.Column(err.Column), p.Frame.Reword(err.Cause)}
+	}
+	warnings := slices.Concat(inner.warnings, doc.Warnings)
+	for i := range warnings {
+		warnings[i] = p.Frame.Reword(warnings[i])
+	}
+	doc.Name, doc.Warnings = s.name, slices.Concat(p.Frame.Warnings, warnings)
+	corecfg.SetFrame(doc, p.Frame)
+	return doc, nil
+}
+
+// Assumed returns the warnings that come from taking a config out of a larger file. A
+// config's other warnings are findings of lint as well.
+func (d *Document) Assumed() []string {
+	if frame := corecfg.FrameOf(d); frame != nil {
+		return frame.Warnings
+	}
+	return nil
+}
