@@ -51,7 +51,7 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 	// try reports whether the question was answered within so many ticks.
 	try := func(ticks int64, budget int) bool { return m.Try(ticks, func() { record(budget, d.within(budget)) }) }
 
-	for top := limit; limit > 0 && b.AtLeast <= top; top = min(top, limit) {
+	for top := limit; b.AtLeast <= top; top = min(top, limit) {
 		if budget := b.AtLeast + min((top-b.AtLeast)/2, b.AtLeast+3); !try(quick, budget) {
 			top = budget - 1
 		}

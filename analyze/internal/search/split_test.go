@@ -64,3 +64,13 @@ func byNode(t *testing.T, nodes []quorum.Node) *problem.Problem {
 	}
 	return problem.New(net, problem.Spec{Honest: net.All(), Group: func(v int) int32 { return int32(v) }, Target: problem.None})
 }
+
+// Local search never ends by itself, so it must wait until some question has been hard.
+func TestAnEasyQuestionGetsNoLocalSearch(t *testing.T) {
+	set := &quorum.Set{Threshold: 2, Validators: []string{"a", "b", "c"}}
+	m := meter.New(t.Context())
+	w := Splitting(m, byNode(t, []quorum.Node{{ID: "a", QuorumSet: set}, {ID: "b", QuorumSet: set}, {ID: "c", QuorumSet: set}}), 3, func(problem.Bounds) {})
+	if w == nil || len(w.Groups) != 1 || m.Used() > quick {
+		t.Errorf("found %v in %d ticks", w, m.Used())
+	}
+}
