@@ -42,7 +42,7 @@ func (m *manifest) branchAt(first, last int) int {
 // settled returns a setting, or a refusal in its place if a template has a say in it. A
 // block around it may leave it out, and an action just after it may add to it.
 func (m *manifest) settled(first int, n *yaml.Node, s *setting) *setting {
-	if m.masked == nil {
+	if m.masked == nil || m.err != nil {
 		return s
 	}
 	for len(n.Content) > 0 {

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	maxBytes   = 16 << 20 // of a file that is searched
+	maxBytes   = 8 << 20 // of a file that is searched
 	maxParts   = 1000
 	maxNesting = 4 // such as a script in YAML in a heredoc
 )

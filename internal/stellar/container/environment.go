@@ -33,7 +33,9 @@ func (f *finder) environment(p piece, l label, depth int) {
 		if a.line = line; isConfig(a.value) {
 			configs = append(configs, a)
 		} else if optionOf(a.name) == a.name {
-			s.add(a.name, f.variable(p, lines, a))
+			if first := s[a.name]; first == nil || first.err == "" {
+				s.add(a.name, f.variable(p, lines, a))
+			}
 		} else if a.value == "" || !strings.ContainsAny(text[i:end], `"'`) {
 			end = i + len(a.name) // it may be a prefix to a command with further assignments
 		}

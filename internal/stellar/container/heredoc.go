@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // A heredoc is text that a script hands to a command.
@@ -23,7 +24,7 @@ func (f *finder) heredocs(p piece, l label, depth int) {
 		return
 	}
 	var files [][]heredoc // a file that is written, and what is appended to it
-	var commands []int
+	var commands []writer
 	lines, branch, latest := p.lines(), 0, map[string]int{}
 	for i := 0; i < len(lines); i++ {
 		command := strings.TrimSpace(lines[i])
@@ -32,7 +33,9 @@ func (f *finder) heredocs(p piece, l label, depth int) {
 		}
 		end, quoted := delimiter(command)
 		if end == "" {
-			commands = append(commands, i)
+			if target, _ := redirection(command); !strings.HasPrefix(command, "#") && (target != "" || isSed(command)) {
+				commands = append(commands, writer{i, target})
+			}
 			continue
 		}
 		n := slices.IndexFunc(lines[i+1:], func(line string) bool { return strings.TrimSpace(line) == end })
@@ -55,7 +58,9 @@ func (f *finder) heredocs(p piece, l label, depth int) {
 	}
 	for _, file := range files {
 		before := len(f.parts)
-		f.written(p, file, l, depth)
+		if f.written(p, file, l, depth); f.err != nil {
+			return
+		}
 		for _, part := range f.parts[before:] {
 			p.otherWriters(part, file[0].target, lines, commands)
 		}
@@ -87,17 +92,24 @@ func (f *finder) written(script piece, file []heredoc, l label, depth int) {
 	f.search(whole, l, depth+1)
 }
 
+// A writer is a command without a heredoc that changes a file.
+type writer struct {
+	index  int    // of its line
+	target string // or "" for sed
+}
+
+func isSed(command string) bool {
+	return strings.Contains(command, "sed ") && strings.Contains(command, " -i")
+}
+
 // otherWriters looks for commands such as echo and sed that change a config as well.
-func (p piece) otherWriters(part *Part, target string, lines []string, commands []int) {
-	for _, i := range commands {
-		line := lines[i]
+func (p piece) otherWriters(part *Part, target string, lines []string, commands []writer) {
+	for _, w := range commands {
+		i, line := w.index, lines[w.index]
 		if target == "" || part.Err != nil {
 			return
 		}
-		if !strings.Contains(line, target) || strings.HasPrefix(strings.TrimSpace(line), "#") {
-			continue
-		}
-		if other, _ := redirection(line); other != target && (!strings.Contains(line, "sed ") || !strings.Contains(line, " -i")) {
+		if w.target != target && (w.target != "" || !strings.Contains(line, target)) {
 			continue
 		}
 		if MentionsQuorum(strings.ReplaceAll(line, target, "")) || len(longestWord(line)) >= keyLength {
@@ -127,9 +139,16 @@ func delimiter(command string) (word string, quoted bool) {
 	return bare, bare != word || strings.HasSuffix(before, "= ")
 }
 
+var spacer = sync.OnceValue(func() *strings.Replacer {
+	return strings.NewReplacer(">>", " >> ", "2>", " 2 ", ">", " > ", "<<", " << ", `"`, "", "'", "", ";", " ")
+})
+
 // redirection returns the file that a command writes to.
 func redirection(command string) (target string, appends bool) {
-	words := strings.Fields(strings.NewReplacer(">>", " >> ", "2>", " 2 ", ">", " > ", "<<", " << ", `"`, "", "'", "", ";", " ").Replace(command))
+	if !strings.Contains(command, ">") && !strings.Contains(command, "tee") {
+		return "", false
+	}
+	words := strings.Fields(spacer().Replace(command))
 	for i, word := range words[:max(len(words)-1, 0)] {
 		next := words[i+1]
 		switch {
