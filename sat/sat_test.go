@@ -142,6 +142,44 @@ func TestCaDiCaLMatchesBruteForce(t *testing.T) {
 	}
 }
 
+func TestMiniSatMatchesBruteForce(t *testing.T) {
+	path, err := exec.LookPath("minisat")
+	if err != nil {
+		t.Skip(err)
+	}
+	for seed := range uint64(20) {
+		if f, want := random(seed); satisfiable(t, sat.External{Path: path}, f) != want {
+			t.Errorf("seed %d: want %v", seed, want)
+		}
+	}
+}
+
+func TestASolverMayAnswerInAFile(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs a shell")
+	}
+	var f sat.CNF
+	f.Add(f.Var())
+	for _, c := range []struct {
+		name, script string
+		want         bool
+	}{
+		{"minisat", `printf 'SAT\n1 0\n' >"$2"; exit 10`, true},
+		{"minisat-like", `echo s UNSATISFIABLE; exit 20`, false},
+		{"other", `[ $# = 2 ] && printf 'SAT\n1 0\n' >"$2"; echo SATISFIABLE; exit 10`, true},
+		{"other", `[ $# = 2 ] || exit 1; echo UNSAT >"$2"; exit 20`, false},
+		{"other", `[ $# = 1 ] || exit 1; echo s UNSATISFIABLE; exit 20`, false},
+	} {
+		path := filepath.Join(t.TempDir(), c.name)
+		if err := os.WriteFile(path, []byte("#!/bin/sh\n"+c.script+"\n"), 0o700); err != nil {
+			t.Fatal(err)
+		}
+		if satisfiable(t, sat.External{Path: path}, &f) != c.want {
+			t.Errorf("%s: want %v", c.script, c.want)
+		}
+	}
+}
+
 func TestABrokenSolverIsNeverTakenForUnsatisfiable(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("needs a shell")
@@ -149,10 +187,14 @@ func TestABrokenSolverIsNeverTakenForUnsatisfiable(t *testing.T) {
 	var f sat.CNF
 	f.Add(f.Var())
 	for script, want := range map[string]string{
-		"exit 0":                        "no clear answer",
-		"exit 20":                       "no clear answer",
-		"echo s UNKNOWN":                "no clear answer",
-		"echo s UNSATISFIABLE; exit 10": "no clear answer",
+		"exit 0":                                     "no clear answer",
+		`echo UNSAT >"$2"; exit 0`:                   "no clear answer",
+		`echo UNSAT >"$2"; exit 10`:                  "no clear answer",
+		`echo INDET >"$2"; exit 20`:                  "no clear answer",
+		`echo SAT -1 0 >"$2"; exit 10`:               "does not satisfy",
+		"exit 20":                                    "no clear answer",
+		"echo s UNKNOWN":                             "no clear answer",
+		"echo s UNSATISFIABLE; exit 10":              "no clear answer",
 		"echo s UNSATISFIABLE; echo oom >&2; exit 1": "oom",
 		"echo s SATISFIABLE; echo v -1 0; exit 10":   "does not satisfy",
 		"echo s SATISFIABLE; echo v 7 0; exit 10":    "bad literal",
