@@ -53,15 +53,19 @@ func (g *picture) Mermaid(w io.Writer) {
 }
 
 // mermaidLabel quotes lines of text. Mermaid reads HTML, Markdown and directives
-// even within quotes, so all but the plainest punctuation becomes an entity.
+// even within quotes, so all but the plainest punctuation becomes an entity. So does
+// a space after "direction": any line with "direction LR" in it is a statement.
 func mermaidLabel(lines ...string) string {
 	var b strings.Builder
 	for i, line := range lines {
 		if i > 0 {
 			b.WriteString("<br>")
 		}
-		for j, r := range text.Safe(line) {
-			if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" (,)", r) || j > 0 && strings.ContainsRune("-.", r) {
+		line = text.Safe(line)
+		for j, r := range line {
+			const keyword = "direction"
+			plainSpace := r == ' ' && !strings.EqualFold(line[max(0, j-len(keyword)):j], keyword)
+			if unicode.IsLetter(r) || unicode.IsDigit(r) || plainSpace || strings.ContainsRune("(,)", r) || j > 0 && strings.ContainsRune("-.", r) {
 				b.WriteRune(r)
 			} else {
 				fmt.Fprintf(&b, "#%d;", r)
