@@ -91,6 +91,19 @@ type entry struct {
 	hasSet         bool
 }
 
+// flag reads true or false, or the 1 or 0 that an export from a database has for them.
+func (r *jsonReader) flag() bool {
+	if c := r.Peek(); c != '0' && c != '1' {
+		return r.Bool()
+	}
+	at := r.Offset()
+	number := r.Scalar()
+	if number != "0" && number != "1" {
+		r.Fail(at, "expected true, false, 1 or 0")
+	}
+	return number == "1"
+}
+
 func (r *jsonReader) entry(e *entry) {
 	node, inactive := &e.node, false
 	var ip, port string
@@ -148,7 +161,7 @@ func (r *jsonReader) entry(e *entry) {
 			r.geoData(e)
 		case "isvalidating":
 			node.Status = quorum.NotValidating
-			if r.Bool() {
+			if r.flag() {
 				node.Status = quorum.Validating
 			}
 		case "role":
@@ -160,7 +173,7 @@ func (r *jsonReader) entry(e *entry) {
 		case "networkid":
 			r.doc.NetworkID = cmp.Or(r.doc.NetworkID, r.optionalText())
 		case "active":
-			inactive = !r.Bool()
+			inactive = !r.flag()
 		case "node", "organization": // the history endpoints' wrapper
 			if r.Peek() == '{' && (key[0]|0x20 == 'n' || node.ID == "") {
 				r.entry(e)

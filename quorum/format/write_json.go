@@ -164,6 +164,9 @@ func (w *writer) pythonFBAS() error {
 		if sorted := slices.Sorted(slices.Values(set.members)); len(slices.Compact(sorted)) < len(set.members) {
 			return fmt.Errorf("a set of %d entries lists one of them twice, and python-fbas would count it once", len(set.members))
 		}
+		if set.threshold > len(set.members) {
+			return fmt.Errorf("a set needs %d of its %d entries, and python-fbas rejects a threshold above the number of entries", set.threshold, len(set.members))
+		}
 		if i > 0 {
 			w.WriteByte(',')
 		}

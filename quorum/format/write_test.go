@@ -80,7 +80,7 @@ func TestNetworksRoundTrip(t *testing.T) {
 					for _, in := range s.InnerSets {
 						members = append(members, in.String())
 					}
-					return repeats(members)
+					return repeats(members) || s.Threshold > s.Size()
 				})
 			})
 			if (doc == nil) != inexpressible {
