@@ -77,7 +77,7 @@ func (r *result) text(p *render.Printer) {
 		if !step.Last.Empty() {
 			p.Line("These must go on validating until the step is finished: %s", p.Briefly(step.Last, r.Most(8)))
 		}
-		if step.Refusals != nil {
+		if len(step.Refusals) > 0 {
 			p.Line("%s", text.Caution(fmt.Sprintf("stellar-core would not start with this step, for %s that an input has too. The first: %s",
 				prose.Count(len(step.Refusals), "error"), text.Safe(step.Refusals[0].Message))))
 		}
