@@ -15,7 +15,8 @@ import (
 // and line. A stellar-core.cfg faces every rule, and is compared with each
 // stellar.toml; read it with [format.Options.Lenient] to see all its faults.
 // When some documents are one node's own, the others only lend names. Otherwise
-// each distinct quorum set faces the rules that hold for any set.
+// each distinct quorum set faces the rules that hold for any set. When all the
+// documents are stellar.toml files, each faces SEP-1's rules for validators.
 //
 // A finding's Remedy was tested on the file alone. [Run] also tests it in the network.
 func Lint(docs ...*format.Document) []Finding {
@@ -43,6 +44,8 @@ func lintDocument(docs []*format.Document, doc *format.Document) []Finding {
 			c.config(l)
 		} else if c.other != nil && l.cfg == nil && (doc.Self != "" || !onlyOwn) {
 			c.other(l)
+		} else if c.toml != nil && doc.Format == format.StellarTOML {
+			c.toml(l)
 		}
 	}
 	slices.SortStableFunc(l.findings, func(a, b Finding) int { return cmp.Compare(a.Line, b.Line) })

@@ -5,23 +5,31 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/internal/stellar/sep1"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
 
 var (
-	ruleKeyMismatch    = Rule{Name: "key-mismatch", Severity: Warning, Doc: "A stellar.toml gives another key for the same name or address, or lacks a key that is listed under its domain."}
-	ruleDomainMismatch = Rule{Name: "domain-mismatch", Severity: Warning, Doc: "Keys that one stellar.toml claims have different home domains in the config."}
-	ruleUnrelatedTOML  = Rule{Name: "unrelated-toml", Severity: Note, Doc: "A stellar.toml has nothing in common with the config."}
+	ruleKeyMismatch     = Rule{Name: "key-mismatch", Severity: Warning, Doc: "A stellar.toml gives another key for the same name or address, or lacks a key that is listed under its domain."}
+	ruleDomainMismatch  = Rule{Name: "domain-mismatch", Severity: Warning, Doc: "Keys that one stellar.toml claims have different home domains in the config."}
+	ruleAddressMismatch = Rule{Name: "address-mismatch", Severity: Warning, Doc: "A validator's `ADDRESS` is not the `HOST` that a stellar.toml gives for its key."}
+	ruleHistoryMismatch = Rule{Name: "history-mismatch", Severity: Warning, Doc: "A validator's `HISTORY` fetches from another URL than a stellar.toml gives for its key."}
+	ruleUnrelatedTOML   = Rule{Name: "unrelated-toml", Severity: Note, Doc: "A stellar.toml has nothing in common with the config."}
 )
 
-var publishedCheck = check{rules: []*Rule{&ruleKeyMismatch, &ruleDomainMismatch, &ruleUnrelatedTOML}, config: (*linter).stellarTOMLs}
+var publishedCheck = check{
+	rules:  []*Rule{&ruleKeyMismatch, &ruleDomainMismatch, &ruleAddressMismatch, &ruleHistoryMismatch, &ruleUnrelatedTOML},
+	config: (*linter).stellarTOMLs,
+}
 
 func (l *linter) stellarTOMLs() {
 	for _, other := range l.docs {
 		if other.Format == format.StellarTOML {
 			l.published(other)
+			l.publishedPlaces(other)
 		}
 	}
 }
@@ -76,6 +84,26 @@ func (l *linter) published(toml *format.Document) {
 	}
 	if !related {
 		l.add(ruleUnrelatedTOML, 0, toml.Name+" shares no key, name, address or domain with this config, so nothing was compared", "")
+	}
+}
+
+// publishedPlaces compares where a config and a stellar.toml say that one key is. Either
+// may be the stale one, so no edit is offered.
+func (l *linter) publishedPlaces(toml *format.Document) {
+	byKey := map[string]quorum.Node{}
+	for _, n := range toml.Nodes {
+		byKey[n.ID] = n
+	}
+	for _, v := range l.cfg.Validators {
+		n := byKey[v.ID]
+		if here, there := sep1.Peer(v.Address), sep1.Peer(n.Address); here != "" && there != "" && here != there {
+			l.add(ruleAddressMismatch, v.AddressLine, fmt.Sprintf("%s has the address %s here, but %s in %s", v.Label(), here, there, toml.Name),
+				"ask its owner which address is current, unless this is a private route to it")
+		}
+		if there := corecfg.ExactArchive(n.HistoryURL); v.Archive != "" && there != "" && spelling.Archive(v.Archive) != spelling.Archive(there) {
+			l.add(ruleHistoryMismatch, v.ArchiveLine, fmt.Sprintf("%s has the archive %s here, but %s in %s", v.Label(), v.Archive, there, toml.Name),
+				"ask its owner which archive is current, unless this is a mirror of it")
+		}
 	}
 }
 

@@ -10,26 +10,30 @@ import (
 )
 
 var (
-	ruleEncoding        = Rule{Name: "encoding", Severity: Error, Doc: "The file has a byte-order mark or is in UTF-16."}
+	ruleEncoding        = Rule{Name: "encoding", Severity: Error, Doc: "The file has a byte-order mark, is in UTF-16, has line ends other than LF and CRLF, or ends in NUL bytes or Ctrl-Z."}
+	ruleSyntax          = Rule{Name: "syntax", Severity: Error, Doc: "The TOML is of a kind that stellar-core's older parser refuses."}
 	ruleUnknownField    = Rule{Name: "unknown-field", Severity: Error, Doc: "A table has a field that it does not take, such as an option written below a table header."}
 	ruleWrongType       = Rule{Name: "wrong-type", Severity: Error, Doc: "A value has the wrong type."}
-	ruleBadValue        = Rule{Name: "bad-value", Severity: Error, Doc: "`THRESHOLD_PERCENT` is not 1 to 100, `FAILURE_SAFETY` is below -1, or a secret is a `$FILE:` on the public network."}
-	ruleBadKey          = Rule{Name: "bad-key", Severity: Error, Doc: "A key or seed fails its checksum, or a key is in lower case, a prefix or a secret seed."}
-	ruleUnknownName     = Rule{Name: "unknown-name", Severity: Error, Doc: "A `$name` is not defined."}
+	ruleBadValue        = Rule{Name: "bad-value", Severity: Error, Doc: "A number is out of its range, two options contradict each other, or a secret is a `$FILE:` on the public network. It is a warning where stellar-core would read something else than was meant."}
+	ruleBadKey          = Rule{Name: "bad-key", Severity: Error, Doc: "A key or seed fails its checksum, or a key is in lower case, a prefix or a secret seed. Or the seed is a public key, or the space after either is not ASCII."}
+	ruleUnknownName     = Rule{Name: "unknown-name", Severity: Error, Doc: "A `$name` is not defined. It is a note where the name can come with a seed from a file or a variable."}
 	ruleDuplicateName   = Rule{Name: "duplicate-name", Severity: Error, Doc: "A name is used twice, or a key is named twice."}
 	ruleNameOrder       = Rule{Name: "name-order", Severity: Warning, Doc: "A `$name` is defined in another table, and stellar-core reads tables in no fixed order."}
 	ruleDuplicateDomain = Rule{Name: "duplicate-domain", Severity: Error, Doc: "A home domain is listed twice."}
 	ruleMissingField    = Rule{Name: "missing-field", Severity: Error, Doc: "An entry lacks a field that is required."}
 	ruleBadQuality      = Rule{Name: "bad-quality", Severity: Error, Doc: "A quality is missing, unknown, or given by both a validator and its domain."}
-	ruleUnknownOption   = Rule{Name: "unknown-option", Severity: Warning, Doc: "An option is a near miss of a quorum option. Any other unknown one is a note, since forks add options."}
+	ruleUnknownOption   = Rule{Name: "unknown-option", Severity: Warning, Doc: "A current release does not have an option: it is misspelt, was removed, or belongs to a fork or a test build."}
 	rulePlaceholder     = Rule{Name: "placeholder", Severity: Error, Doc: "The quorum set depends on a template. Elsewhere a placeholder is a warning or a note."}
+	ruleBadArchive      = Rule{Name: "bad-archive", Severity: Error, Doc: "A `[HISTORY.name]` table has no `get` command."}
+	ruleNoArchive       = Rule{Name: "no-archive", Severity: Warning, Doc: "A whole config has no archive to read, and no `RUN_STANDALONE`. A host of captive core may add one."}
+	rulePassphrase      = Rule{Name: "passphrase", Severity: Warning, Doc: "`NETWORK_PASSPHRASE` is a near miss of that of the public network, testnet, futurenet or a standalone network."}
 )
 
 var readingCheck = check{
 	rules: []*Rule{
-		&ruleEncoding, &ruleUnknownField, &ruleWrongType, &ruleBadValue, &ruleBadKey, &ruleUnknownName,
+		&ruleEncoding, &ruleSyntax, &ruleUnknownField, &ruleWrongType, &ruleBadValue, &ruleBadKey, &ruleUnknownName,
 		&ruleDuplicateName, &ruleNameOrder, &ruleDuplicateDomain, &ruleMissingField, &ruleBadQuality,
-		&ruleUnknownOption, &rulePlaceholder,
+		&ruleUnknownOption, &rulePlaceholder, &ruleBadArchive, &ruleNoArchive, &rulePassphrase,
 	},
 	config: (*linter).faults,
 }
@@ -39,14 +43,16 @@ func (l *linter) faults() {
 	for _, f := range l.cfg.Faults {
 		// With --self, the seed's line was left out on purpose.
 		if f.Message != corecfg.ImpliedSelf || l.doc.Self == format.Unnamed || l.cfg.Lines["NODE_SEED"] > 0 {
-			l.findings = append(l.findings, Finding{
-				Rule: f.Rule, Severity: []Severity{Note, Warning, Error, Error}[f.Weight], Message: f.Message, Fix: f.Fix, File: l.doc.Name, Line: f.Line,
-			})
+			l.addFault(f)
 			if f.Right != "" || f.Needless {
 				l.mendFault(f)
 			}
 		}
 	}
+}
+
+func (l *linter) addFault(f corecfg.Fault) {
+	l.add(Rule{Name: f.Rule, Severity: []Severity{Note, Warning, Error, Error}[f.Weight]}, f.Line, f.Message, f.Fix)
 }
 
 // mendFault offers the edit that the reader has for a fault. Lines move, so faults of one

@@ -23,6 +23,7 @@ type check struct {
 
 	config func(*linter) // on a stellar-core.cfg
 	other  func(*linter) // on a document in any other format
+	toml   func(*linter) // on a stellar.toml
 	audit  func(*auditor) []Finding
 	diff   func(*comparison) []Finding
 	both   func(*auditor) []Finding // in an audit, and on the network after a change
@@ -67,7 +68,9 @@ func lintChecks() []*check {
 		&validatorsCheck,
 		&configCheck,
 		&setCheck,
+		&sharingCheck,
 		&publishedCheck,
+		&stellarTOMLCheck,
 	}
 }
 
@@ -76,8 +79,9 @@ func Rules() (rules []Rule) {
 	for _, c := range append(lintChecks(), checks()...) {
 		for _, declared := range c.rules {
 			r := *declared
-			r.Lint = c.config != nil || c.other != nil
-			r.Audit, r.Diff = r.Lint || c.audit != nil || c.both != nil, c.diff != nil || c.both != nil
+			inAudit := c.config != nil || c.other != nil
+			r.Lint = inAudit || c.toml != nil
+			r.Audit, r.Diff = inAudit || c.audit != nil || c.both != nil, c.diff != nil || c.both != nil
 			rules = append(rules, r)
 		}
 	}

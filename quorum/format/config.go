@@ -8,6 +8,7 @@ import (
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/internal/stellar/sep1"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -23,16 +24,15 @@ var coreConfigSpec = spec{
 }
 
 func (s *source) readConfig(root *value) (*Document, *Error) {
+	// A list of bare keys fits both formats, so only the file's name can tell.
+	if s.Format == Auto && strings.HasSuffix(s.name, "stellar.toml") && fitsSEP1(root) {
+		return s.readStellarTOML(root)
+	}
 	if valuesIn(root) > maxConfigValues {
 		return nil, s.errorf("the config has more values than the limit of %d", maxConfigValues)
 	}
 	cfg := corecfg.Parse(root, s.text)
-	if s.marked {
-		cfg.Faults = slices.Insert(cfg.Faults, 0, corecfg.Fault{
-			Rule: "encoding", Weight: corecfg.Refusal, Line: 1, Column: 1,
-			Message: "the file has a byte-order mark or is in UTF-16, which stellar-core cannot read", Fix: "save it as plain UTF-8",
-		})
-	}
+	cfg.CheckBytes(s.raw, s.marked)
 	doc := &Document{Name: s.name, Format: CoreConfig, NetworkID: networkID(cfg.Passphrase)}
 	corecfg.Attach(doc, cfg)
 	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})
@@ -40,7 +40,7 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 		return nil, err
 	}
 	for _, f := range cfg.Faults {
-		if (f.Weight == corecfg.Doubt || f.Weight == corecfg.Refusal) && f.Message != corecfg.ImpliedSelf {
+		if f.Assumed || (f.Weight == corecfg.Doubt || f.Weight == corecfg.Refusal) && !f.Aside && f.Message != corecfg.ImpliedSelf {
 			s.warnf("line %d: %s; %s", f.Line, f.Message, f.Fix)
 		}
 	}
@@ -64,17 +64,20 @@ func valuesIn(v *value) int {
 	return n
 }
 
-// unreadable returns the first fault that hides a config's quorum set.
+// unreadable returns the first fault that hides a config's quorum set, or a validator of a stellar.toml.
 func (d *Document) unreadable() *Error {
-	if corecfg.Of(d) == nil {
-		return nil
+	cfg, faults := corecfg.Of(d), []corecfg.Fault(nil)
+	if cfg != nil {
+		faults = cfg.Faults
+	} else if d.Format == StellarTOML {
+		faults = sep1.Of(d)
 	}
-	for _, f := range corecfg.Of(d).Faults {
+	for _, f := range faults {
 		if f.Weight == corecfg.Fatal {
 			return &Error{d.Name, f.Line, f.Column, fmt.Sprintf("%s; %s", f.Message, f.Fix)}
 		}
 	}
-	if d.Nodes[0].QuorumSet.Size() == 0 {
+	if cfg != nil && d.Nodes[0].QuorumSet.Size() == 0 {
 		return &Error{File: d.Name, Cause: "the config has no quorum set: neither [[VALIDATORS]] nor [QUORUM_SET] lists a key"}
 	}
 	return nil

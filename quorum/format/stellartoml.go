@@ -3,10 +3,13 @@ package format
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/internal/stellar/sep1"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -14,9 +17,30 @@ var stellarTOMLSpec = spec{
 	format: StellarTOML,
 	toml: func(root *value) claim {
 		return claimIf(likely, hasAny(root, "DOCUMENTATION", "ACCOUNTS", "CURRENCIES", "PRINCIPALS", "OUR_VALIDATORS", "FEDERATION_SERVER") ||
-			validatorHas(root, "ALIAS", "DISPLAY_NAME", "HOST") && !validatorHas(root, "NAME", "ADDRESS"))
+			validatorHas(root, "ALIAS", "DISPLAY_NAME", "HOST") && !validatorHas(root, "NAME", "ADDRESS") ||
+			fitsSEP1(root) && hasSEP1Sign(root))
 	},
 	readTOML: (*source).readStellarTOML,
+}
+
+// fitsSEP1 reports whether a file lists validators, and has nothing that only a config has.
+func fitsSEP1(root *value) bool {
+	onlyInConfig := func(v *value) bool {
+		return v.Key != "VALIDATORS" && v.Key != "NETWORK_PASSPHRASE" && corecfg.IsOption(strings.ToUpper(v.Key))
+	}
+	return validatorHas(root, "PUBLIC_KEY") && !validatorHas(root, "NAME", "ADDRESS", "QUALITY", "HOME_DOMAIN") &&
+		!slices.ContainsFunc(root.Items, onlyInConfig) &&
+		!anyHistory(root, func(history string) bool { return strings.Contains(history, "{1}") })
+}
+
+// hasSEP1Sign tells such a file from a config that lacks most fields.
+func hasSEP1Sign(root *value) bool {
+	return hasAny(root, "VERSION", "SIGNING_KEY", "HORIZON_URL", "TRANSFER_SERVER", "WEB_AUTH_ENDPOINT") ||
+		anyHistory(root, func(history string) bool { return hostOf(history) != "" })
+}
+
+func anyHistory(root *value, is func(string) bool) bool {
+	return slices.ContainsFunc(root.Get("VALIDATORS").Items, func(v *value) bool { return v.Get("HISTORY") != nil && is(v.Get("HISTORY").Text) })
 }
 
 // readStellarTOML reads the validators that a domain claims under SEP-1. Each
@@ -28,8 +52,15 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 		domain = cmp.Or(hostOf(s.name), domain)
 	}
 	doc, listed := &Document{Format: StellarTOML, owner: cmp.Or(domain, orgName, s.name)}, map[string]bool{}
+	faults := sep1.Check(root)
+	// Each error about an entry is also a fault, which lint lists and Merge refuses.
+	readOn := s.Lenient && r.err == nil && slices.ContainsFunc(faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal })
+	sep1.Attach(doc, faults)
 	add := func(at *value, key string, node quorum.Node) {
 		id, err := keytext.Key(key)
+		if readOn && (err != nil || listed[id]) {
+			return
+		}
 		if r.check(at, err); listed[id] {
 			r.fail(at, "node %q is listed twice", id)
 		}
@@ -38,6 +69,9 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 		doc.Nodes = append(doc.Nodes, node)
 	}
 	for _, v := range r.items(root.Get("VALIDATORS"), tomltree.Array) {
+		if readOn {
+			r.err = nil
+		}
 		if key := v.Get("PUBLIC_KEY"); r.is(v, tomltree.Table) && key != nil {
 			node := quorum.Node{
 				Name: r.text(v.Get("DISPLAY_NAME")), Alias: r.text(v.Get("ALIAS")),
@@ -64,13 +98,52 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 			add(v, key, quorum.Node{Alias: names[key]})
 		}
 	}
-	if set := root.Get("QUORUM_SET"); set != nil {
-		s.warnf("line %d: [QUORUM_SET] was not read, since a stellar.toml does not say which node uses it", set.Line)
+	if readOn {
+		return doc, nil
+	}
+	// Lint and fix take a stellar.toml for its keys alone.
+	if root.Get("QUORUM_SET") != nil && r.err == nil && !s.Lenient {
+		s.publishedSet(root, doc)
 	}
 	if r.err == nil && len(doc.Nodes) == 0 {
 		return nil, s.errorf("this stellar.toml lists no validator with a PUBLIC_KEY")
 	}
 	return r.finish(doc)
+}
+
+// publishedSet reads the [QUORUM_SET] that the standard had before 2019. The file does not
+// say who uses it, so all its validators are taken to.
+func (s *source) publishedSet(root *value, doc *Document) {
+	part, line := &value{}, root.Get("QUORUM_SET").Line
+	for _, key := range []string{"NODE_NAMES", "QUORUM_SET"} {
+		if v := root.Get(key); v != nil {
+			part.Add(v)
+		}
+	}
+	if valuesIn(part) > maxConfigValues {
+		s.warnf("line %d: [QUORUM_SET] was not read, since it has more values than the limit of %d", line, maxConfigValues)
+		return
+	}
+	cfg := corecfg.Parse(part, s.text)
+	if i := slices.IndexFunc(cfg.Faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal || f.Message == corecfg.ImpliedSelf }); i >= 0 {
+		s.warnf("line %d: [QUORUM_SET] was not read, since on line %d %s", line, cfg.Faults[i].Line, cfg.Faults[i].Message)
+		return
+	}
+	set := cfg.Manual.Set(Unnamed)
+	if set.Size() == 0 {
+		return
+	}
+	whose := "every validator that the file claims as its own"
+	if len(doc.Nodes) == 0 {
+		doc.Nodes, whose = []quorum.Node{{ID: Unnamed}}, "one node, which --self can name"
+	}
+	for i := range doc.Nodes {
+		n := &doc.Nodes[i]
+		n.QuorumSet, n.Alias = set, cmp.Or(n.Alias, cfg.Names[n.ID])
+		doc.selves = append(doc.selves, n.ID)
+	}
+	doc.Self = doc.selves[0]
+	s.warnf("line %d: a stellar.toml does not say who uses its [QUORUM_SET], so it was taken to be the set of %s; it may be out of date", line, whose)
 }
 
 func hostOf(address string) string {

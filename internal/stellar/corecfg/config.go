@@ -49,6 +49,8 @@ type Config struct {
 
 	Text    string // the file, with its secret seeds hidden
 	defined map[string]*definition
+
+	broughtName string // the name that was taken to come with a seed from elsewhere
 }
 
 // A Domain is an entry of [[HOME_DOMAINS]].
@@ -62,6 +64,9 @@ type Validator struct {
 	quorum.Node
 	Line int
 	Self bool
+
+	Archive                  string // see ExactArchive
+	AddressLine, ArchiveLine int
 }
 
 // A Level is [QUORUM_SET] or a table below it.
@@ -91,6 +96,9 @@ type Fault struct {
 	// Needless says that the field or the entry should go.
 	Right    string
 	Needless bool
+
+	Aside   bool // it has no bearing on the quorum set, so only lint reports it
+	Assumed bool // the quorum set rests on a guess, so every answer should say so
 }
 
 // WithoutLines takes the line numbers out of a message, so that two files' can be compared.

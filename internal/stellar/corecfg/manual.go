@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
@@ -104,6 +105,12 @@ func (p *parser) lookUp(at *value, name string, weight Weight) string {
 		p.fault(at, "duplicate-name", weight, fmt.Sprintf("$%s names more than one key", name), "rename one of them")
 	case d != nil:
 		return d.id
+	case p.spaced[name] != "":
+		p.fault(at, "unknown-name", Refusal, fmt.Sprintf("$%s is not defined, since its name on line %d has %s", name, p.defined[p.spaced[name]].line, oddSpace), "retype that space")
+		return p.lookUp(at, p.spaced[name], weight)
+	case p.seedRivals > 0:
+		p.fault(at, "unknown-name", weight, fmt.Sprintf("$%s is one of %d names that are not defined, and only one can come with the seed", name, p.seedRivals),
+			"define the other nodes' names in NODE_NAMES")
 	case name == Unnamed:
 		p.fault(at, "unknown-name", Refusal, ImpliedSelf, `write NODE_SEED="S... self"`)
 		return Unnamed
@@ -122,7 +129,9 @@ func (p *parser) keyList(list *value, weight Weight) {
 		if !p.is(v, tomltree.String, weight) {
 			continue
 		}
-		if name, ok := strings.CutPrefix(v.Text, "$"); ok {
+		if name, ok := strings.CutPrefix(v.Text, "$"); ok && p.seedMayName && p.defined[name] == nil {
+			p.early = append(p.early, v)
+		} else if ok {
 			p.lookUp(v, name, weight)
 		} else {
 			p.entry(v, Fatal) // the quorum set may use its name
@@ -130,23 +139,40 @@ func (p *parser) keyList(list *value, weight Weight) {
 	}
 }
 
-func splitEntry(text string) (key, name string) {
-	words := append(strings.Fields(text), "", "")
-	return words[0], words[1]
+const oddSpace = "a no-break space or another that is not ASCII"
+
+// splitEntry returns the first two words. stellar-core splits only at ASCII spaces, and odd
+// reports that it would take another kind for part of the key.
+func splitEntry(text string) (key, name string, odd bool) {
+	words := strings.FieldsFunc(text, func(r rune) bool { return r < unicode.MaxASCII && unicode.IsSpace(r) })
+	if odd = len(words) > 0 && strings.ContainsFunc(words[0], unicode.IsSpace); odd {
+		words = strings.Fields(text)
+	}
+	words = append(words, "", "")
+	return words[0], words[1], odd
 }
 
 // entry reads "KEY" or "KEY name".
 func (p *parser) entry(v *value, weight Weight) (id, name string) {
-	key, name := splitEntry(strings.ReplaceAll(v.Text, keytext.Hidden, "\x00"))
+	key, name, odd := splitEntry(strings.ReplaceAll(v.Text, keytext.Hidden, "\x00"))
 	id = p.key(v, strings.ReplaceAll(key, "\x00", keytext.Hidden), weight)
+	if odd && keytext.IsKey(id) {
+		p.fault(v, "bad-key", Refusal, "this entry has "+oddSpace+", so stellar-core takes it for part of the key", "retype the space")
+		if !strings.Contains(v.Text, keytext.Hidden) {
+			p.rightly(strconv.Quote(strings.Join(strings.Fields(v.Text), " ")))
+		}
+	}
 	if name = strings.ReplaceAll(name, "\x00", keytext.Hidden); name == "" {
 		return id, ""
 	}
-	if keytext.IsKey(strings.Trim(name, ",")) {
+	if keytext.IsKey(strings.Trim(strings.TrimSpace(name), ",")) {
 		p.fault(v, "bad-key", Fatal, "two keys share one string, so the second would be taken as a name", "give each key its own quotes")
 	}
 	if keytext.IsKey(id) {
 		p.define(v, name, id)
+		if words := strings.Fields(name); len(words) > 0 && words[0] != name {
+			p.spaced[words[0]] = name
+		}
 	} else if p.defined[name] == nil {
 		p.defined[name] = &definition{id: id, line: v.Line} // never shown: it may be half of a seed
 	}

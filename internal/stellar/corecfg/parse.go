@@ -3,10 +3,8 @@ package corecfg
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
@@ -19,19 +17,29 @@ type parser struct {
 	*Config
 
 	tableLines [2]int // the first and last line of the quorum tables
+	openEnded  bool   // a template may add options
+
+	early       []*value          // uses of a $name in a top-level list before it is defined
+	seedMayName bool              // the seed is not in the file, and may come with a name
+	seedRivals  int               // how many names it could be, if that is more than one
+	spaced      map[string]string // names with an odd space in them, by how they look
 }
 
 // Parse reads a config from its text and the tree of that. Its faults are sorted by line.
-func Parse(root *value, text string) *Config {
-	p := &parser{Config: &Config{
+func Parse(root *value, text string) *Config { return parse(root, text, nil) }
+
+func parse(root *value, text string, unedited *Config) *Config {
+	p := &parser{spaced: map[string]string{}, Config: &Config{
 		Text: keytext.Hide(text), defined: map[string]*definition{},
 		Domains: map[string]Domain{}, Names: map[string]string{}, Archives: map[string]int{},
 		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1,
 	}}
 	p.templates(root, tomltree.Blocks(text))
+	p.openEnded = slices.ContainsFunc(root.Items, isTemplateLine)
 	for _, option := range root.Items {
 		p.option(option)
 	}
+	p.checkPairs(root)
 	p.Role = role(root)
 	// Names must all be defined before any is used.
 	p.seed(root.Get("NODE_SEED"))
@@ -46,11 +54,18 @@ func Parse(root *value, text string) *Config {
 	p.keyList(root.Get("SURVEYOR_KEYS"), Refusal)
 	if table := root.Get("QUORUM_SET"); p.is(table, tomltree.Table, Fatal) {
 		p.Manual = p.level(table, "QUORUM_SET", 1)
+	}
+	p.nameSeed(root, unedited)
+	for _, use := range p.early {
+		p.lookUp(use, use.Text[1:], Refusal)
+	}
+	if p.Manual != nil {
 		p.resolve(p.Manual)
 	}
-	p.archives(root.Get("HISTORY"))
+	p.archives(root)
 	p.checkSelf(root)
 	p.checkSecretFiles(root)
+	p.syntax(text)
 	slices.SortStableFunc(p.Faults, func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })
 	return p.Config
 }
@@ -61,6 +76,14 @@ const maxFaults = 1000
 func (p *parser) fault(at *value, rule string, weight Weight, message, fix string) {
 	if len(p.Faults) < maxFaults || weight == Fatal && p.Faults[len(p.Faults)-1].Weight != Fatal {
 		p.Faults = append(p.Faults, Fault{Rule: rule, Weight: weight, Line: at.Line, Column: at.Column, Message: message, Fix: fix})
+	}
+}
+
+// aside notes a doubt that has no bearing on the quorum set.
+func (p *parser) aside(at *value, rule, message, fix string) {
+	if len(p.Faults) < maxFaults {
+		p.fault(at, rule, Doubt, message, fix)
+		p.Faults[len(p.Faults)-1].Aside = true
 	}
 }
 
@@ -78,13 +101,11 @@ func (c *Config) Revised(root *value, text string) *Config {
 	if seed := root.Get("NODE_SEED"); seed != nil {
 		seed.SeedKey = c.SeedKey
 	}
-	revised := Parse(root, text)
+	revised := parse(root, text, c)
 	if revised.IsValidator = c.IsValidator; c.Role != quorum.Unstated {
 		revised.Role = c.Role
 	}
-	if len(c.Faults) > 0 && c.Faults[0].Rule == "encoding" {
-		revised.Faults = slices.Insert(revised.Faults, 0, c.Faults[0])
-	}
+	revised.prepend(slices.DeleteFunc(slices.Clone(c.Faults), func(f Fault) bool { return f.Rule != encodingRule }))
 	return revised
 }
 
@@ -123,13 +144,13 @@ func (p *parser) text(v *value, weight Weight) string {
 }
 
 func (p *parser) option(v *value) {
-	kind, known := optionKinds()[v.Key]
+	t, known := optionTypes()[v.Key]
 	if !known {
 		p.unknownOption(v)
 		return
 	}
 	p.Lines[v.Key], p.Templated[v.Key] = v.Line, v.Kind == tomltree.Placeholder
-	if kind == readElsewhere || !p.is(v, kind, Refusal) {
+	if !p.fits(v, t) {
 		return
 	}
 	if v.Miscased {
@@ -145,20 +166,17 @@ func (p *parser) option(v *value) {
 		if !tomltree.IsTemplate(v.Text) {
 			p.Passphrase = v.Text
 		}
+		if f, near := NearMiss(p.Passphrase); near {
+			p.fault(v, f.Rule, f.Weight, f.Message, f.Fix)
+		}
 	case "UNSAFE_QUORUM":
 		p.Unsafe = v.Int == 1
-	case "SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING":
-		p.SkipChecks = v.Int == 1
 	case "FORCE_OLD_STYLE_LEADER_ELECTION":
 		p.OldLeaders = v.Int == 1
 	case "NODE_HOME_DOMAIN":
 		p.HomeDomain = v.Text
 	case "FAILURE_SAFETY":
-		if v.Int < -1 || v.Int >= math.MaxInt32 {
-			p.fault(v, "bad-value", Refusal, fmt.Sprintf("FAILURE_SAFETY is %d", v.Int), "give a number of nodes, or -1 for the default")
-		} else {
-			p.FailureSafety = v.Int
-		}
+		p.FailureSafety = v.Int
 	}
 }
 
@@ -172,11 +190,16 @@ func role(root *value) quorum.Role {
 	case v != nil && v.Int == 1:
 		return quorum.Validator
 	}
-	partial := []string{"", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY"}
-	if slices.ContainsFunc(root.Items, func(v *value) bool { return !slices.Contains(partial, v.Key) }) {
-		return quorum.Watcher
+	if isPartial(root) {
+		return quorum.Unstated
 	}
-	return quorum.Unstated
+	return quorum.Watcher
+}
+
+// isPartial reports whether a file has only the options of a quorum set, and some others.
+func isPartial(root *value, others ...string) bool {
+	partial := append(others, "", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY")
+	return !slices.ContainsFunc(root.Items, func(v *value) bool { return !slices.Contains(partial, v.Key) })
 }
 
 // checkSelf stops a reading in which it is unclear whether the node belongs to
@@ -189,81 +212,4 @@ func (p *parser) checkSelf(root *value) {
 		p.Faults = slices.DeleteFunc(p.Faults, func(f Fault) bool { return f.Line == v.Line })
 		p.is(v, tomltree.Bool, Fatal)
 	}
-}
-
-const publicNetwork = "Public Global Stellar Network ; September 2015"
-
-func (p *parser) checkSecretFiles(root *value) {
-	if network := root.Get("NETWORK_PASSPHRASE"); network == nil || network.Text != publicNetwork {
-		return
-	}
-	for _, v := range []*value{root.Get("NODE_SEED"), root.Get("DATABASE")} {
-		if v != nil && strings.HasPrefix(v.Text, "$FILE:") {
-			p.fault(v, "bad-value", Refusal, v.Key+" names a file, which stellar-core does not allow on the public network", "write the value itself")
-		}
-	}
-}
-
-func (p *parser) seed(v *value) {
-	if v == nil {
-		return
-	}
-	// A damaged seed may have spilled into the second word, so the name is
-	// matched but never shown unless the seed is whole.
-	first, name := splitEntry(strings.Replace(v.Text, keytext.Hidden, "S", 1))
-	if name != "" {
-		p.defined[name] = &definition{id: Unnamed, line: v.Line}
-	}
-	switch {
-	case v.SeedKey != "":
-		if p.SeedKey, p.SeedName = v.SeedKey, name; name != "" {
-			p.Names[v.SeedKey] = name
-		}
-	case v.Kind != tomltree.String:
-	case strings.HasPrefix(first, "$FILE:"):
-		p.fault(v, "placeholder", Remark, "NODE_SEED is in another file, which was not read", "name the node with --self")
-	case tomltree.IsTemplate(first):
-		p.fault(v, "placeholder", Remark, "NODE_SEED is a template placeholder, so it was not checked", "name the node with --self")
-	default:
-		p.fault(v, "bad-key", Refusal, "NODE_SEED is not a secret seed: its length or checksum is wrong",
-			"copy the seed again, or remove the line and name the node with --self")
-	}
-}
-
-func (p *parser) archives(table *value) {
-	if !p.is(table, tomltree.Table, Refusal) {
-		return
-	}
-	for _, archive := range table.Items {
-		if !p.is(archive, tomltree.Table, Refusal) {
-			continue
-		}
-		p.Archives[archive.Key] = archive.Line
-		p.onlyFields(archive, "[HISTORY."+archive.Key+"]", "get", "put", "mkdir")
-		get, put := p.text(archive.Get("get"), Refusal), p.text(archive.Get("put"), Refusal)
-		p.text(archive.Get("mkdir"), Refusal)
-		if put != "" {
-			p.OwnArchive = cmp.Or(p.OwnArchive, archiveURL(cmp.Or(get, put)))
-		}
-	}
-}
-
-// archiveURL takes the place of an archive from the command that fetches it,
-// and leaves behind any credentials.
-func archiveURL(command string) string {
-	place := ""
-	for word := range strings.FieldsSeq(command) {
-		if strings.Contains(word, "://") || place == "" && strings.Contains(word, "{0}") {
-			place, _, _ = strings.Cut(strings.Trim(word, `"'`), "{")
-			place, _, _ = strings.Cut(place, "?")
-			if scheme, rest, ok := strings.Cut(place, "://"); ok {
-				host, _, _ := strings.Cut(rest, "/")
-				return scheme + "://" + strings.TrimRight(rest[strings.LastIndexByte(host, '@')+1:], "/")
-			}
-		}
-	}
-	if command == "" {
-		return ""
-	}
-	return cmp.Or(strings.TrimRight(place, "/"), "unnamed archive")
 }

@@ -2,6 +2,7 @@ package corecfg
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -31,9 +32,15 @@ func (p *parser) unknownOption(v *value) {
 		p.fault(v, "unknown-field", Fatal, v.Key+" looks like part of the quorum set, but is no top-level option", fix)
 	case near != "":
 		p.fault(v, "unknown-option", Doubt, v.Key+" is not a known option, so it was ignored", "did you mean "+near+"?")
-	case !isTestOption(v.Key):
-		p.fault(v, "unknown-option", Remark, v.Key+" is not a known option; stellar-core refuses one that it does not have",
-			"check it against the version that you run")
+	case inTestBuildsOnly(v.Key):
+		p.SkipChecks = p.SkipChecks || v.Key == skipChecks && v.Int == 1
+		p.aside(v, "unknown-option", v.Key+" exists only in test builds of stellar-core, and a release refuses it", "remove it, unless you run such a build")
+	case len(p.Faults) < maxFaults:
+		fix := "remove it, unless you run a version or a fork that has it"
+		if near = spelling.Closest(v.Key, slices.Sorted(maps.Keys(optionTypes()))); near != "" {
+			fix = "did you mean " + near + "?"
+		}
+		p.aside(v, "unknown-option", v.Key+" is not an option of a current release of stellar-core, which refuses it", fix)
 	}
 }
 

@@ -96,8 +96,13 @@ func (p *parser) validator(entry *value) {
 	v.Name = p.required(entry, "VALIDATORS", "NAME", Refusal)
 	v.HomeDomain = p.required(entry, "VALIDATORS", "HOME_DOMAIN", Fatal)
 	v.HistoryURL = archiveURL(p.text(entry.Get("HISTORY"), Refusal))
-	if history := entry.Get("HISTORY"); history != nil && history.Kind == tomltree.Placeholder {
-		v.HistoryURL = archiveURL("template")
+	if history := entry.Get("HISTORY"); history != nil {
+		if v.Archive, v.ArchiveLine = ExactArchive(history.Text), history.Line; history.Kind == tomltree.Placeholder {
+			v.HistoryURL = archiveURL("template")
+		}
+	}
+	if address := entry.Get("ADDRESS"); address != nil {
+		v.AddressLine = address.Line
 	}
 	v.ID = standIn(entry.Line, entry.Column)
 	if key := p.required(entry, "VALIDATORS", "PUBLIC_KEY", Fatal); key != "" {

@@ -2,12 +2,15 @@
 package lint
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
 )
 
@@ -38,7 +41,7 @@ func New() *cobra.Command {
 		Short: "List all that is wrong in a config by itself",
 		Long: `Lint applies the rules by which stellar-core refuses a quorum configuration,
 all at once, and warns of what it accepts but an operator may not want. Give a
-stellar.toml beside a config to compare their keys.
+stellar.toml beside a config to compare them, or by itself to check its validators.
 
 Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 		Example: `  quorate lint stellar-core.cfg
@@ -51,6 +54,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 			if err != nil {
 				return err
 			}
+			files.NamesSuffice = !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Format != format.StellarTOML })
 			docs, warnings, err := load.Separately(files.Options(cmd, args), docs...)
 			if err != nil {
 				return err

@@ -1,0 +1,82 @@
+package corecfg
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/tomltree"
+)
+
+// archives reads the [HISTORY.name] tables, and checks that the node can read some archive.
+func (p *parser) archives(root *value) {
+	table := root.Get("HISTORY")
+	if p.is(table, tomltree.Table, Refusal) {
+		for _, archive := range table.Items {
+			if p.is(archive, tomltree.Table, Refusal) {
+				p.archive(archive)
+			}
+		}
+	}
+	switch {
+	case table != nil && (table.Kind != tomltree.Table || len(table.Items) > 0): // each is readable, or has its own fault
+	case slices.ContainsFunc(p.Validators, func(v Validator) bool { return v.HistoryURL != "" }):
+	case p.Standalone || p.Templated["RUN_STANDALONE"] || p.openEnded || isPartial(root, "NODE_IS_VALIDATOR"):
+	default:
+		p.aside(&value{}, "no-archive", "the config has no archive to read, and stellar-core does not run as a node without one",
+			"add a [HISTORY.name] table with a get command, unless a host of captive core adds one")
+	}
+}
+
+func (p *parser) archive(table *value) {
+	p.Archives[table.Key] = table.Line
+	where, before := "[HISTORY."+table.Key+"]", len(p.Faults)
+	p.onlyFields(table, where, "get", "put", "mkdir")
+	get, put := p.text(table.Get("get"), Refusal), p.text(table.Get("put"), Refusal)
+	// A misspelt field or a placeholder may be the command that is missing.
+	if get == "" && len(p.Faults) == before {
+		message := where + " has no get command, so stellar-core cannot use it"
+		if put != "" {
+			message = where + " has put but no get, and stellar-core must read an archive to write it"
+		}
+		p.fault(table, "bad-archive", Refusal, message, "add a get command, or remove the table")
+	}
+	p.text(table.Get("mkdir"), Refusal)
+	if put != "" {
+		p.OwnArchive = cmp.Or(p.OwnArchive, archiveURL(cmp.Or(get, put)))
+	}
+}
+
+// ExactArchive returns the URL, without credentials, that a command or a bare URL fetches
+// from. It is "" for a local path, and wherever more than the URL may tell two archives apart.
+func ExactArchive(command string) string {
+	words := strings.Fields(command)
+	for _, word := range words {
+		word = strings.Trim(word, `"'`)
+		place, isFile := strings.CutSuffix(word, "{0}")
+		if (isFile || len(words) == 1) && strings.Contains(place, "://") && !strings.ContainsAny(place, "?{}$") && !tomltree.IsTemplate(command) {
+			return archiveURL(place)
+		}
+	}
+	return ""
+}
+
+// archiveURL takes the place of an archive from the command that fetches it,
+// and leaves behind any credentials.
+func archiveURL(command string) string {
+	place := ""
+	for word := range strings.FieldsSeq(command) {
+		if strings.Contains(word, "://") || place == "" && strings.Contains(word, "{0}") {
+			place, _, _ = strings.Cut(strings.Trim(word, `"'`), "{")
+			place, _, _ = strings.Cut(place, "?")
+			if scheme, rest, ok := strings.Cut(place, "://"); ok {
+				host, _, _ := strings.Cut(rest, "/")
+				return scheme + "://" + strings.TrimRight(rest[strings.LastIndexByte(host, '@')+1:], "/")
+			}
+		}
+	}
+	if command == "" {
+		return ""
+	}
+	return cmp.Or(strings.TrimRight(place, "/"), "unnamed archive")
+}

@@ -1,0 +1,37 @@
+package corecfg
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/spelling"
+)
+
+const publicNetwork = "Public Global Stellar Network ; September 2015"
+
+// NearMiss returns a fault, without a place, for a passphrase that is almost a known
+// network's. Every signature depends on each of its bytes.
+func NearMiss(passphrase string) (Fault, bool) {
+	letters := func(s string) string { return strings.Join(spelling.Words(s), "") }
+	typed := letters(passphrase)
+	for _, known := range [][2]string{
+		{"the public network", publicNetwork},
+		{"testnet", "Test SDF Network ; September 2015"},
+		{"futurenet", "Test SDF Future Network ; October 2022"},
+		{"a standalone network", "Standalone Network ; February 2017"},
+	} {
+		if passphrase == known[1] {
+			break
+		}
+		// A shell or an INI file ends a value at the semicolon.
+		name, _, _ := strings.Cut(known[1], ";")
+		if typed == letters(name) || spelling.Distance(typed, letters(known[1]), 3) < 3 {
+			return Fault{
+				Rule: "passphrase", Weight: Doubt,
+				Message: fmt.Sprintf("NETWORK_PASSPHRASE is almost that of %s, and any difference makes it another network", known[0]),
+				Fix:     fmt.Sprintf("write %q, unless this is a network of your own", known[1]),
+			}, true
+		}
+	}
+	return Fault{}, false
+}
