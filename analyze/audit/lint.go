@@ -40,11 +40,12 @@ func lintDocument(docs []*format.Document, doc *format.Document) []Finding {
 		l.labels[doc.Nodes[i].ID] = doc.Nodes[i].Label()
 	}
 	for _, c := range lintChecks() {
-		if c.config != nil && l.cfg != nil {
+		switch {
+		case c.config != nil && l.cfg != nil:
 			c.config(l)
-		} else if c.other != nil && l.cfg == nil && (doc.Self != "" || !onlyOwn) {
+		case c.other != nil && l.cfg == nil && (doc.Self != "" || !onlyOwn):
 			c.other(l)
-		} else if c.toml != nil && doc.Format == format.StellarTOML {
+		case c.toml != nil && doc.Format == format.StellarTOML:
 			c.toml(l)
 		}
 	}

@@ -198,7 +198,7 @@ func role(root *value) quorum.Role {
 
 // isPartial reports whether a file has only the options of a quorum set, and some others.
 func isPartial(root *value, others ...string) bool {
-	partial := append(others, "", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY")
+	partial := append([]string{"", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY"}, others...)
 	return !slices.ContainsFunc(root.Items, func(v *value) bool { return !slices.Contains(partial, v.Key) })
 }
 
