@@ -1,15 +1,22 @@
 package quorum
 
+import "time"
+
 // A Report is what one node said of its peers at one time, as stellar-core's
-// /quorum endpoint does. It is that node's view, not a fact about the network:
+// /quorum and /scp endpoints and its log do. It is that node's view, not a fact about the network:
 // a peer that it does not hear may be running well.
 //
 // Its lists hold identities, which need not be those of nodes in a [Network].
 type Report struct {
 	Source string // the file that it came from
 	Ledger uint64 // or 0
-	Phase  string // PREPARE, CONFIRM, EXTERNALIZE or unknown; "" if not given
+	Phase  string // NOMINATE, PREPARE, CONFIRM, EXTERNALIZE or unknown; "" if not given
 	Hash   string // the first hex digits of the hash of the node's quorum set
+
+	// Line and Time place the output in a log, and are otherwise zero. stellar-core
+	// logs its local time without a zone, and such a time is held as if it were UTC.
+	Line int
+	Time time.Time
 
 	// Relayed says that another node answered for this one, as in /quorum?node=X.
 	// The lists of peers are then that other node's.
@@ -24,6 +31,23 @@ type Report struct {
 	// Disagreeing is the length of Disagree, or the count that stands in its place.
 	Disagreeing int
 
+	// These are likewise the numbers of nodes that agree, are missing and are delayed.
+	// A summary, such as a log has for each ledger, gives them without the lists.
+	AgreeCount, MissingCount, DelayedCount int
+
+	// Slots say who was heard in each ledger, the newest first. Only /scp and an
+	// out-of-sync dump give them. Ledger is then the newest in which the node itself
+	// spoke, or else the newest in which it processed any statement.
+	Slots []Slot
+	// Unheard are the peers in the node's set of which Slots have nothing for Ledger
+	// or later. Those of which they have nothing for the ledger before either are also
+	// Missing, unless the log shows that the node has regained consensus since.
+	Unheard []string
+
+	// Loss is the last time that the node lost consensus since it started, or nil.
+	// Only a log gives it.
+	Loss *Loss
+
 	// FailAt is how many more peers must fail to block the node, if that is given.
 	FailAt   *int
 	FailWith []string // such peers
@@ -32,6 +56,34 @@ type Report struct {
 	Unvalidated bool
 
 	Checker *Checker // nil unless the node has checked quorum intersection
+	// NoQuorum says that its last check found no quorum among the sets that it had heard.
+	NoQuorum bool
+}
+
+// A Slot is what a node has heard about one ledger.
+type Slot struct {
+	Ledger uint64
+	Heard  []Statement // the last of each sender, which may be the node itself
+}
+
+// A Statement is a message of the consensus protocol.
+type Statement struct {
+	Node  string
+	Phase string    // NOMINATE, PREPARE, CONFIRM or EXTERNALIZE
+	Time  time.Time // when it was processed, or zero
+	// Queued says that it has arrived, but waits for its ledger or for data that it names.
+	Queued bool
+}
+
+// A Loss is a loss of consensus in a node's log. Its times are as in [Report].
+type Loss struct {
+	Line int
+	Time time.Time
+
+	// Regained says that the log shows a ledger decided after the loss. A log that
+	// leaves out the level INFO seldom does.
+	Regained     bool
+	RegainedTime time.Time
 }
 
 // A Checker is the result of a node's own check of quorum intersection, over
@@ -42,7 +94,7 @@ type Checker struct {
 	Ledger     uint64 // of the check
 	LastGood   uint64 // the last ledger at which quorums did intersect
 
-	Quorums  [2][]string // of a split
+	Quorums  [2][]string // of a split; empty if a log does not name them
 	Critical [][]string
 }
 

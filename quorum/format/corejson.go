@@ -7,17 +7,18 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format/internal/corelog"
 )
 
 var coreJSONSpec = spec{
 	format: CoreJSON, aliases: []string{"stellar-core", "stellar-core-json"},
 	jsonField: func(r *jsonReader, key string) claim {
-		return claimIf(sure, r.named(key, "qset", "slots", "info", "t", "v"))
+		return claimIf(sure, r.named(key, "qset", "slots", "info", "t", "v", "scp", "you"))
 	},
 	jsonEntry: func(r *jsonReader, key string) claim {
-		return claimIf(sure, key == "qset" || key == "node" && r.Peek() == '"')
+		return claimIf(sure, key == "qset" || key == "info" && r.Peek() == '{' || key == "node" && r.Peek() == '"')
 	},
-	readJSON: (*source).readCoreJSON, write: (*writer).coreJSON,
+	readText: (*source).refuseErrorAnswer, readJSON: (*source).readCoreJSON, write: (*writer).coreJSON,
 }
 
 const useFullKeys = "ask stellar-core again with fullkeys=true"
@@ -41,7 +42,7 @@ func findCoreJSON(text string, from int) int {
 		rest = rest[1:]
 		key, rest, _ := strings.Cut(rest[:min(len(rest), 40)], `"`)
 		switch key {
-		case "t", "v", "node", "nodes", "qset", "info", "transitive", "maybe_dead_nodes", "critical", "intersection":
+		case "t", "v", "node", "nodes", "qset", "info", "transitive", "maybe_dead_nodes", "critical", "intersection", "queue", "scp", "you":
 			if strings.HasPrefix(strings.TrimSpace(rest), ":") && !inComment(text, i) {
 				return i
 			}
@@ -55,9 +56,12 @@ func inComment(text string, offset int) bool {
 	return strings.Contains(before[strings.LastIndexByte(before, '\n')+1:], "#")
 }
 
-// readCoreJSON reads the output of /quorum, the input of the intersection
-// checker, or the set in a start-up log.
+// readCoreJSON reads the output of /quorum or /scp, or the input of the intersection
+// checker. It may stand amid other text.
 func (s *source) readCoreJSON() (*Document, *Error) {
+	if corelog.Holds(s.text) {
+		return s.readLog(strings.NewReader(s.text))
+	}
 	start := len(s.text) - len(strings.TrimLeft(s.text, " \t\n"))
 	if !s.isJSON() {
 		if start = findCoreJSON(s.text, 0); start < 0 {
@@ -74,7 +78,7 @@ func (s *source) readCoreJSON() (*Document, *Error) {
 		r.refuseSecond(first)
 	}
 	if len(r.doc.Nodes) > 0 && !slices.ContainsFunc(r.doc.Nodes, func(n quorum.Node) bool { return n.QuorumSet != nil }) {
-		r.Fail(start, "this output holds no quorum set; ask stellar-core for /quorum without compact=true")
+		r.Fail(start, r.whyNoSet())
 	}
 	r.fileReport()
 	r.doc.abbreviated = true
@@ -123,8 +127,12 @@ func (r *jsonReader) coreReport() {
 			if !r.Null() {
 				r.coreNodes()
 			}
-		case "node":
+		case "node", "you":
 			own.ID = r.identity()
+		case "scp":
+			r.scpSlots(r.scpSlot)
+		case "queue":
+			r.scpSlots(r.scpQueue)
 		case "qset", "slots":
 			r.coreBlock(&own)
 		case "info", "quorum", "transitive":
@@ -144,7 +152,9 @@ func (r *jsonReader) coreReport() {
 			}
 		}
 	}
-	if len(r.doc.Nodes) == 0 && (own.ID != Unnamed || own.QuorumSet != nil) {
+	if len(r.doc.Nodes) == 0 && r.scp != nil && own.QuorumSet == nil {
+		r.addSenders(start, own.ID)
+	} else if len(r.doc.Nodes) == 0 && (own.ID != Unnamed || own.QuorumSet != nil) {
 		r.addOwn(start, &own)
 	}
 }
@@ -192,6 +202,11 @@ func (r *jsonReader) coreNodes() {
 				if r.once(key, &hasSet) {
 					node.QuorumSet = r.sharedSet(r.coreSet).set
 				}
+			case "info":
+				if r.Peek() == '{' && !hasID {
+					r.Fail(start, "this is a list of answers of stellar-core's /info, which holds no quorum set; save each node's /quorum?fullkeys=true as a file of its own")
+				}
+				r.Skip()
 			case "distance":
 				isRoot = r.Scalar() == "0"
 			case "status":
@@ -218,6 +233,7 @@ func (r *jsonReader) noteStatus(node *quorum.Node, status string) {
 	switch status {
 	case "missing":
 		node.Status, r.report().Missing = quorum.NotValidating, append(r.report().Missing, node.ID)
+		r.report().MissingCount++
 	case "behind":
 		node.Status, r.report().Behind = quorum.Validating, append(r.report().Behind, node.ID)
 	case "tracking", "ahead":

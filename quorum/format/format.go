@@ -126,8 +126,8 @@ type source struct {
 	name     string
 	text     string
 	raw      string // text with the line ends, padding and stray bytes that stellar-core would see
-	marked   bool // it has a byte-order mark or is in UTF-16
-	latin1   bool // it is not valid UTF-8
+	marked   bool   // it has a byte-order mark or is in UTF-16
+	latin1   bool   // it is not valid UTF-8
 	warnings []string
 
 	emptySets bool

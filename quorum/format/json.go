@@ -26,6 +26,7 @@ type jsonReader struct {
 	agreeing []string
 	checker  quorum.Checker
 	checked  bool
+	scp      scpState
 }
 
 func (s *source) json(offset int) *jsonReader {

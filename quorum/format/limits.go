@@ -10,7 +10,9 @@ import (
 
 const (
 	maxBytes        = 128 << 20           // of one input, after decompression
+	maxLogBytes     = 16 << 30            // of a log, which is streamed
 	maxEntries      = 4 << 20             // keys and inner sets in all its quorum sets
+	entriesPerSlot  = 64                  // what a ledger of /scp counts as among those entries
 	maxSetEntries   = 2 * quorum.MaxNodes // in one set, written out
 	maxLatin1       = 1 << 20             // bytes that are not UTF-8
 	maxConfigValues = 8 * quorum.MaxNodes // in a stellar-core.cfg

@@ -13,17 +13,17 @@ import (
 func (r *jsonReader) reportField(key string) bool {
 	switch key {
 	case "missing":
-		r.report().Missing, _ = r.peers()
+		r.report().Missing, r.report().MissingCount = r.peers()
 	case "disagree":
 		r.report().Disagree, r.report().Disagreeing = r.peers()
 	case "delayed":
-		r.report().Delayed, _ = r.peers()
+		r.report().Delayed, r.report().DelayedCount = r.peers()
 	case "maybe_dead_nodes":
 		r.report().MaybeDead, _ = r.peers()
 	case "fail_with":
 		r.report().FailWith, _ = r.peers()
 	case "agree":
-		r.agreeing, _ = r.peers()
+		r.agreeing, r.report().AgreeCount = r.peers()
 	case "fail_at":
 		if !r.Null() {
 			r.report().FailAt = new(r.Count())
@@ -134,7 +134,7 @@ func (r *jsonReader) fileReport() {
 
 // lists returns every list of nodes in a report.
 func lists(r *quorum.Report) []*[]string {
-	all := []*[]string{&r.Missing, &r.Disagree, &r.Delayed, &r.Behind, &r.MaybeDead, &r.FailWith}
+	all := []*[]string{&r.Missing, &r.Disagree, &r.Delayed, &r.Behind, &r.MaybeDead, &r.FailWith, &r.Unheard}
 	if c := r.Checker; c != nil {
 		all = append(all, &c.Quorums[0], &c.Quorums[1])
 		for i := range c.Critical {
@@ -159,6 +159,13 @@ func renameReport(r *quorum.Report, to func(id string) string) *quorum.Report {
 		*list = slices.Clone(*list)
 		for i, id := range *list {
 			(*list)[i] = cmp.Or(to(id), id)
+		}
+	}
+	out.Slots = slices.Clone(r.Slots)
+	for i, slot := range out.Slots {
+		out.Slots[i].Heard = slices.Clone(slot.Heard)
+		for j, st := range slot.Heard {
+			out.Slots[i].Heard[j].Node = cmp.Or(to(st.Node), st.Node)
 		}
 	}
 	return &out
