@@ -51,6 +51,7 @@ func (o *ownership) orderReports() {
 			if ledger(o.docs[i]) > ledger(o.docs[j]) {
 				o.docs[i], o.docs[j] = o.docs[j], o.docs[i]
 			}
+			o.docs[j] = withAlarm(o.docs[j], ownNode(o.docs[i]).Report)
 			older := new(*o.docs[i])
 			older.Nodes, o.docs[i] = slices.Clone(older.Nodes), older
 			for k := range older.Nodes {
@@ -58,4 +59,19 @@ func (o *ownership) orderReports() {
 			}
 		}
 	}
+}
+
+// withAlarm carries a split over to a later report that says nothing of the checker,
+// as most lines of a log do not.
+func withAlarm(doc *format.Document, earlier *quorum.Report) *format.Document {
+	if !earlier.Split() || ownNode(doc).Report.Checker != nil {
+		return doc
+	}
+	out := new(*doc)
+	out.Nodes = slices.Clone(doc.Nodes)
+	own := ownNode(out)
+	own.Report = new(*own.Report)
+	own.Report.Checker = earlier.Checker
+	out.Warnings = append(slices.Clip(doc.Warnings), fmt.Sprintf("the split that %s reports stands, since this later report has no check that clears it", earlier.Source))
+	return out
 }
