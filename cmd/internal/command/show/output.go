@@ -2,6 +2,7 @@ package show
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
@@ -12,13 +13,19 @@ import (
 type printer struct{ *render.Printer }
 
 // show writes the quorum set of node v as a tree, and its hash or why it has none.
-func (p printer) show(v int, hash string, noHash error) {
+func (p printer) show(v int, hash, short string, noHash error) {
 	n := p.Net.Node(v)
 	p.Line("%s", text.Bold(p.Name(v))+p.key(v))
 	p.tree(n.QuorumSet, "")
 	switch {
 	case noHash == nil:
 		p.Line("hash %s", hash)
+		if short != "" {
+			p.Line("stellar-core logs this hash as %s.", short)
+		}
+		if short != "" && n.Report != nil && n.Report.Hash != "" && !strings.HasPrefix(n.Report.Hash, short) {
+			p.Line("The node reports the hash %s, so it ran another set at that time.", text.Safe(n.Report.Hash))
+		}
 	case n.Report != nil && n.Report.Hash != "":
 		p.Line("The node reports that its hash begins with %s, in hex.", text.Safe(n.Report.Hash))
 	default:
@@ -29,20 +36,24 @@ func (p printer) show(v int, hash string, noHash error) {
 	}
 }
 
-// showJSON is the answer of show. The hash is null if it is not known.
-func showJSON(n *quorum.Node, hash string) render.Object {
-	var known *string
-	if hash != "" {
-		known = &hash
-	}
-	o := render.Object{render.Field("node", n.ID), render.Field("quorumSet", render.NewSetJSON(n.QuorumSet)), render.Field("hash", known)}
+// showJSON is the answer of show. A hash is null if it is not known.
+func showJSON(n *quorum.Node, hash, short string) render.Object {
+	o := render.Object{render.Field("node", n.ID), render.Field("quorumSet", render.NewSetJSON(n.QuorumSet)), render.Field("hash", orNull(hash))}
 	if n.Report != nil && n.Report.Hash != "" {
 		o = append(o, render.Field("reported_hash", n.Report.Hash))
 	}
+	o = append(o, render.Field("short_hash", orNull(short)))
 	if n.Role == quorum.Watcher {
 		o = append(o, render.Field("role", n.Role.String()))
 	}
 	return o
+}
+
+func orNull(s string) *string {
+	if s == "" {
+		return nil
+	}
+	return &s
 }
 
 // key is a node's identity, where its name does not already say it.

@@ -21,9 +21,9 @@ func New() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "show [FILE...]",
 		Short: "Print a node's quorum set as a tree",
-		Long: `Show prints a node's quorum set and the hash that the node advertises for it.
-Without --node it shows the node whose config was given, or else the set that
-most of the core uses.`,
+		Long: `Show prints a node's quorum set and the hash that the node advertises for it,
+with the six hex digits of it that stellar-core logs. Without --node it shows
+the node whose config or log was given, or else the set that most of the core uses.`,
 		Example: `  quorate show --example tier1 --node alder-1
   quorate show stellar-core.cfg --json | jq -r .hash`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -40,13 +40,14 @@ most of the core uses.`,
 				return fmt.Errorf("the quorum set of %s is unknown", in.Network.Label(v))
 			}
 			hash, noHash := in.Hash(v)
+			short := shortHash(n, hash, in.Documents)
 			if asJSON {
 				if noHash != nil {
 					cli.Warn(cmd, "there is no hash, because "+noHash.Error())
 				}
-				return render.JSON(cmd.OutOrStdout(), showJSON(n, hash))
+				return render.JSON(cmd.OutOrStdout(), showJSON(n, hash, short))
 			}
-			printer{render.NewPrinter(cmd.OutOrStdout(), in.Network)}.show(v, hash, noHash)
+			printer{render.NewPrinter(cmd.OutOrStdout(), in.Network)}.show(v, hash, short, noHash)
 			return nil
 		},
 	}
