@@ -11,6 +11,7 @@ import (
 const (
 	maxBytes        = 128 << 20           // of one input, after decompression
 	maxLogBytes     = 16 << 30            // of a log, which is streamed
+	maxPreamble     = 16 << 20            // before the first line of stellar-core's, in what does not begin like a log
 	maxEntries      = 4 << 20             // keys and inner sets in all its quorum sets
 	entriesPerSlot  = 64                  // what a ledger of /scp counts as among those entries
 	maxSetEntries   = 2 * quorum.MaxNodes // in one set, written out

@@ -20,8 +20,12 @@ func (s *source) beginsLog(head []byte) bool {
 }
 
 // provesLog reports whether an input is a log, though its start did not show it.
-// JSON is not searched, since a snapshot must not be read twice.
+// JSON is not searched, since a snapshot must not be read twice, and other input only
+// so far that a refusal stays quick.
 func (s *source) provesLog(data []byte) bool {
+	if s.Format == Auto {
+		data = data[:min(len(data), maxPreamble)]
+	}
 	start := strings.TrimLeft(glance(data[:headBytes]), "[ \t\r\n")
 	return start != "" && start[0] != '{' && s.beginsLog(data)
 }
