@@ -35,7 +35,10 @@ func isLogged(line string) bool {
 // unwrapAll stops at a partial record, whose inner structure is not whole.
 func (r *record) unwrapAll() {
 	const deepest = 4
-	for i := 0; i < deepest && !r.partial && r.unwrap(); i++ {
+	for range deepest {
+		if r.partial || !r.unwrap() {
+			return
+		}
 	}
 }
 

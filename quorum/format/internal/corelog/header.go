@@ -95,13 +95,14 @@ func isWord(text string) bool {
 // isTime reports whether a word is a date, a time or a part of one. Such words of a
 // prefix change from line to line.
 func isTime(word string) bool {
+	const names = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec Mon Tue Wed Thu Fri Sat Sun"
 	digits := false
 	for i := range len(word) {
 		switch c := word[i]; {
 		case c-'0' < 10:
 			digits = true
 		case strings.IndexByte("-:.,+/TZ[]", c) < 0:
-			return len(word) == 3 && isWord(word) && strings.Contains("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec Mon Tue Wed Thu Fri Sat Sun", word)
+			return len(word) == 3 && isWord(word) && strings.Contains(names, word)
 		}
 	}
 	return digits
