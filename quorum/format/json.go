@@ -27,6 +27,7 @@ type jsonReader struct {
 	agreeing []string
 	checker  quorum.Checker
 	checked  bool
+	scp      scpState
 }
 
 func (s *source) json(offset int) *jsonReader {
