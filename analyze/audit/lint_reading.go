@@ -41,6 +41,9 @@ var readingCheck = check{
 // faults reports what showed while a config was read.
 func (l *linter) faults() {
 	for _, f := range l.cfg.Faults {
+		if frame := corecfg.FrameOf(l.doc); frame != nil && frame.Partial && f.Rule == "no-archive" {
+			continue // a chart or an image may add one
+		}
 		// With --self, the seed's line was left out on purpose.
 		if f.Message != corecfg.ImpliedSelf || l.doc.Self == format.Unnamed || l.cfg.Lines["NODE_SEED"] > 0 {
 			l.addFault(f)

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/internal/stellar/corecfg"
-	"github.com/quorate/quorate/internal/stellar/sep1"
 	"github.com/quorate/quorate/quorum/format"
 )
 
@@ -16,7 +15,7 @@ var stellarTOMLCheck = check{rules: []*Rule{&ruleSEP1}, toml: (*linter).stellarT
 // and only those count that keep an entry from being compared.
 func (l *linter) stellarTOML() {
 	alone := !slices.ContainsFunc(l.docs, func(d *format.Document) bool { return d.Format != format.StellarTOML })
-	for _, f := range sep1.Of(l.doc) {
+	for _, f := range corecfg.FaultsOf(l.doc) {
 		if alone || f.Weight == corecfg.Fatal {
 			l.addFault(f)
 		}

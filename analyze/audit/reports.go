@@ -13,6 +13,7 @@ var (
 	ruleReportedSplit        = Rule{Name: "reported-split", Severity: Error, Verdict: true, Doc: "A node's own checker reports two quorums that share no node."}
 	ruleReportedDisagreement = Rule{Name: "reported-disagreement", Severity: Error, Doc: "A node reports that peers accepted another value than it did."}
 	ruleReportedBlocked      = Rule{Name: "reported-blocked", Severity: Error, Doc: "A node reports that too few peers are heard, or agree with it, for it to decide."}
+	ruleReportedLoss         = Rule{Name: "reported-loss", Severity: Error, Doc: "A node's log shows that it lost consensus, and not that it regained it."}
 	ruleReportedDead         = Rule{Name: "reported-dead", Severity: Warning, Doc: "A node has not heard from some peers for many minutes."}
 	ruleReportedUnvalidated  = Rule{Name: "reported-unvalidated", Severity: Warning, Doc: "A node could not check a ledger's value, so it does not vote."}
 	ruleReportedLate         = Rule{Name: "reported-late", Severity: Note, Doc: "A node reports that peers are behind it."}
@@ -21,7 +22,7 @@ var (
 
 var reportCheck = check{
 	rules: []*Rule{
-		&ruleReportedSplit, &ruleReportedDisagreement, &ruleReportedBlocked, &ruleReportedDead,
+		&ruleReportedSplit, &ruleReportedDisagreement, &ruleReportedBlocked, &ruleReportedLoss, &ruleReportedDead,
 		&ruleReportedUnvalidated, &ruleReportedLate, &ruleReportedCritical,
 	},
 	both: (*auditor).reports,
@@ -43,7 +44,7 @@ func (q *inquiry) reports() (findings []Finding) {
 			who = "the node that answered for " + who
 		}
 		add := func(rule Rule, message, fix string) {
-			findings = append(findings, rule.foundAt(r.Source, 0, message, fix)...)
+			findings = append(findings, rule.foundAt(r.Source, r.Line, message, fix)...)
 		}
 		if r.Split() {
 			add(ruleReportedSplit, fmt.Sprintf("%s reports%s that two quorums share no node: {%s} and {%s}",
@@ -58,6 +59,10 @@ func (q *inquiry) reports() (findings []Finding) {
 		if why := q.blocked(v); why != "" {
 			add(ruleReportedBlocked, fmt.Sprintf("%s reports%s that %s%s", who, atLedger(r.Ledger), why, afterColon(q.unheardBy(r))),
 				"ask it again, since a slot that has just begun can look so. If it lasts, check the node's own connections first, and do not drop peers on one node's word")
+		}
+		if r.Loss != nil && !r.Loss.Regained {
+			findings = append(findings, ruleReportedLoss.foundAt(r.Source, r.Loss.Line, who+" lost consensus, and its log does not show that it regained it",
+				"ask the node for /quorum to see how it stands now")...)
 		}
 		if len(r.MaybeDead) > 0 {
 			add(ruleReportedDead, fmt.Sprintf("%s has not heard from %s for many minutes: %s", who, prose.Count(len(r.MaybeDead), "peer"), q.named(r.MaybeDead)),
@@ -85,6 +90,9 @@ func (q *inquiry) blocked(v int) string {
 			return fmt.Sprintf("too few peers agree with it to decide (fail_at is 0, in phase %s)", n.Report.Phase)
 		}
 		return "too few peers agree with it to decide (fail_at is 0)"
+	}
+	if n.Report.NoQuorum {
+		return "its checker found no quorum among the sets that it has heard"
 	}
 	view, missing := q.net.SeenBy(quorum.NewNodeSet(v)), indexes(q.net, slices.Values(n.Report.Missing))
 	if missing.Remove(v); view.GreatestQuorum(view.All()).Has(v) && !view.GreatestQuorum(view.All().Minus(missing)).Has(v) {

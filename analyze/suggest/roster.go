@@ -43,7 +43,7 @@ func (r *roster) warnf(format string, args ...any) {
 }
 
 func (r *roster) choose(ctx context.Context, opts Options) error {
-	if r.follows = slices.ContainsFunc(r.Documents, (*format.Document).HasSets); r.follows {
+	if r.follows = slices.ContainsFunc(r.Documents, func(d *format.Document) bool { return d.HasSets() && d.Format != format.StellarTOML }); r.follows {
 		if err := r.topTier(ctx, opts.Engine); err != nil {
 			return err
 		}

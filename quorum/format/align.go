@@ -14,6 +14,7 @@ import (
 // keys that the other documents give them. [Merge] does so itself; call Align
 // first to learn who Self is, and to see the warnings.
 func Align(docs ...*Document) ([]*Document, error) {
+	docs = withoutPublishedSets(docs)
 	if len(docs) < 2 || !slices.ContainsFunc(docs, func(d *Document) bool { return d.abbreviated && !d.aligned }) {
 		return docs, nil
 	}

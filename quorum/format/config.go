@@ -8,7 +8,6 @@ import (
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
-	"github.com/quorate/quorate/internal/stellar/sep1"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -70,7 +69,7 @@ func (d *Document) unreadable() *Error {
 	if cfg != nil {
 		faults = cfg.Faults
 	} else if d.Format == StellarTOML {
-		faults = sep1.Of(d)
+		faults = corecfg.FaultsOf(d)
 	}
 	for _, f := range faults {
 		if f.Weight == corecfg.Fatal {

@@ -55,7 +55,7 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 	faults := sep1.Check(root)
 	// Each error about an entry is also a fault, which lint lists and Merge refuses.
 	readOn := s.Lenient && r.err == nil && slices.ContainsFunc(faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal })
-	sep1.Attach(doc, faults)
+	corecfg.SetFaults(doc, faults)
 	add := func(at *value, key string, node quorum.Node) {
 		id, err := keytext.Key(key)
 		if readOn && (err != nil || listed[id]) {
@@ -144,6 +144,28 @@ func (s *source) publishedSet(root *value, doc *Document) {
 	}
 	doc.Self = doc.selves[0]
 	s.warnf("line %d: a stellar.toml does not say who uses its [QUORUM_SET], so it was taken to be the set of %s; it may be out of date", line, whose)
+}
+
+// withoutPublishedSets lets a stellar.toml lend only names beside other files. Its set is
+// a guess that may be years old, and must not replace one that they give.
+func withoutPublishedSets(docs []*Document) []*Document {
+	out := slices.Clone(docs)
+	for i, doc := range docs {
+		if len(docs) < 2 || doc.Format != StellarTOML || doc.Self == "" {
+			continue
+		}
+		bare := *doc
+		bare.Self, bare.selves, bare.Nodes = "", nil, nil
+		for _, n := range doc.Nodes {
+			if n.QuorumSet = nil; n.ID != Unnamed {
+				bare.Nodes = append(bare.Nodes, n)
+			}
+		}
+		bare.Warnings = slices.DeleteFunc(slices.Clone(doc.Warnings), func(w string) bool { return strings.Contains(w, "[QUORUM_SET]") })
+		bare.Warnings = append(bare.Warnings, "[QUORUM_SET] was not used, since beside other files a stellar.toml only lends names")
+		out[i] = &bare
+	}
+	return out
 }
 
 func hostOf(address string) string {

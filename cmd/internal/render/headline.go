@@ -61,7 +61,7 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 	case a.Verdict != analyze.Intersects:
 	case has("reported-disagreement"):
 		verdict += ", but a node reports that its peers disagree with it"
-	case has("reported-blocked"):
+	case has("reported-blocked") || has("reported-loss"):
 		verdict += ", but a node reports that it is stuck"
 	case has("halted-now"):
 		verdict += ", but the network is halted now"
@@ -92,7 +92,7 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 			line += " The node " + p.Name(a.Self) + " is taken to lie."
 		case has("self-down"):
 			line += " The node " + p.Name(a.Self) + " is reported as not validating."
-		case has("reported-disagreement"), has("reported-blocked"):
+		case has("reported-disagreement"), has("reported-blocked"), has("reported-loss"):
 		case a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0:
 			line += " The node " + p.Name(a.Self) + " can reach consensus."
 		}

@@ -17,6 +17,7 @@ type Frame struct {
 	// are consecutive lines of the file.
 	Fixed string
 
+	Partial  bool     // it has only some of the node's options
 	Warnings []string // what was assumed in taking the config out, with the file's lines
 
 	first  int

@@ -110,7 +110,7 @@ func (f *finder) translate(all settings, l label, isEnvironment bool) {
 		f.refuse(l, t.err.Line, t.err.Cause)
 		return
 	}
-	part := &Part{Text: t.text.String(), Frame: &Frame{table: t.lines, Fixed: "it is made from values or variables"}, label: l}
+	part := &Part{Text: t.text.String(), Frame: &Frame{table: t.lines, Partial: true, Fixed: "it is made from values or variables"}, label: l}
 	if all["NODE_IS_VALIDATOR"].empty() && len(all) > 1 {
 		part.Frame.Warnings = []string{"the settings do not say whether the node validates, and a chart or an image may have a default of its own; --role says which it is"}
 	}

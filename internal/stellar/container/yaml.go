@@ -32,6 +32,9 @@ func isYAML(text string) bool {
 
 // parseYAML returns the root of each document. No alias is followed.
 func parseYAML(text string) (roots []*yaml.Node, _ *Error) {
+	if at := strings.IndexAny(text, "\u0085\u2028\u2029"); at >= 0 {
+		return nil, &Error{1 + strings.Count(text[:at], "\n"), "this line has an invisible character that only YAML takes for a line end; remove it"}
+	}
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var doc yaml.Node
 		err := decoder.Decode(&doc)

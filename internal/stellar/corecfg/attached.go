@@ -7,6 +7,7 @@ import "github.com/quorate/quorate/internal/stellar/container"
 type Attached struct {
 	config *Config
 	frame  *container.Frame
+	faults []Fault // of a stellar.toml
 }
 
 func (a *Attached) slot() *Attached { return a }
@@ -19,6 +20,12 @@ func Of(doc Holder) *Config { return doc.slot().config }
 
 // Attach records the config that a document was read from.
 func Attach(doc Holder, c *Config) { doc.slot().config = c }
+
+// FaultsOf returns the faults of the stellar.toml that a document was read from.
+func FaultsOf(doc Holder) []Fault { return doc.slot().faults }
+
+// SetFaults records the faults of a stellar.toml.
+func SetFaults(doc Holder, faults []Fault) { doc.slot().faults = faults }
 
 // FrameOf returns where a document lies in a larger file, or nil. The lines of its
 // Config are not that file's.
