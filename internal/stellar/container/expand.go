@@ -72,9 +72,10 @@ func variable(s string, by syntax) int {
 	case s[1] == '(' && by != compose, s[1] == '{' && by != kubernetes:
 		closer := map[byte]byte{'(': ')', '{': '}'}[s[1]]
 		for i, depth := 1, 0; i < len(s); i++ {
-			if s[i] == s[1] {
+			switch s[i] {
+			case s[1]:
 				depth++
-			} else if s[i] == closer {
+			case closer:
 				if depth--; depth == 0 {
 					return i + 1
 				}
