@@ -26,6 +26,7 @@ type Report struct {
 	Disagree  []string // accepted to commit another value
 	Delayed   []string // had not finished a ledger that the node had
 	Behind    []string // last heard in an earlier ledger
+	Ahead     []string // heard two or more ledgers after the node itself last spoke
 	MaybeDead []string // not heard for many minutes
 
 	// Disagreeing is the length of Disagree, or the count that stands in its place.

@@ -36,6 +36,14 @@ type Options struct {
 	// Now, if set, keeps advice from dropping a key merely because a snapshot that is
 	// more than a week old lacks it.
 	Now time.Time
+	// MaxAge, if set, makes it an error that the snapshot is older than this at Now.
+	MaxAge time.Duration
+
+	// Live says that Down has the nodes that the input reports as not validating. The
+	// archives that it reports as broken then count as lost in findings too.
+	Live bool
+	// NowAndBest asks for [Report.Current] and [Report.Best].
+	NowAndBest bool
 
 	NoReplay bool // do not stage the witnesses
 	Engine   analyze.Engine
@@ -54,7 +62,13 @@ type Report struct {
 	Dead      quorum.NodeSet   // trusted by Node or the core, yet absent or not validating
 	Outage    *Outage          // nil unless nodes that count are reported down
 	Before    *Standing        // while Options.Planned are up; nil if there are none
-	Repair    *Repair          // nil unless there is a split, and thresholds can mend it
+	History   *History         // nil unless a snapshot names archives
+
+	// Best is the standing with every node up, and Current that without the nodes that are
+	// reported down or in Options.Down. Both are nil unless Options.NowAndBest is set.
+	Best, Current *Standing
+
+	Repair *Repair // nil unless there is a split, and thresholds can mend it
 }
 
 // Run audits a network. When its context ends it returns what it has, and lists
@@ -108,6 +122,9 @@ func survey(ctx context.Context, net *quorum.Network, opts Options, brief bool) 
 	if !brief {
 		tasks = append(tasks, func() { a.Repair = q.repair(a.Intersection) }, func() { a.Before = q.beforehand(groupings) })
 	}
+	if !brief && opts.NowAndBest {
+		tasks = append(tasks, func() { a.Best = a.with(quorum.NodeSet{}, groupings) }, func() { a.Current = a.with(q.without(q.notValidating()).opts.Down, groupings) })
+	}
 	for i, c := range all {
 		if c.early {
 			tasks = append(tasks, func() { found[i] = c.audit(a) })
@@ -130,11 +147,23 @@ func (q *inquiry) beforehand(groupings []*quorum.Grouping) *Standing {
 	if q.opts.Planned.Intersect(q.opts.Down).Empty() {
 		return nil
 	}
-	up := *q
-	up.opts.Down = q.opts.Down.Minus(q.opts.Planned)
-	s := up.verdict()
-	up.measure(&s, groupings)
+	return q.standing(q.opts.Down.Minus(q.opts.Planned), groupings)
+}
+
+func (q *inquiry) standing(down quorum.NodeSet, groupings []*quorum.Grouping) *Standing {
+	other := *q
+	other.opts.Down = down
+	s := other.verdict()
+	other.measure(&s, groupings)
 	return &s
+}
+
+// with returns the standing while some nodes are down, which may be the report's own.
+func (a *auditor) with(down quorum.NodeSet, groupings []*quorum.Grouping) *Standing {
+	if down.Equal(a.opts.Down) {
+		return &a.Standing
+	}
+	return a.standing(down, groupings)
 }
 
 // An auditor fills in a report.

@@ -38,6 +38,7 @@ type check struct {
 func checks() []*check {
 	return []*check{
 		&networkCheck,
+		&ageCheck,
 		&verdictCheck,
 		&othersCheck,
 		&rolloutCheck,
@@ -58,6 +59,7 @@ func checks() []*check {
 		&driftCheck,
 		&strandedCheck,
 		&staleCheck,
+		&historyCheck,
 	}
 }
 

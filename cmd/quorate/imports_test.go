@@ -16,7 +16,7 @@ var layers = [][]string{
 	{"cmd/internal/command"},
 	{"cmd/internal/page"},
 	{"cmd"},
-	{"analyze/plan", "analyze/suggest"},
+	{"analyze/diagnose", "analyze/plan", "analyze/suggest"},
 	{"analyze/audit"},
 	{"analyze", "analyze/replay", "fixtures"},
 	{"quorum/leader/forecast"},

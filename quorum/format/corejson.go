@@ -77,7 +77,7 @@ func (s *source) readCoreJSON() (*Document, *Error) {
 	if first := r.Since(start); r.Err() == nil {
 		r.refuseSecond(first)
 	}
-	if len(r.doc.Nodes) > 0 && !slices.ContainsFunc(r.doc.Nodes, func(n quorum.Node) bool { return n.QuorumSet != nil }) {
+	if len(r.doc.Nodes) > 0 && (!s.ReportsSuffice || r.said == nil) && !slices.ContainsFunc(r.doc.Nodes, func(n quorum.Node) bool { return n.QuorumSet != nil }) {
 		r.Fail(start, r.whyNoSet())
 	}
 	r.fileReport()
@@ -189,9 +189,18 @@ func (r *jsonReader) coreBlock(own *quorum.Node) {
 }
 
 func (r *jsonReader) coreNodes() {
+	heard := map[string]uint64{}
+	defer func() {
+		for _, n := range r.doc.Nodes {
+			if own := heard[r.doc.Self]; own > 0 && heard[n.ID] > own+1 {
+				r.report().Ahead = append(r.report().Ahead, n.ID)
+			}
+		}
+	}()
 	for range r.Array() {
 		start, node, status := r.Offset(), quorum.Node{}, ""
 		var hasID, hasSet, isRoot bool
+		var ledger uint64
 		for key := range r.Object() {
 			switch string(r.fold(key)) {
 			case "node":
@@ -209,6 +218,8 @@ func (r *jsonReader) coreNodes() {
 				r.Skip()
 			case "distance":
 				isRoot = r.Scalar() == "0"
+			case "heard":
+				ledger = r.ledger()
 			case "status":
 				status = r.Scalar()
 			default:
@@ -223,7 +234,9 @@ func (r *jsonReader) coreNodes() {
 		case isRoot:
 			r.doc.Self = node.ID
 		}
-		r.noteStatus(&node, status)
+		if r.noteStatus(&node, status); ledger > 0 {
+			heard[node.ID] = ledger
+		}
 		r.add(start, &node)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/container"
 )
 
 // read tells the format, unless it was given, and hands over to its reader.
@@ -29,7 +30,7 @@ func (s *source) read(data []byte) (*Document, *Error) {
 		}
 	}
 	f := s.Format.spec()
-	if s.mayContain() && s.isContainerJSON() {
+	if s.mayContain() && container.IsJSON(s.text) {
 		if doc, err := s.readParts(); doc != nil || err != nil {
 			return doc, err
 		}

@@ -30,6 +30,10 @@ type Options struct {
 	// so that all its faults can be listed. [Merge] refuses such a document.
 	Lenient bool
 
+	// ReportsSuffice accepts a node's report that has no quorum set, such as a log
+	// file or /info, for another file to give the set.
+	ReportsSuffice bool
+
 	// Part is the NAME of FILE#NAME, which chooses among the configs in a YAML file
 	// or a script.
 	Part string
@@ -59,6 +63,7 @@ type Document struct {
 
 	selves      []string // set when several nodes run the file
 	owner       string   // the organisation of nodes that have no home domain
+	contacts    []string // those of the owner
 	abbreviated bool     // identities may be names or key prefixes
 	aligned     bool     // those that other files explain have been replaced
 	emptySets   bool     // some set was read that has a threshold but no members
@@ -89,6 +94,7 @@ type Organization struct {
 	Name       string
 	Validators []string
 	HomeDomain string
+	Contacts   []string // e-mail addresses first, then web pages and accounts
 }
 
 // An Error says which file could not be read, where and why.

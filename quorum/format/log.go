@@ -128,7 +128,7 @@ func (l *logReader) choose() *Error {
 		l.set = o
 		return l.checkAnswer()
 	}
-	if l.peers == nil {
+	if l.peers == nil && (!l.src.ReportsSuffice || l.said == nil && !l.Current(l.Lost) && !l.Alarm.After(l.AllClear)) {
 		return l.noSet()
 	}
 	return nil
@@ -234,6 +234,11 @@ func (l *logReader) assemble() (*Document, *Error) {
 // self returns the node's identity as its set spells it.
 func (l *logReader) self() (string, *Error) {
 	from := cmp.Or(l.set, l.peers)
+	if from == nil && len(l.Key) == 5 {
+		return l.Key, nil
+	} else if from == nil {
+		return Unnamed, nil
+	}
 	if from.Kind != corelog.StartupSet {
 		return cmp.Or(from.doc.Self, Unnamed), nil
 	}
@@ -259,9 +264,14 @@ func (l *logReader) self() (string, *Error) {
 
 // explain says which outputs were used, and which newer ones could not be.
 func (l *logReader) explain() {
-	first := cmp.Or(l.set, l.peers)
+	first := cmp.Or(l.set, l.peers, l.said)
+	if first == nil {
+		return
+	}
 	used := fmt.Sprint("the quorum set comes from ", first)
-	if first == l.peers {
+	if l.set == nil && l.peers == nil {
+		used = fmt.Sprint("the log has no quorum set, and the report comes from ", first)
+	} else if first == l.peers {
 		used = fmt.Sprint("the quorum sets come from ", first)
 	} else if l.peers != nil {
 		used += fmt.Sprint(", and the peers' sets from ", l.peers)

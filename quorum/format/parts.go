@@ -14,14 +14,6 @@ import (
 // mayContain reports whether configs are looked for inside the text.
 func (s *source) mayContain() bool { return !s.inner && (s.Format == Auto || s.Format == CoreConfig) }
 
-// isContainerJSON looks at the first field of the first object.
-func (s *source) isContainerJSON() bool {
-	rest, ok := strings.CutPrefix(strings.TrimLeft(s.text, "[ \t\n"), "{")
-	rest, quoted := strings.CutPrefix(strings.TrimLeft(rest, " \t\n"), `"`)
-	key, _, _ := strings.Cut(rest, `"`)
-	return ok && quoted && container.IsJSON(key)
-}
-
 // isEnvironment reports whether TOML is an environment file whose values all happen to be quoted.
 func isEnvironment(root *value) bool {
 	return slices.ContainsFunc(root.Items, func(v *value) bool {
@@ -32,7 +24,7 @@ func isEnvironment(root *value) bool {
 // readParts reads the configs inside the text, and returns two nils if there is none. It
 // returns one document, and under s.every it leaves all of them in s.parts.
 func (s *source) readParts() (*Document, *Error) {
-	parts, unsearched := container.Find(s.name, s.text)
+	parts, stray, unsearched := container.Find(s.name, s.text)
 	if unsearched != nil {
 		return nil, s.placed(unsearched)
 	} else if parts == nil {
@@ -46,6 +38,11 @@ func (s *source) readParts() (*Document, *Error) {
 		}
 	}
 	chosen = distinct(chosen)
+	if stray != nil && stray.Sure && s.Part != "" {
+		chosen[0].Frame.Warnings = append(chosen[0].Frame.Warnings, fmt.Sprintf("line %d: %s", stray.Line, stray.Cause))
+	} else if stray != nil && !stray.Sure {
+		chosen[0].Frame.Warnings = append(chosen[0].Frame.Warnings, stray.Cause)
+	}
 	var configs []*container.Part
 	var doc *Document
 	var failure *Error
@@ -64,6 +61,9 @@ func (s *source) readParts() (*Document, *Error) {
 		}
 	}
 	switch {
+	case stray != nil && stray.Sure && s.Part == "" && failure == nil && (s.every || len(configs) == 1):
+		stray.Cause += "; give the config that is made from the file, or pass over the line by naming " + s.choices(parts)
+		return nil, s.placed(&stray.Error)
 	case s.every:
 		return s.parts[0], nil
 	case len(configs) == 0:

@@ -134,7 +134,7 @@ func (r *jsonReader) fileReport() {
 
 // lists returns every list of nodes in a report.
 func lists(r *quorum.Report) []*[]string {
-	all := []*[]string{&r.Missing, &r.Disagree, &r.Delayed, &r.Behind, &r.MaybeDead, &r.FailWith, &r.Unheard}
+	all := []*[]string{&r.Missing, &r.Disagree, &r.Delayed, &r.Behind, &r.Ahead, &r.MaybeDead, &r.FailWith, &r.Unheard}
 	if c := r.Checker; c != nil {
 		all = append(all, &c.Quorums[0], &c.Quorums[1])
 		for i := range c.Critical {

@@ -180,6 +180,8 @@ func (r *jsonReader) entry(e *entry) {
 			} else {
 				r.Skip()
 			}
+		case "officialemail", "url", "keybase", "twitter", "github":
+			e.org.Contacts = withContact(e.org.Contacts, string(r.fold(key)), r.optionalText())
 		case "id":
 			e.org.ID = r.label()
 		case "validators":

@@ -48,7 +48,7 @@ func ResolveChange(opts Options, docs ...*format.Document) (*Change, error) {
 	if c.After, err = merged(newDocs, opts.From); err != nil {
 		return nil, err
 	}
-	warnings := slices.Concat(o.warnings, documentWarnings(o.docs), c.After.networkWarnings(), c.After.reportWarnings())
+	warnings := slices.Concat(o.warnings, documentWarnings(o.docs), c.After.networkWarnings(), c.After.reportWarnings(!opts.NoAlarms))
 	// An earlier version of an unnamed config is meant to be the same node.
 	last := &Situation{Network: c.After.Network, Documents: newDocs[len(newDocs)-1:]}
 	if err := c.assume(opts.Unknown); err != nil {

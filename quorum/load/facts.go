@@ -62,3 +62,18 @@ func (s *Situation) Hash(v int) (string, error) {
 func (s *Situation) NotValidating() quorum.NodeSet {
 	return s.Network.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
+
+// Contacts returns the ways to reach a group's operators that the files give, the later
+// file's first.
+func (s *Situation) Contacts(g *quorum.Group) (contacts []string) {
+	for _, doc := range slices.Backward(s.Documents) {
+		for _, v := range g.Nodes {
+			for _, contact := range doc.ContactsOf(s.Network.Node(v).ID) {
+				if !slices.Contains(contacts, contact) {
+					contacts = append(contacts, contact)
+				}
+			}
+		}
+	}
+	return contacts
+}

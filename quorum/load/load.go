@@ -34,6 +34,8 @@ type Options struct {
 	// NamesSuffice accepts input without any quorum set, of which no question can
 	// be asked.
 	NamesSuffice bool
+	// NoAlarms leaves a node's own alarms out of the warnings, for a caller that explains them.
+	NoAlarms bool
 	// TopTier finds the nodes of the owner "top-tier" in a snapshot. It can take long,
 	// so the caller runs it, as a rule by calling analyze.TopTier.
 	TopTier func(*quorum.Network) (quorum.NodeSet, error)
@@ -83,7 +85,7 @@ func Resolve(opts Options, docs ...*format.Document) (*Situation, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Warnings = slices.Concat(o.warnings, documentWarnings(o.docs), s.ownerWarnings(), s.networkWarnings(), s.reportWarnings())
+	s.Warnings = slices.Concat(o.warnings, documentWarnings(o.docs), s.ownerWarnings(), s.networkWarnings(), s.reportWarnings(!opts.NoAlarms))
 	if err := s.assume(opts.Unknown, s); err != nil {
 		return nil, err
 	}

@@ -204,6 +204,7 @@ func namesOnly(docs []*format.Document) (*quorum.Network, error) {
 	for _, doc := range docs {
 		bare := new(*doc)
 		corecfg.Attach(bare, nil)
+		corecfg.SetFaults(bare, nil)
 		// Files that have no owner yet replace each other's set, but not its members.
 		members := &format.Document{Name: doc.Name}
 		if doc.Self != "" && ownSet(doc) != nil {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"runtime"
@@ -15,25 +16,45 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
+// EachFlags ask for an answer on each file by itself.
+type EachFlags struct{ Each, CSV bool }
+
 // RegisterEach adds --each and --csv.
-func (f *QuestionFlags) RegisterEach(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.each, "each", false, "analyse each FILE by itself, in parallel, and print one JSON line for each")
-	cmd.Flags().BoolVar(&f.csv, "csv", false, "with --each, print CSV rows")
+func (f *EachFlags) RegisterEach(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.Each, "each", false, "analyse each FILE by itself, in parallel, and print one JSON line for each")
+	cmd.Flags().BoolVar(&f.CSV, "csv", false, "with --each, print CSV rows")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
+}
+
+// CheckEach refuses flags and arguments that do not go together.
+func (f *EachFlags) CheckEach(args []string, example string) error {
+	switch {
+	case f.CSV && !f.Each:
+		return errors.New("--csv goes with --each")
+	case f.Each && (len(args) == 0 || example != ""):
+		return errors.New("--each needs one or more files, and no --example")
+	}
+	return nil
 }
 
 // RunEach is run, or with --each a run for every file. The columns are the JSON
 // keys that go into CSV.
 func (f *QuestionFlags) RunEach(cmd *cobra.Command, args []string, ask asker, columns ...string) error {
-	if !f.each {
+	if !f.Each {
 		return f.Run(cmd, args, ask)
 	}
-	if len(args) == 0 || f.Files.Example != "" {
-		return errors.New("--each needs one or more files, and no --example")
-	}
-	if _, err := f.engine.Options(); err != nil {
+	_, err := f.engine.Options()
+	if err = cmp.Or(f.CheckEach(args, f.Files.Example), err); err != nil {
 		return err
 	}
+	return f.ForEach(cmd, args, columns, func(cmd *cobra.Command, file string) (Answer, error) { return f.askAlone(cmd, file, ask) })
+}
+
+// A fileAsker answers for one file, with a command whose context has that file's time.
+type fileAsker func(cmd *cobra.Command, file string) (Answer, error)
+
+// ForEach prints an answer for every file, and returns the gravest exit code.
+func (f *EachFlags) ForEach(cmd *cobra.Command, args, columns []string, ask fileAsker) error {
 	// The queue keeps the files' order, and its length limits the work under way.
 	queue := make(chan chan fileAnswer, runtime.GOMAXPROCS(0))
 	go func() {
@@ -41,14 +62,14 @@ func (f *QuestionFlags) RunEach(cmd *cobra.Command, args []string, ask asker, co
 		for _, file := range args {
 			result := make(chan fileAnswer, 1)
 			queue <- result
-			go func() { result <- f.askFile(cmd, file, ask) }()
+			go func() { result <- askFile(cmd, file, ask) }()
 		}
 	}()
 
 	columns = slices.Concat([]string{"file"}, columns, []string{"error"})
 	table := csv.NewWriter(cmd.OutOrStdout())
 	write := func(o render.Object) error { return render.JSON(cmd.OutOrStdout(), o) }
-	if f.csv {
+	if f.CSV {
 		write = func(o render.Object) error { return table.WriteAll([][]string{o.Row(columns)}) }
 		if err := table.Write(columns); err != nil {
 			return err
@@ -76,7 +97,7 @@ type fileAnswer struct {
 }
 
 // askFile turns an error into an answer, so that one bad file loses no other.
-func (f *QuestionFlags) askFile(cmd *cobra.Command, file string, ask asker) fileAnswer {
+func askFile(cmd *cobra.Command, file string, ask fileAsker) fileAnswer {
 	var warnings, remarks strings.Builder
 	own := *cmd
 	own.SetErr(&warnings)
@@ -84,7 +105,7 @@ func (f *QuestionFlags) askFile(cmd *cobra.Command, file string, ask asker) file
 	name := keytext.Hide(keytext.URL(file))
 	a, err := Answer{}, cmd.Context().Err()
 	if err == nil {
-		a, err = f.askAlone(&own, file, ask)
+		a, err = ask(&own, file)
 	}
 	for line := range strings.Lines(warnings.String()) {
 		if !strings.HasPrefix(line, warningPrefix+text.Safe(inputName(file))) {
@@ -112,7 +133,7 @@ func (f *QuestionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (An
 	if err != nil {
 		return Answer{}, err
 	}
-	if f.csv && q.Unknown != quorum.Offline && f.Files.Unknown == "" {
+	if f.CSV && q.Unknown != quorum.Offline && f.Files.Unknown == "" {
 		Warn(cmd, "its peers' quorum sets are assumed (--unknown "+q.Unknown.String()+")")
 	}
 	a, err := ask(cmd.Context(), q)

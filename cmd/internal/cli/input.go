@@ -22,17 +22,18 @@ import (
 
 // InputFlags say how the FILE arguments become a network.
 type InputFlags struct {
-	Example      string
-	format       string
-	self         []string
-	role         string
-	fetchTimeout time.Duration
-	Unknown      string
-	from         string
-	Fields       []string // attributes that --by needs
-	Lenient      bool     // read on past a config's faults, which lint lists
-	EveryPart    bool     // take all the configs in a file that holds several
-	NamesSuffice bool     // take an input that only names nodes
+	Example        string
+	format         string
+	self           []string
+	role           string
+	fetchTimeout   time.Duration
+	Unknown        string
+	from           string
+	Fields         []string // attributes that --by needs
+	Lenient        bool     // read on past a config's faults, which lint lists
+	ReportsSuffice bool     // take a node's report that has no quorum set
+	EveryPart      bool     // take all the configs in a file that holds several
+	NamesSuffice   bool     // take an input that only names nodes
 }
 
 // An Input is a situation, with flags resolved against it.
@@ -130,7 +131,7 @@ func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Do
 		}
 		docs = append(docs, &format.Document{Name: f.Example, Nodes: net.Nodes()})
 	} else if len(files) == 0 {
-		if info, err := os.Stdin.Stat(); err != nil || info.Mode()&os.ModeCharDevice != 0 {
+		if NothingPiped() {
 			return nil, fmt.Errorf("no input: give a FILE, pipe one in, or try '%s --example tier1'", cmd.CommandPath())
 		}
 		files = []string{"-"}
@@ -159,12 +160,18 @@ func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) 
 		return nil, err
 	}
 	defer r.Close()
-	opts := format.Options{Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient, Part: part}
+	opts := format.Options{Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient, ReportsSuffice: f.ReportsSuffice, Part: part}
 	if f.EveryPart {
 		return format.ReadAll(name, r, opts)
 	}
 	doc, err := format.Read(name, r, opts)
 	return []*format.Document{doc}, err
+}
+
+// NothingPiped reports whether standard input is a terminal, or closed.
+func NothingPiped() bool {
+	info, err := os.Stdin.Stat()
+	return err != nil || info.Mode()&os.ModeCharDevice != 0
 }
 
 // PathOf returns the FILE of FILE#NAME.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"crypto/rand"
 	"errors"
@@ -15,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum/format"
 )
 
@@ -68,17 +70,37 @@ func CheckReplaceable(path string, inputs []string) error {
 	return nil
 }
 
+// CheckQuorumOnly keeps the quorum part of a config from replacing a file that holds more.
+func CheckQuorumOnly(path string) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil //nolint:nilerr // there is nothing to lose, and writing reports any fault
+	}
+	data, _ := os.ReadFile(path)
+	docs, _ := format.ReadAll(path, bytes.NewReader(data), format.Options{Lenient: true})
+	for _, doc := range docs {
+		if cfg := corecfg.Of(doc); corecfg.FrameOf(doc) != nil || cfg != nil && cfg.Lines["NODE_SEED"]+cfg.Lines["DATABASE"]+len(cfg.Archives) > 0 {
+			return fmt.Errorf("-o would replace %s, which holds more than a quorum set; write another file, or let 'quorate fix' edit this one", path)
+		}
+	}
+	return nil
+}
+
 // WriteFile writes a file whole or not at all. A device or pipe, which cannot
 // be replaced, is written directly.
 func WriteFile(path string, write func(io.Writer) error) error {
-	err := replaceFile(path, write)
+	return WriteFileAs(path, 0o666, write)
+}
+
+// WriteFileAs is WriteFile with the permissions that a new file gets, less the umask.
+func WriteFileAs(path string, fresh fs.FileMode, write func(io.Writer) error) error {
+	err := replaceFile(path, fresh, write)
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 		return fmt.Errorf("cannot write %s: %w", path, pathErr.Err)
 	}
 	return err
 }
 
-func replaceFile(path string, write func(io.Writer) error) error {
+func replaceFile(path string, fresh fs.FileMode, write func(io.Writer) error) error {
 	var mode fs.FileMode // that of the file being replaced
 	if info, err := os.Stat(path); err == nil {
 		if mode = info.Mode(); !mode.IsRegular() {
@@ -93,7 +115,7 @@ func replaceFile(path string, write func(io.Writer) error) error {
 		}
 	}
 	// Unlike CreateTemp, this gives a new file the mode that the umask asks for.
-	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".quorate-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".quorate-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, fresh)
 	if err != nil {
 		return err
 	}

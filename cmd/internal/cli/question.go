@@ -20,8 +20,7 @@ type QuestionFlags struct {
 	node     string
 	Direct   bool
 	JSON     bool
-	each     bool
-	csv      bool
+	EachFlags
 }
 
 // A Question is a loaded network with the flags resolved against it.
@@ -55,8 +54,8 @@ func (f *QuestionFlags) Register(cmd *cobra.Command, nodeUsage string) {
 
 // Run loads the input, asks, and prints the answer.
 func (f *QuestionFlags) Run(cmd *cobra.Command, args []string, ask asker) error {
-	if f.csv {
-		return errors.New("--csv goes with --each")
+	if err := f.CheckEach(args, f.Files.Example); err != nil {
+		return err
 	}
 	q, err := f.Load(cmd, args)
 	if err != nil {

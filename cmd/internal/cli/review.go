@@ -51,7 +51,7 @@ func (f *ReviewFlags) Prepare(cmd *cobra.Command) error {
 	if f.minBlocking < 0 || f.minSplitting < 0 {
 		return errors.New("--min-blocking and --min-splitting cannot be negative")
 	}
-	f.Files.Fields = f.focus.Fields()
+	f.Files.Fields = append(f.focus.Fields(), load.ArchiveBroken)
 	return f.gate.Check(cmd)
 }
 
@@ -93,7 +93,7 @@ func (f *ReviewFlags) Resolve(cmd *cobra.Command, in *Input) (opts audit.Options
 	opts = audit.Options{
 		Down: review.Down, Faulty: review.Faulty, CoreOnly: review.CoreOnly, Documents: in.Documents,
 		MinBlocking: f.minBlocking, MinSplitting: f.minSplitting, By: groups.By(),
-		NoReplay: f.noReplay, Engine: engine.Engine, Solver: engine.Solver,
+		Live: f.failures.live, NoReplay: f.noReplay, Engine: engine.Engine, Solver: engine.Solver,
 	}
 	if opts.Planned, err = in.NodesOf("--down", f.failures.Down); err != nil {
 		return opts, review, err

@@ -4,6 +4,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,25 +55,29 @@ func Main(root *cobra.Command) int {
 	out := bufio.NewWriterSize(os.Stdout, 32<<10)
 	root.SetOut(onTerminal(out, os.Stdout))
 	root.SetErr(onTerminal(os.Stderr, os.Stderr))
-	err := refuseSeeds(os.Args[1:])
+	cmd, err := root, refuseSeeds(os.Args[1:])
 	if err == nil {
-		err = root.ExecuteContext(ctx)
+		cmd, err = root.ExecuteContextC(ctx)
 	}
 	if flushErr := out.Flush(); flushErr != nil {
 		err = flushErr
 	}
-	var code ExitCode
+	code, message := exitUsage, ""
 	switch {
 	case err == nil, errors.Is(err, syscall.EPIPE):
 		return 0
 	case errors.As(err, &code):
 		return int(code)
 	case Stopped(err):
-		complain(root, stopText(err))
-		return int(ExitUndecided)
+		code, message = ExitUndecided, stopText(err)
+	default:
+		message = withoutCredentials(err.Error(), os.Args[1:])
 	}
-	complain(root, withoutCredentials(err.Error(), os.Args[1:]))
-	return int(exitUsage)
+	complain(root, message)
+	if told := cmp.Or(tellTarget(cmd, err, message), out.Flush()); told != nil && told.Error() != err.Error() {
+		complain(root, told.Error())
+	}
+	return int(code)
 }
 
 // A Group is commands that the help lists under one title.

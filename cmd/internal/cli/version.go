@@ -12,7 +12,8 @@ import (
 // release is set by the linker, from the Makefile.
 var release string
 
-func version() string {
+// Version is that of the program.
+func Version() string {
 	if release != "" {
 		return release
 	}
@@ -23,7 +24,7 @@ func version() string {
 }
 
 func versionLine() string {
-	return "quorate " + version() + " " + runtime.Version() + " " + runtime.GOOS + "/" + runtime.GOARCH + "\n"
+	return "quorate " + Version() + " " + runtime.Version() + " " + runtime.GOOS + "/" + runtime.GOARCH + "\n"
 }
 
 // addVersionFlag stands in for cobra's own, whose wording can be changed only by
@@ -59,7 +60,7 @@ func newVersion() *cobra.Command {
 				return nil
 			}
 			return render.JSON(cmd.OutOrStdout(), render.Object{
-				render.Field("version", version()), render.Field("go", runtime.Version()),
+				render.Field("version", Version()), render.Field("go", runtime.Version()),
 				render.Field("os", runtime.GOOS), render.Field("arch", runtime.GOARCH),
 			})
 		},

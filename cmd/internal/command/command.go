@@ -11,6 +11,7 @@ import (
 	"github.com/quorate/quorate/cmd/internal/command/audit"
 	"github.com/quorate/quorate/cmd/internal/command/check"
 	"github.com/quorate/quorate/cmd/internal/command/convert"
+	"github.com/quorate/quorate/cmd/internal/command/diagnose"
 	"github.com/quorate/quorate/cmd/internal/command/diff"
 	"github.com/quorate/quorate/cmd/internal/command/explore"
 	"github.com/quorate/quorate/cmd/internal/command/fix"
@@ -45,6 +46,7 @@ func RootFor(args []string) *cobra.Command {
 	}{
 		{"Review a configuration", []entry{
 			{"audit", audit.New},
+			{"diagnose", diagnose.New},
 			{"diff", diff.New},
 			{"lint", lint.New},
 			{"show", show.New},

@@ -145,3 +145,23 @@ func BenchmarkLoadAndCheck(b *testing.B) {
 		}
 	}
 }
+
+// A node's address is asked for both of its views, and the later answer's alarm is kept.
+func TestDiagnoseAsksANode(t *testing.T) {
+	const set = `{"t": 3, "v": ["a", "b", "c", "d"]}`
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.RequestURI() {
+		case "/quorum?fullkeys=true":
+			fmt.Fprint(w, `{"node": "a", "qset": {"ledger": 7, "missing": ["d"], "phase": "PREPARE", "fail_at": 1, "value": `+set+`}}`)
+		case "/quorum?fullkeys=true&transitive=true":
+			fmt.Fprint(w, `{"nodes": [{"node": "a", "distance": 0, "status": "tracking", "qset": `+set+`},
+				{"node": "b", "status": "tracking", "qset": {"t": 2, "v": ["b", "e"]}}, {"node": "e", "status": "missing"}]}`)
+		default:
+			http.NotFound(w, r)
+		}
+	}))
+	defer server.Close()
+	if out := runInput("", "diagnose", server.URL); !strings.HasPrefix(out, "BLOCKED") || !strings.Contains(out, "d; or e") {
+		t.Error(out)
+	}
+}

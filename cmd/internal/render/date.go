@@ -22,3 +22,8 @@ func Age(date, now time.Time) string {
 	}
 	return fmt.Sprintf("The snapshot is of %s, and %s old.", date.UTC().Format(time.DateOnly), prose.Count(max(0, int(now.Sub(date).Hours()/24)), "day"))
 }
+
+// Dated says when a snapshot was taken, in a sentence that does not depend on the clock.
+func Dated(date time.Time) string {
+	return "The snapshot is of " + date.UTC().Format("2006-01-02 15:04") + " UTC."
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
@@ -15,6 +16,7 @@ import (
 type Audit struct {
 	Review
 	*audit.Report
+	Date time.Time // of the snapshot, or zero
 }
 
 // FoldRepeats sets aside all but two findings of each rule, so that one rule
@@ -98,7 +100,23 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 		}
 		details = append(details, line)
 	}
+	if !a.Date.IsZero() {
+		details = append(details, Dated(a.Date))
+	}
 	return verdict + ".", details
+}
+
+// HistoryMargin is a sentence on the archives, or "".
+func HistoryMargin(a *Audit) string {
+	h := a.History
+	if h == nil || !h.Best.Found {
+		return ""
+	}
+	best, now := marginText(audit.Witness{Result: h.Best}), marginText(audit.Witness{Result: h.Now})
+	if h.Now.Found && now != best {
+		return fmt.Sprintf("Fewest lost archives that leave a quorum without history: %s (now %s).", best, now)
+	}
+	return "Fewest lost archives that leave a quorum without history: " + best + "."
 }
 
 // Proviso keeps an assumption about unknown nodes from passing for a fact.

@@ -11,9 +11,15 @@ import (
 
 // JSON writes one value on one line.
 func JSON[T any](w io.Writer, value T) error {
-	enc := json.NewEncoder(w)
+	var b bytes.Buffer
+	enc := json.NewEncoder(&b)
 	enc.SetEscapeHTML(false)
-	return enc.Encode(value)
+	if err := enc.Encode(value); err != nil {
+		return err
+	}
+	// A CI runner takes this for a command anywhere in a line. It can only stand in a string.
+	_, err := w.Write(bytes.ReplaceAll(b.Bytes(), []byte("##["), []byte(`##\u005b`)))
+	return err
 }
 
 // SetJSON is a quorum set with the draft's field names.

@@ -11,8 +11,12 @@ import (
 )
 
 // Safe makes a string from an input safe for one line of a terminal: control
-// and direction-changing characters become visible escapes.
+// and direction-changing characters become visible escapes. So does the start of a
+// command to a CI runner, which watches the output of every step.
 func Safe(s string) string {
+	if s = strings.ReplaceAll(s, "##[", `##\x5b`); strings.HasPrefix(strings.TrimSpace(s), "::") {
+		s = strings.Replace(s, ":", `\x3a`, 1)
+	}
 	if strings.IndexFunc(s, unsafeRune) < 0 {
 		return s
 	}

@@ -28,7 +28,7 @@ func (d *Draft) Diff(name string, frame *container.Frame) string {
 	old := slices.Collect(strings.Lines(file))
 	top := frame.Line(1) - 1
 	bottom := top + strings.Count(strings.TrimSuffix(d.first.Text, "\n"), "\n") + 1
-	secretive := regexp.MustCompile(`(?i)seed|secret|passw|token|credential|DATABASE|^\s*(put|mkdir|get)\s*=|curl.* (-u|-H|--user|--header)`)
+	secretive := regexp.MustCompile(`(?i)seed|secret|passw|token|credential|DATABASE|\{[{%#]|<%|\$\{|^\s*(put|mkdir|get)\s*=|curl.* (-u|-H|--user|--header)`)
 	// shown counts the lines that can be shown from an index on, in one direction.
 	shown := func(from, step, most int) (n int) {
 		for i := from; n < most && i >= top && i < bottom && !secretive.MatchString(old[i]) && keytext.HideURLs(old[i]) == old[i]; i += step {

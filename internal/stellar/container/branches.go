@@ -45,11 +45,7 @@ func (m *manifest) settled(first int, n *yaml.Node, s *setting) *setting {
 	if m.masked == nil || m.err != nil {
 		return s
 	}
-	for len(n.Content) > 0 {
-		n = n.Content[len(n.Content)-1]
-	}
-	last := max(first, n.Line) + strings.Count(n.Value, "\n")
-	line := m.branchAt(first, last)
+	line := m.branchAt(first, max(first, lastLine(n)))
 	for _, b := range m.blocks {
 		if m.visits++; b.Holds(first) {
 			line = m.Line(b.Controls[0])

@@ -36,31 +36,32 @@ type Error struct {
 type finder struct {
 	file   string
 	parts  []*Part
-	visits int // of YAML nodes
+	passed [][2]int // see pass
+	visits int      // of YAML nodes
 	err    *Error
 }
 
 // Find returns the configs in a text that is not itself one. The file's name only rules
 // out what it cannot be.
-func Find(file, text string) ([]*Part, *Error) {
+func Find(file, text string) ([]*Part, *Stray, *Error) {
 	if IsText(file) {
-		return nil, nil
+		return nil, nil, nil
 	}
 	if len(text) > maxBytes {
 		if isYAML(text) {
-			return nil, &Error{Cause: fmt.Sprintf("YAML is read up to %d MiB; give only the resource that holds the config", maxBytes>>20)}
+			return nil, nil, &Error{Cause: fmt.Sprintf("YAML is read up to %d MiB; give only the resource that holds the config", maxBytes>>20)}
 		}
-		return nil, nil
+		return nil, nil, nil
 	}
 	f := &finder{file: file}
-	if f.search(piece{text: text, Frame: Frame{first: 1, dollar: "$"}}, label{}, 0); f.err != nil {
-		return nil, f.err
+	if f.search(piece{text: text, Frame: Frame{first: 1, dollar: "$"}}, label{}, 0); f.err != nil || f.parts == nil {
+		return nil, nil, f.err
 	}
 	for _, p := range f.parts {
 		p.Frame.File, p.Frame.outer = file, text
 	}
 	name(f.parts)
-	return f.parts, nil
+	return f.parts, f.stray(text), nil
 }
 
 // search looks for each kind of container, and then takes an inner text for a config.

@@ -37,6 +37,8 @@ func Describe(file, text string) *Error {
 		return &Error{Cause: "this is YAML, but " + looksFor + "; give the file that has one"}
 	case strings.HasPrefix(text, "#!") || hasExtension(file, ".sh"):
 		return &Error{line(isConfig), "this is a script, but no heredoc or variable in it gives a quorum set; run it, and give the config that it writes"}
+	case strings.HasPrefix(path.Base(file), "Dockerfile"):
+		return &Error{Cause: "this is a Dockerfile, but no heredoc and no ENV NAME=value in it gives a quorum set; give the config that the image runs with"}
 	case strings.Contains(strings.ToLower(path.Base(file)), ".env"):
 		return &Error{Cause: "this is an environment file, but " + looksFor + "; give the config that is made from it"}
 	}

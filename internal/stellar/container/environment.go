@@ -42,6 +42,7 @@ func (f *finder) environment(p piece, l label, depth int) {
 		i, line = end-1, line+strings.Count(text[i:end], "\n")
 	}
 	for _, a := range configs {
+		f.pass(p.Line(a.line), p.Line(a.line))
 		f.search(p.decoded(lines, a.line, a.value).expanded(a.syntax), l.with(a.name), depth+1)
 	}
 	// A config that lacks its [QUORUM_SET] header looks like the variables of SDF's old image.
@@ -64,6 +65,9 @@ func assigned(text string, at int) (a assignment, end int) {
 	before := byte('\n')
 	if at > 0 {
 		before = text[at-1]
+	}
+	if strings.HasSuffix(text[:at], "--env=") {
+		before = ' '
 	}
 	if before > ' ' && before != '"' && before != '\'' {
 		return a, at
@@ -127,5 +131,7 @@ func (f *finder) variable(p piece, lines []string, a assignment) *setting {
 		}
 		return s
 	}
-	return f.setting(inner, roots[0], 0)
+	s = f.setting(inner, roots[0], 0)
+	s.line = p.Line(a.line)
+	return s
 }

@@ -92,9 +92,12 @@ func variable(s string, by syntax) int {
 	return n
 }
 
-// variableName leaves out all but a hint of what a variable holds, since a default value
+// variableName leaves out all but a plain name or a hint of what it holds, since a default value
 // or a command may have a password in it.
 func variableName(s string) string {
+	if name := strings.Trim(s, "${}"); name == longestWord(s) {
+		return name
+	}
 	if MentionsQuorum(s) {
 		return "QUORUM"
 	}

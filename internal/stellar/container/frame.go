@@ -80,6 +80,13 @@ type piece struct {
 	Frame
 }
 
+// fragment returns a piece that is appended to some other text, so that a line at its top
+// would land in that text's last table.
+func (p piece) fragment() piece {
+	p.Fixed, p.Partial = "it is appended to another file", true
+	return p
+}
+
 func (p piece) lines() []string { return slices.Collect(strings.Lines(p.text)) }
 
 // slice returns the lines from first to last, without an indent.
@@ -103,7 +110,7 @@ func (p piece) slice(lines []string, first, last int, indent string) piece {
 // lines is placed where its longest word next occurs.
 func (p piece) decoded(lines []string, first int, text string) piece {
 	const reach = 50 // lines to look ahead
-	inner := piece{text, Frame{dollar: p.dollar, Fixed: cmp.Or(p.Fixed, "it is written as a quoted or folded string")}}
+	inner := piece{text, Frame{dollar: p.dollar, Partial: p.Partial, Fixed: cmp.Or(p.Fixed, "it is written as a quoted or folded string")}}
 	at, column := min(first, len(lines))-1, 0
 	for line := range strings.Lines(text + "\n") {
 		word := longestWord(line)

@@ -1,7 +1,6 @@
 package container
 
 import (
-	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -24,7 +23,6 @@ func (f *finder) heredocs(p piece, l label, depth int) {
 		return
 	}
 	var files [][]heredoc // a file that is written, and what is appended to it
-	var commands []writer
 	lines, branch, latest := p.lines(), 0, map[string]int{}
 	for i := 0; i < len(lines); i++ {
 		command := strings.TrimSpace(lines[i])
@@ -33,9 +31,6 @@ func (f *finder) heredocs(p piece, l label, depth int) {
 		}
 		end, quoted := delimiter(command)
 		if end == "" {
-			if target, _ := redirection(command); !strings.HasPrefix(command, "#") && (target != "" || isSed(command)) {
-				commands = append(commands, writer{i, target})
-			}
 			continue
 		}
 		n := slices.IndexFunc(lines[i+1:], func(line string) bool { return strings.TrimSpace(line) == end })
@@ -46,23 +41,25 @@ func (f *finder) heredocs(p piece, l label, depth int) {
 			break
 		}
 		h := heredoc{piece: p.slice(lines, i+2, i+1+n, ""), line: i + 1, branch: branch}
+		if before, _, _ := strings.Cut(command, "<<"); strings.Contains(before, "||") || strings.Contains(before, "] &&") || strings.HasPrefix(before, "test ") {
+			h.branch = -h.line
+		}
 		if h.target, h.appends = redirection(command); !quoted {
 			h.piece = h.expanded(shell)
 		}
 		if k, ok := latest[h.target]; ok && h.appends {
 			files[k] = append(files[k], h)
 		} else {
+			if h.appends {
+				h.piece = h.fragment()
+			}
 			latest[h.target], files = len(files), append(files, []heredoc{h})
 		}
 		i += n + 1
 	}
 	for _, file := range files {
-		before := len(f.parts)
 		if f.written(p, file, l, depth); f.err != nil {
 			return
-		}
-		for _, part := range f.parts[before:] {
-			p.otherWriters(part, file[0].target, lines, commands)
 		}
 	}
 }
@@ -92,36 +89,6 @@ func (f *finder) written(script piece, file []heredoc, l label, depth int) {
 	f.search(whole, l, depth+1)
 }
 
-// A writer is a command without a heredoc that changes a file.
-type writer struct {
-	index  int    // of its line
-	target string // or "" for sed
-}
-
-func isSed(command string) bool {
-	return strings.Contains(command, "sed ") && strings.Contains(command, " -i")
-}
-
-// otherWriters looks for commands such as echo and sed that change a config as well.
-func (p piece) otherWriters(part *Part, target string, lines []string, commands []writer) {
-	for _, w := range commands {
-		i, line := w.index, lines[w.index]
-		if target == "" || part.Err != nil {
-			return
-		}
-		if w.target != target && (w.target != "" || !strings.Contains(line, target)) {
-			continue
-		}
-		if MentionsQuorum(strings.ReplaceAll(line, target, "")) || len(longestWord(line)) >= keyLength {
-			part.Err = &Error{p.Line(i + 1), "this command changes the quorum configuration that a heredoc writes; run the script, and give the file that it writes"}
-		} else if part.Frame.Warnings == nil {
-			part.Frame.Warnings = []string{fmt.Sprintf("line %d also changes the config, and was taken to leave its quorum set alone", p.Line(i+1))}
-		}
-	}
-}
-
-const keyLength = 56
-
 // delimiter returns the word that ends a command's heredoc, and whether it is quoted,
 // which keeps the shell from filling in variables.
 func delimiter(command string) (word string, quoted bool) {
@@ -140,7 +107,7 @@ func delimiter(command string) (word string, quoted bool) {
 }
 
 var spacer = sync.OnceValue(func() *strings.Replacer {
-	return strings.NewReplacer(">>", " >> ", "2>", " 2 ", ">", " > ", "<<", " << ", `"`, "", "'", "", ";", " ")
+	return strings.NewReplacer(">>", " >> ", "2>", " 2 ", ">", " > ", "<<", " << ", `"`, "", "'", "", ";", " ", "${", "$", "}", "")
 })
 
 // redirection returns the file that a command writes to.

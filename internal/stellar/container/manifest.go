@@ -2,6 +2,7 @@ package container
 
 import (
 	"encoding/base64"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -22,9 +23,10 @@ type manifest struct {
 // A place is where a node stands in a manifest.
 type place struct {
 	label
-	syntax syntax
-	secret bool // in a Kubernetes Secret
-	depth  int
+	syntax   syntax
+	secret   bool // in a Kubernetes Secret
+	appended bool // to a file, by cloud-init or Ansible
+	depth    int
 }
 
 func (at place) in(key string) place {
@@ -32,17 +34,26 @@ func (at place) in(key string) place {
 	return at
 }
 
-// IsJSON reports whether JSON that has this first field may hold a config: as a
-// Kubernetes resource, or as the list of levels that SatoshiPay's image takes.
-func IsJSON(firstField string) bool {
-	return firstField == "apiVersion" || firstField == "kind" || firstField == "path" || firstField == "threshold_percent" || firstField == "validators"
+// IsJSON reports whether some JSON may hold a config: as a Kubernetes resource, or as the
+// list of levels that SatoshiPay's image takes. Its first field spares a snapshot the search.
+func IsJSON(text string) bool {
+	text = strings.TrimLeft(text, " \t\n")
+	rest, isObject := strings.CutPrefix(strings.TrimLeft(text, "[ \t\n"), "{")
+	rest, quoted := strings.CutPrefix(strings.TrimLeft(rest, " \t\n"), `"`)
+	key, _, _ := strings.Cut(rest, `"`)
+	switch {
+	case !isObject || !quoted:
+		return false
+	case text[0] == '[' && isLevelField(key):
+		return true
+	}
+	return slices.Contains([]string{"apiVersion", "kind", "metadata", "data", "items", "spec"}, key) && strings.Contains(text, `"apiVersion"`)
 }
 
 // yaml searches Kubernetes resources, compose files, Helm values and any other YAML.
 func (f *finder) yaml(p piece, l label, nesting int) {
-	start := strings.TrimLeft(p.text, "[ \t\n")
-	isJSON := nesting == 0 && strings.HasPrefix(start, "{") && strings.HasPrefix(strings.TrimSpace(start[1:]), `"`)
-	if !isJSON && !isYAML(p.text) || !MentionsQuorum(p.text) && !strings.Contains(p.text, "Secret") {
+	isJSON := IsJSON(p.text)
+	if !isJSON && !isYAML(p.text) || !MentionsQuorum(p.text) && !strings.Contains(p.text, "Secret") && !strings.Contains(p.text, "encoding:") {
 		return
 	}
 	m := &manifest{finder: f, piece: p, source: p.lines(), nesting: nesting}
@@ -121,6 +132,7 @@ func (m *manifest) mapping(n *yaml.Node, at place) {
 	if kind := m.get(fields, "kind").Value; kind != "" && m.get(fields, "apiVersion").Value != "" {
 		at.owner, at.secret = m.get(m.fields(m.get(fields, "metadata"), 0), "name").Value, kind == "Secret"
 		if kind == "CustomResourceDefinition" {
+			m.pass(m.Line(n.Line), m.Line(lastLine(n)))
 			return
 		}
 	}
@@ -135,13 +147,25 @@ func (m *manifest) mapping(n *yaml.Node, at place) {
 		}
 		// An annotation repeats an older state, and a compose file's x- keys only hold anchors.
 		if e.key == "annotations" || at.syntax == compose && at.depth == 0 && strings.HasPrefix(e.key, "x-") {
+			m.pass(m.Line(e.line), m.Line(lastLine(e.value)))
 			continue
 		}
-		if at.secret && at.key == "data" || at.key == "binaryData" {
-			value = decodedNode(value)
+		encoding := ""
+		if e.key == "content" {
+			encoding = m.get(fields, "encoding").Value
 		}
+		// cloud-init says beside a file's content how it is encoded, and whether it is appended.
+		switch {
+		case at.secret && at.key == "data", at.key == "binaryData", encoding == "b64", encoding == "base64":
+			value = decodedNode(value)
+		case strings.HasPrefix(encoding, "gz") && strings.HasSuffix(m.get(fields, "path").Value, ".cfg"):
+			m.refuse(inner.label, m.Line(e.line), "this config is compressed; unpack it, and give it by itself")
+		}
+		inner.appended = e.key == "content" && m.get(fields, "append").Value == "true" || e.key == "block"
 		m.walk(value, inner)
 		switch option := optionOf(e.key); {
+		case len(m.parts) > before && value.Kind == yaml.ScalarNode:
+			m.pass(m.Line(e.line), m.Line(e.line))
 		case option == "" || len(m.parts) > before:
 		case value.Kind == yaml.ScalarNode && value.ShortTag() != "!!null":
 			s.add(option, m.settled(e.line, value, m.variable(m.piece, m.source, assignment{e.key, value.Value, e.line, at.syntax})))
@@ -179,14 +203,19 @@ func (m *manifest) variables(n *yaml.Node, at place) {
 		if value.Kind == 0 || value == item && !strings.Contains(item.Value, "=") {
 			a.value, a.syntax = "${VARIABLE}", literal
 		}
-		inner := at.in(a.name)
+		inner, before := at.in(a.name), len(m.parts)
 		switch inner.syntax = a.syntax; {
 		case isConfig(a.value) && value != item:
 			m.scalar(value, inner)
 		case isConfig(a.value):
 			m.search(m.decoded(m.source, a.line, a.value).expanded(a.syntax), inner.label, m.nesting+1)
 		case optionOf(a.name) == a.name && a.name != "":
-			s.add(a.name, m.settled(a.line, item, m.variable(m.piece, m.source, a)))
+			v := m.variable(m.piece, m.source, a)
+			v.span = [2]int{m.Line(item.Line), m.Line(lastLine(item))}
+			s.add(a.name, m.settled(a.line, item, v))
+		}
+		if len(m.parts) > before {
+			m.pass(m.Line(item.Line), m.Line(item.Line))
 		}
 	}
 	m.translate(s, at.label, true)
@@ -205,6 +234,9 @@ func (m *manifest) scalar(n *yaml.Node, at place) {
 				return
 			}
 		}
+	}
+	if at.appended {
+		p = p.fragment()
 	}
 	m.search(p.expanded(at.syntax), at.label, m.nesting+1)
 }

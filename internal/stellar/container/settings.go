@@ -13,7 +13,8 @@ import (
 // A setting is a Helm value or a variable, from which a chart or an image writes an option.
 type setting struct {
 	key   string
-	line  int // of the file
+	line  int    // of the file
+	span  [2]int // its first and last line, where its name may stand apart
 	kind  kind
 	text  string
 	items []*setting
@@ -43,6 +44,9 @@ type settings map[string]*setting
 func (all settings) add(option string, s *setting) {
 	if first := all[option]; first != nil && (first.text != s.text || s.items != nil) {
 		s = &setting{line: s.line, err: fmt.Sprintf("%s is set here and on line %d; keep one of the two", option, first.line)}
+	}
+	if first := all[option]; first != nil && s.err == "" {
+		s.span = [2]int{first.line, first.line}
 	}
 	all[option] = s
 }
@@ -87,6 +91,10 @@ func (f *finder) translate(all settings, l label, isEnvironment bool) {
 	// In {threshold, validators}, the list is part of a set and not the node's [[VALIDATORS]].
 	if set.empty() && !keys && (!entries || optionOf(l.key) == "QUORUM_SET") {
 		return
+	}
+	for _, s := range all {
+		f.pass(s.line, s.line)
+		f.pass(s.span[0], s.span[1])
 	}
 	t := &translation{}
 	for _, option := range []string{"NETWORK_PASSPHRASE", "NODE_SEED", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY", "RUN_STANDALONE"} {

@@ -148,3 +148,14 @@ func (f *finder) setting(p piece, n *yaml.Node, depth int) *setting {
 	}
 	return s
 }
+
+// lastLine is about where a node ends. A quoted or folded string may go on further.
+func lastLine(n *yaml.Node) int {
+	for len(n.Content) > 0 {
+		n = n.Content[len(n.Content)-1]
+	}
+	if n.Style&(yaml.LiteralStyle|yaml.FoldedStyle) == 0 {
+		return n.Line
+	}
+	return n.Line + strings.Count(strings.TrimSuffix(n.Value, "\n"), "\n") + 1
+}

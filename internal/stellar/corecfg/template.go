@@ -48,6 +48,7 @@ func (p *parser) templates(root *value, blocks []tomltree.Block) {
 		}
 	}
 	unsettle(root, branches)
+	p.commentedOut(branches)
 	if !root.Template {
 		dropSilent(root, p.Text)
 	}
@@ -56,6 +57,30 @@ func (p *parser) templates(root *value, blocks []tomltree.Block) {
 	}
 	p.templatedDomains(root)
 	p.templatedMembers(root.Get("QUORUM_SET"))
+}
+
+// commentedOut finds a branch that may write a # before part of the quorum configuration,
+// which was then read as a comment.
+func (p *parser) commentedOut(blocks []tomltree.Block) {
+	if blocks == nil {
+		return
+	}
+	lines, seen := strings.Split(p.Text, "\n"), map[int]bool{}
+	for _, b := range blocks {
+		last := b.Controls[len(b.Controls)-1]
+		if seen[last] || b.Keyword == "comment" {
+			continue
+		}
+		seen[last] = true
+		_, comment, _ := strings.Cut(lines[last-1], "#")
+		actions := tomltree.Actions(comment)
+		if i := slices.IndexFunc(actions, func(a tomltree.Action) bool { return a.Silent }); i >= 0 {
+			rest := tomltree.Mask(comment, actions, "{{", "}}")[actions[i].To:]
+			if container.MentionsQuorum(rest) || strings.ContainsAny(rest, `"'[`) {
+				p.fault(&value{Line: last, Column: 1}, "placeholder", Fatal, "the template decides whether the rest of this line is a comment", renderFirst)
+			}
+		}
+	}
 }
 
 // addsToQuorum judges a block that could not be parsed, from its text. One that follows

@@ -2,10 +2,12 @@
 package audit
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +20,10 @@ import (
 
 type auditFlags struct {
 	cli.ReviewFlags
-	html string
+	cli.EachFlags
+	target cli.TargetFlags
+	maxAge cli.Age
+	html   string
 }
 
 // New returns the audit command.
@@ -35,47 +40,70 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 4 there is no quorum.`,
 		Example: `  quorate audit --example tier1
   quorate audit nodes.json stellar-core.cfg --self "SDF 1" --html report.html
-  quorate audit nodes.json stellar-core.cfg --by org --min-blocking 3 --min-splitting 3 --fail-on warning`,
+  quorate audit nodes.json stellar-core.cfg --by org --min-blocking 3 --min-splitting 3 --fail-on warning
+  quorate audit nodes.json --max-age 6h --to prometheus -o quorate.prom
+  quorate audit --each --csv snapshots/*.json`,
 		RunE: f.run,
 	}
 	f.Register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page; - prints only the page")
+	flags.Var(&f.maxAge, "max-age", "fail if the snapshot is older than `TIME`, such as 6h or 2d, or has no date")
+	f.RegisterEach(cmd)
+	f.target.Failed = failedMetrics
+	f.target.Register(cmd, "prometheus")
+	cmd.MarkFlagsMutuallyExclusive("to", "each")
+	cmd.MarkFlagsMutuallyExclusive("html", "each")
 	return cmd
 }
 
 func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
-	if f.html == "-" && f.JSON {
-		return errors.New("--html - and --json both need standard output; give --html a file")
+	if f.html == "-" && (f.JSON || f.target.To != "") {
+		return errors.New("--html - and " + map[bool]string{true: "--json", false: "--to"}[f.JSON] + " both need standard output; give --html a file")
 	}
 	if f.html != "-" && !strings.HasPrefix(strings.ToLower(filepath.Ext(f.html)), ".htm") {
 		if err := cli.CheckSideFile("--html", f.html, true); err != nil {
 			return err
 		}
 	}
-	if err := f.Prepare(cmd); err != nil {
+	if err := cmp.Or(f.Prepare(cmd), f.CheckEach(args, f.Files.Example), f.target.Check()); err != nil {
 		return err
+	}
+	if f.Each {
+		return f.each(cmd, args)
 	}
 	in, err := f.Files.Load(cmd, args)
 	if err != nil {
 		return err
 	}
-	opts, review, err := f.Resolve(cmd, in)
-	if err != nil {
-		return err
-	}
 	bar := cli.StartProgress(cmd)
-	report, err := audit.Run(cmd.Context(), in.Network, opts)
+	a, code, err := f.audit(cmd, in)
 	if bar.Stop(); err != nil {
 		return err
 	}
-	a := &render.Audit{Review: review, Report: report}
+	return code.After(f.write(cmd, in, a))
+}
+
+func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cli.ExitCode, error) {
+	opts, review, err := f.Resolve(cmd, in)
+	if err != nil {
+		return nil, 0, err
+	}
+	// Without --max-age, nothing depends on the clock.
+	if opts.NowAndBest = f.target.To == "prometheus"; f.maxAge != 0 {
+		opts.MaxAge, opts.Now = time.Duration(f.maxAge), time.Now()
+	}
+	report, err := audit.Run(cmd.Context(), in.Network, opts)
+	if err != nil {
+		return nil, 0, err
+	}
+	a := &render.Audit{Review: review, Report: report, Date: in.Date}
 	a.Count(report.Margins)
 	code := f.Judge(&a.Review, &report.Findings, report.Diligence)
 	if report.Verdict == analyze.NoQuorum {
 		code = cli.ExitNoQuorum
 	}
-	return code.After(f.write(cmd, in, a))
+	return a, code, nil
 }
 
 func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) error {
@@ -92,9 +120,16 @@ func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) e
 			return err
 		}
 	}
-	if f.JSON {
+	p := printer{render.NewPrinter(cmd.OutOrStdout(), in.Network)}
+	switch {
+	case f.target.To == "prometheus":
+		return f.target.Write(cmd, func(w io.Writer) error { return writeMetrics(w, a) })
+	case f.target.To != "":
+		verdict, _ := p.Headline(a)
+		return f.target.Annotate(cmd, a.Findings, strings.ToUpper(string(a.Outcome))+": "+verdict, a.Diligence, in.Documents)
+	case f.JSON:
 		return render.JSON(cmd.OutOrStdout(), auditJSON(in.Network, a))
 	}
-	printer{render.NewPrinter(cmd.OutOrStdout(), in.Network)}.audit(a)
+	p.audit(a)
 	return nil
 }

@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/quorum"
 )
@@ -18,6 +20,11 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 		}
 		o = append(o, render.Field("now", live))
 	}
+	var history *render.Object
+	if h := a.History; h != nil {
+		history = &render.Object{render.Field("best", size(h.Best)), render.Field("now", size(h.Now)), render.Field("nodes", net.IDs(h.Now.Nodes))}
+	}
+	o = append(o, render.Field("history", history), render.Field("snapshot_date", render.DateJSON(a.Date)))
 	if a.Before != nil {
 		o = append(o, render.Field("before", render.StandingJSON(net, a.Self, a.Before)))
 	}
@@ -29,3 +36,5 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 	}
 	return append(o, render.DiligenceJSON(net, a.Review, a.Diligence)...)
 }
+
+func size(r analyze.Result) *int { return render.MarginSize(audit.Witness{Result: r}) }

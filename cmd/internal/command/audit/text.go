@@ -21,7 +21,9 @@ func (p printer) audit(a *render.Audit) {
 	}
 	if a.Verdict != analyze.NoQuorum {
 		p.Line("")
-		p.Figures(p.MarginTable(a))
+		if p.Figures(p.MarginTable(a)); render.HistoryMargin(a) != "" {
+			p.Line("%s", render.HistoryMargin(a))
+		}
 	}
 	p.Line("")
 	for _, s := range p.Stories(a) {

@@ -2,6 +2,8 @@
 package diff
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
@@ -9,7 +11,10 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
-type diffFlags struct{ cli.ReviewFlags }
+type diffFlags struct {
+	cli.ReviewFlags
+	target cli.TargetFlags
+}
 
 // New returns the diff command.
 func New() *cobra.Command {
@@ -32,10 +37,14 @@ far as N.`,
 		RunE: f.run,
 	}
 	f.Register(cmd)
+	f.target.Register(cmd)
 	return cmd
 }
 
 func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
+	if err := f.target.Check(); err != nil {
+		return err
+	}
 	change, opts, review, err := f.LoadChange(cmd, args)
 	if err != nil {
 		return err
@@ -49,10 +58,14 @@ func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
 	d := &comparison{Review: review, Diff: result}
 	d.Count(result.After.Margins)
 	code := f.Judge(&d.Review, &result.Findings, result.Diligence)
-	if f.JSON {
+	p := printer{render.NewPrinter(cmd.OutOrStdout(), union.Network)}
+	switch {
+	case f.target.To != "":
+		err = f.target.Annotate(cmd, result.Findings, strings.ToUpper(string(d.Outcome))+": "+p.headline(d), result.Diligence, opts.Documents)
+	case f.JSON:
 		err = render.JSON(cmd.OutOrStdout(), diffJSON(union.Network, d))
-	} else {
-		printer{render.NewPrinter(cmd.OutOrStdout(), union.Network)}.diff(d)
+	default:
+		p.diff(d)
 	}
 	return code.After(err)
 }

@@ -19,13 +19,17 @@ type comparison struct {
 	*audit.Diff
 }
 
-// diff writes what a change does, the verdict first.
-func (p printer) diff(d *comparison) {
+func (p printer) headline(d *comparison) string {
 	proviso := p.ChangeProviso(d.Assumptions, d.Diff)
 	if len(d.Findings) > 0 && d.Findings[0].Rule == "config-refused" && d.Outcome == audit.Fail {
 		proviso = "" // no assumption about peers bears on that
 	}
-	p.Line("%s %s\n", render.Badge(d.Outcome), text.Bold(diffHeadline(d)+proviso+"."))
+	return diffHeadline(d) + proviso + "."
+}
+
+// diff writes what a change does, the verdict first.
+func (p printer) diff(d *comparison) {
+	p.Line("%s %s\n", render.Badge(d.Outcome), text.Bold(p.headline(d)))
 	if p.Changes(d.Review, d.Diff); len(d.Changes) > 0 || !d.Moved.Union(d.Stopped).Union(d.Started).Empty() {
 		p.Line("")
 	}

@@ -2,6 +2,7 @@
 package lint
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -35,6 +36,7 @@ func New() *cobra.Command {
 		files  = cli.InputFlags{Lenient: true, EveryPart: true}
 		asJSON bool
 		gate   cli.GateFlags
+		target cli.TargetFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "lint [FILE...]",
@@ -47,7 +49,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 		Example: `  quorate lint stellar-core.cfg
   quorate lint stellar-core.cfg https://alder.example/.well-known/stellar.toml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := gate.Check(cmd); err != nil {
+			if err := cmp.Or(gate.Check(cmd), target.Check()); err != nil {
 				return err
 			}
 			docs, err := files.Documents(cmd, args)
@@ -61,13 +63,16 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 			}
 			cli.Warn(cmd, warnings...)
 			outcome, findings, ignored := gate.Judge(audit.Lint(docs...), audit.Diligence{})
-			if asJSON {
+			switch {
+			case target.To != "":
+				err = target.Annotate(cmd, findings, render.Totals(findings, len(ignored)), audit.Diligence{}, docs)
+			case asJSON:
 				answer := render.Object{render.Field("findings", render.NewFindingsJSON(findings))}
 				if gate.Ignore != nil {
 					answer = append(answer, render.Field("ignored", render.NewFindingsJSON(ignored)))
 				}
 				err = render.JSON(cmd.OutOrStdout(), answer)
-			} else {
+			default:
 				printer{render.NewPrinter(cmd.OutOrStdout(), nil)}.lint(findings, len(ignored))
 			}
 			return cli.OutcomeCode(outcome).After(err)
@@ -76,5 +81,6 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 	files.RegisterFiles(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	gate.Register(cmd)
+	target.Register(cmd)
 	return cmd
 }

@@ -95,7 +95,7 @@ func (f *planFlags) write(cmd *cobra.Command, r *result, inputs []string) error 
 		return err
 	}
 	for i, step := range r.Steps {
-		if err := cli.WriteFile(name(i), func(w io.Writer) error { _, err := contents[i].WriteTo(w); return err }); err != nil {
+		if err := cli.WriteFileAs(name(i), mode&0o666, func(w io.Writer) error { _, err := contents[i].WriteTo(w); return err }); err != nil {
 			return err
 		}
 		if step.SeedLeftOut {

@@ -2,6 +2,7 @@
 package suggest
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -59,7 +60,7 @@ func (f *suggestFlags) run(cmd *cobra.Command, args []string) error {
 		}
 		f.opts.Ratings = append(f.opts.Ratings, rating)
 	}
-	if err := cli.CheckReplaceable(f.output, args); err != nil {
+	if err := cmp.Or(cli.CheckReplaceable(f.output, args), cli.CheckQuorumOnly(f.output)); err != nil {
 		return err
 	}
 	docs, err := f.files.Documents(cmd, args)
