@@ -1,8 +1,10 @@
 # Run with: promtool test rules alerts_test.yml
 rule_files: [alerts.yml]
+evaluation_interval: 1m
 tests:
   # A healthy network raises nothing.
-  - input_series:
+  - interval: 1m
+    input_series:
       - {series: 'quorate_complete', values: 1+0x400}
       - {series: 'quorate_verdict{verdict="split"}', values: 0+0x400}
       - {series: 'quorate_outcome{outcome="fail"}', values: 0+0x400}
@@ -16,7 +18,8 @@ tests:
         eval_time: 390m
         exp_samples: []
   # A split fires at once, and the others once they have lasted.
-  - input_series:
+  - interval: 1m
+    input_series:
       - {series: 'quorate_complete', values: 1+0x400}
       - {series: 'quorate_verdict{verdict="split"}', values: 1+0x400}
       - {series: 'quorate_outcome{outcome="fail"}', values: 1+0x400}
@@ -37,7 +40,8 @@ tests:
           - {labels: '{alertname="QuorumHistoryAtRisk"}', value: 1}
           - {labels: '{alertname="QuorumAuditFails"}', value: 1}
   # After a timeout, a margin of 0 is only a lower bound.
-  - input_series:
+  - interval: 1m
+    input_series:
       - {series: 'quorate_complete', values: 0+0x60}
       - {series: 'quorate_margin{kind="blocking",by="node",of="network",state="now"}', values: 0+0x60}
     promql_expr_test:
@@ -46,7 +50,8 @@ tests:
         exp_samples:
           - {labels: '{alertname="QuorumAuditHasNoAnswer"}', value: 1}
   # Good news that nobody renews is an alert.
-  - input_series:
+  - interval: 1m
+    input_series:
       - {series: 'quorate_complete', values: 1+0x200}
       - {series: 'quorate_input_timestamp_seconds', values: 0+0x200}
       - {series: 'node_textfile_mtime_seconds{file="quorate.prom"}', values: 0+0x200}
@@ -61,7 +66,8 @@ tests:
           - {labels: '{alertname="QuorumAuditNotRunning"}', value: 1}
           - {labels: '{alertname="QuorumSnapshotOld"}', value: 1}
   # So is no file at all.
-  - input_series:
+  - interval: 1m
+    input_series:
       - {series: 'up', values: 1+0x60}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
