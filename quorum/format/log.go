@@ -269,11 +269,12 @@ func (l *logReader) explain() {
 		return
 	}
 	used := fmt.Sprint("the quorum set comes from ", first)
-	if l.set == nil && l.peers == nil {
+	switch {
+	case l.set == nil && l.peers == nil:
 		used = fmt.Sprint("the log has no quorum set, and the report comes from ", first)
-	} else if first == l.peers {
+	case first == l.peers:
 		used = fmt.Sprint("the quorum sets come from ", first)
-	} else if l.peers != nil {
+	case l.peers != nil:
 		used += fmt.Sprint(", and the peers' sets from ", l.peers)
 	}
 	if l.said != nil && l.said != first {

@@ -119,13 +119,13 @@ func (s *Situation) reportWarnings(alarms bool) (warnings []string) {
 				continue
 			}
 			v, _ := s.Network.Index(n.ID)
-			if kept := s.Network.Node(v).Report; kept != n.Report && kept.Source != n.Report.Source {
+			switch kept := s.Network.Node(v).Report; {
+			case kept != n.Report && kept.Source != n.Report.Source:
 				warnings = append(warnings, fmt.Sprintf("%s: %s has a later report in %s, so this one was not used", doc.Name, s.Network.Label(v), kept.Source))
-			} else if !alarms || kept != n.Report {
-				continue
-			} else if n.Report.Split() {
+			case !alarms || kept != n.Report:
+			case n.Report.Split():
 				warnings = append(warnings, fmt.Sprintf("%s: %s reports that the network is split; margins worked out from the quorum sets alone may be too high", doc.Name, s.Network.Label(v)))
-			} else if n.Report.Disagreeing > 0 || s.Network.Node(v).ReportsBlocked() {
+			case n.Report.Disagreeing > 0 || s.Network.Node(v).ReportsBlocked():
 				warnings = append(warnings, fmt.Sprintf("%s: %s reports that it is not in consensus with its peers, which 'quorate diagnose' explains", doc.Name, s.Network.Label(v)))
 			}
 		}

@@ -16,9 +16,17 @@ type FailureFlags struct {
 
 // Register adds --down, --faulty and --live.
 func (f *FailureFlags) Register(cmd *cobra.Command) {
+	f.RegisterDown(cmd)
+	cmd.Flags().StringArrayVar(&f.Faulty, "faulty", nil, "assume that `NODES` lie (names separated by commas)")
+}
+
+// AnyDown reports whether --down or --live was given.
+func (f *FailureFlags) AnyDown() bool { return f.live || f.Down != nil }
+
+// RegisterDown adds --down and --live.
+func (f *FailureFlags) RegisterDown(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.Down, "down", nil, "assume that `NODES` have crashed (names separated by commas)")
-	flags.StringArrayVar(&f.Faulty, "faulty", nil, "assume that `NODES` lie (names separated by commas)")
 	flags.BoolVar(&f.live, "live", false, "assume that nodes reported as missing or not validating are down")
 }
 

@@ -88,7 +88,7 @@ func Files(ctx context.Context, paths []string) ([]string, error) {
 		switch {
 		case err != nil:
 		case !info.IsDir():
-			err = f.add(path, info.Mode())
+			f.add(path, info.Mode())
 		default:
 			clear(f.visited)
 			if err = f.walk(ctx, path); err == nil && len(f.files) == before {
@@ -99,7 +99,9 @@ func Files(ctx context.Context, paths []string) ([]string, error) {
 			return nil, plainly(err)
 		}
 	}
-	slices.SortStableFunc(f.files, func(a, b file) int { return cmp.Compare(a.first, b.first) })
+	if err := f.place(ctx); err != nil {
+		return nil, err
+	}
 	sorted := make([]string, len(f.files))
 	for i := range f.files {
 		sorted[i] = f.files[i].path
@@ -108,12 +110,14 @@ func Files(ctx context.Context, paths []string) ([]string, error) {
 }
 
 type file struct {
-	path  string
-	first uint32 // the number of its first ledger
+	path    string
+	ledger  uint32 // see place
+	regular bool
 }
 
 type finder struct {
 	files   []file
+	unnamed bool            // some name is not that of an archive's file
 	visited map[string]bool // folders, so that a loop of links ends
 }
 
@@ -140,7 +144,7 @@ func (f *finder) walk(ctx context.Context, dir string) error {
 		case mode.IsDir() && !otherKind(name):
 			err = f.walk(ctx, path)
 		case !mode.IsDir() && !otherKind(kind) && strings.HasSuffix(strings.TrimSuffix(name, ".gz"), ".xdr"):
-			err = f.add(path, mode)
+			f.add(path, mode)
 		}
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
@@ -154,24 +158,31 @@ func otherKind(name string) bool {
 	return name == "bucket" || name == "results" || name == "scp" || name == "transactions"
 }
 
-// add places a file by its name, which spares opening every file of an archive
-// twice, or else by its first header. A pipe can be read only once.
-func (f *finder) add(path string, mode fs.FileMode) error {
+// add notes the last ledger of a file that is named as in an archive.
+func (f *finder) add(path string, mode fs.FileMode) {
 	stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(path)), ".")
 	digits, named := strings.CutPrefix(stem, "ledger-")
 	last, err := strconv.ParseUint(digits, 16, 32)
-	found := file{path: path}
-	if named && err == nil && len(digits) == 8 && last%64 == 63 {
-		found.first = uint32(last - 63)
-	} else if mode.IsRegular() {
-		for h, err := range ReadFile(path) {
-			if err != nil {
+	f.files = append(f.files, file{path, uint32(last), mode.IsRegular()})
+	f.unnamed = f.unnamed || !named || err != nil || len(digits) != 8
+}
+
+// place orders the files by their names, which spares opening each of an archive twice. A
+// name does not give the size of a checkpoint, so beside any other file all are placed by
+// their first headers. A pipe can be read only once, and comes first.
+func (f *finder) place(ctx context.Context) error {
+	for i := 0; i < len(f.files) && f.unnamed; i++ {
+		if f.files[i].ledger = 0; !f.files[i].regular {
+			continue
+		}
+		for h, err := range ReadFile(f.files[i].path) {
+			if err = cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
-			found.first = h.Sequence
+			f.files[i].ledger = h.Sequence
 			break
 		}
 	}
-	f.files = append(f.files, found)
+	slices.SortStableFunc(f.files, func(a, b file) int { return cmp.Compare(a.ledger, b.ledger) })
 	return nil
 }

@@ -91,7 +91,8 @@ func TestParsePrevious(t *testing.T) {
 		b64(b)[:76] + "\n" + b64(b)[76:]:                            true,
 		`{"header_xdr": "` + b64(b) + `"}`:                          true,
 		fmt.Sprintf(`{"result": {"headerXdr": %q}}`, b64(entry(b))): true,
-		fmt.Sprintf(`{"_embedded": {"records": [{"sequence": 41, "header_xdr": %q}, {"sequence": 40, "header_xdr": %q}]}}`, b64(b), b64(older)): true,
+		fmt.Sprintf(`{"_embedded": {"records": [{"sequence": 41, "header_xdr": %q}, {"sequence": 40, "header_xdr": %q}]}}`, b64(b), b64(older)):          true,
+		fmt.Sprintf(`{"result": {"ledgers": [{"sequence": 40, "headerXdr": %q}, {"sequence": 41, "headerXdr": %q}]}}`, b64(entry(older)), b64(entry(b))): true,
 	} {
 		if got, h, err := ParsePrevious(text); err != nil || !bytes.Equal(got, value) || (h != nil) != isHeader {
 			t.Errorf("%s: got %x, header %v, %v", text, got, h != nil, err)
@@ -100,7 +101,7 @@ func TestParsePrevious(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "empty", "0x": "empty", "abc": "odd number", "xyz": "not hex", "not-hex!": "not hex", "0xzz": "not hex",
 		"{": "not a ledger in JSON", `{"status": 404}`: "no header_xdr", `{"header_xdr": "AAAA"}`: "not the XDR",
-		b64(b[:300]): "cut short",
+		b64(b[:300]): "cut short", `{"error": {"message": "no\nluck"}}`: `error "no\nluck"`, `{"error": "busy"}`: `error "busy"`,
 	} {
 		if _, _, err := ParsePrevious(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
@@ -153,6 +154,18 @@ func TestFilesComeInLedgerOrder(t *testing.T) {
 	}
 	if err != nil || !slices.Equal(got, []uint32{64, 200, 201, 1000}) {
 		t.Errorf("read %v, %v", got, err)
+	}
+}
+
+func TestCheckpointsOfAnySizeComeInOrder(t *testing.T) {
+	dir := t.TempDir()
+	for last := uint32(7); last < 80; last += 8 {
+		if err := os.WriteFile(filepath.Join(dir, fmt.Sprintf("ledger-%08x.xdr", last)), records(t, last-6, last), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if files, err := Files(t.Context(), []string{dir}); err != nil || len(files) != 10 || !slices.IsSorted(files) {
+		t.Errorf("got %v, %v", files, err)
 	}
 }
 

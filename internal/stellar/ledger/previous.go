@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -62,17 +63,23 @@ func headerField(text string) (string, error) {
 		Horizon  string `json:"header_xdr"`
 		RPC      string `json:"headerXdr"`
 	}
-	var doc struct {
+	type page struct {
 		ledger
-		Result   ledger `json:"result"`
+		Ledgers []ledger `json:"ledgers"`
+	}
+	var doc struct {
+		page
+		Result   page `json:"result"`
 		Embedded struct {
 			Records []ledger `json:"records"`
 		} `json:"_embedded"`
+		Error json.RawMessage `json:"error"`
+		Title string          `json:"title"` // of Horizon's errors
 	}
 	if err := json.Unmarshal([]byte(text), &doc); err != nil {
 		return "", fmt.Errorf("it is not a ledger in JSON: %w", err)
 	}
-	for _, record := range doc.Embedded.Records {
+	for _, record := range slices.Concat(doc.Embedded.Records, doc.Ledgers, doc.Result.Ledgers) {
 		if record.Sequence >= doc.Sequence {
 			doc.ledger = record
 		}
@@ -80,7 +87,14 @@ func headerField(text string) (string, error) {
 	if header := cmp.Or(doc.Horizon, doc.RPC, doc.Result.RPC); header != "" {
 		return header, nil
 	}
-	return "", errors.New("the JSON has no header_xdr field")
+	failure := struct{ Message string }{doc.Title}
+	if json.Unmarshal(doc.Error, &failure) != nil {
+		_ = json.Unmarshal(doc.Error, &failure.Message) // it may also be a string, or absent
+	}
+	if failure.Message != "" {
+		return "", fmt.Errorf("the server answered with the error %.200q in place of a ledger", failure.Message)
+	}
+	return "", errors.New("the JSON has no header_xdr or headerXdr field")
 }
 
 // decode takes hex where the text could be either. It ignores line breaks and

@@ -34,6 +34,10 @@ type Options struct {
 	// AllViews also works out each validator's own first leader.
 	AllViews bool
 
+	// Down, unless it is nil, are nodes that propose nothing. Slots then say when
+	// nomination really starts.
+	Down *quorum.NodeSet
+
 	CountSlices                    bool // as in [leader.Config]
 	FirstTimeout, TimeoutIncrement time.Duration
 }
@@ -47,8 +51,8 @@ type Previous struct {
 	header *ledger.Header // nil if only the value was given
 }
 
-// ParsePrevious reads a value or a ledger header in hex or base64, or Horizon's
-// JSON for a ledger.
+// ParsePrevious reads a value or a ledger header in hex or base64, or Horizon's or
+// Stellar RPC's JSON for some ledgers, of which the newest counts.
 func ParsePrevious(text string) (*Previous, error) {
 	value, header, err := ledger.ParsePrevious(text)
 	if err != nil {
@@ -101,6 +105,7 @@ type Forecast struct {
 	in      *load.Situation
 	subject int // the node whose quorum set is used
 	notes   []Note
+	dead    map[string]bool // nil without Options.Down
 	unrated *quorum.Network // the network without qualities, once needed
 }
 
@@ -131,7 +136,7 @@ func New(s *load.Situation, opts Options) (*Forecast, error) {
 	if !s.Network.Node(f.subject).HasSet() {
 		return nil, fmt.Errorf("the quorum set of %s is unknown", s.Network.Label(f.subject))
 	}
-	return f, nil
+	return f, f.findDead()
 }
 
 // Notes returns what the views so far rest on.

@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -18,8 +19,19 @@ type Score struct {
 	Unsigned    int           `json:"unsigned"`
 	UnknownKind int           `json:"unknown_kind"`
 	Unpredicted int           `json:"unpredicted"` // headers without the one before
+	Repeated    int           `json:"repeated"`    // headers that were passed over, as no newer than one already read
+	Absent      uint64        `json:"absent"`      // ledgers between the first and the last that no file has
+
+	Down *DownScore `json:"down,omitempty"` // nil without [Options.Down]
 
 	turns map[string]*Turns
+}
+
+// A DownScore counts signed slots, with the first leader that runs as the prediction.
+type DownScore struct {
+	First    int `json:"first"`     // that leader signed
+	Delayed  int `json:"delayed"`   // a dead leader came before it
+	TookOver int `json:"took_over"` // both
 }
 
 // Turns are the slots in which a validator was to lead first, and how they went.
@@ -54,7 +66,11 @@ func (c *Score) add(s *Slot) {
 		c.Unsigned++
 		return
 	}
-	c.Signed++
+	if c.Signed++; s.Start != nil {
+		c.Down = cmp.Or(c.Down, &DownScore{})
+		hit, delayed := slices.Contains(s.Start.Leaders, s.Signer), s.Start.Delay > 0 || s.Start.Step == 0
+		c.Down.First, c.Down.Delayed, c.Down.TookOver = c.Down.First+one(hit), c.Down.Delayed+one(delayed), c.Down.TookOver+one(hit && delayed)
+	}
 	for _, id := range s.Steps[0].Added {
 		c.list(id)
 		c.turns[id].Turns++
@@ -71,6 +87,13 @@ func (c *Score) add(s *Slot) {
 	if s.SignerStep == 1 || s.SignerStep == 2 {
 		c.WithinTwo++
 	}
+}
+
+func one(counts bool) int {
+	if counts {
+		return 1
+	}
+	return 0
 }
 
 // Validators returns the turns of each validator, in order of identity.

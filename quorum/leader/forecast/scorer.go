@@ -89,7 +89,12 @@ func (c *Scorer) add(ctx context.Context, name string, h *ledger.Header) error {
 	case linked != (h.Sequence == previous.Sequence+1), h.Sequence == previous.Sequence && h.Hash != previous.Hash:
 		return fmt.Errorf("%s: ledger %d is not of the same chain as the ledger %d read before it", name, h.Sequence, previous.Sequence)
 	case h.Sequence <= previous.Sequence:
-		return nil // files overlap
+		c.Score.Repeated += one(uint64(h.Sequence) >= c.slots.First && uint64(h.Sequence) <= c.slots.Last)
+		return nil
+	case !linked:
+		if from, to := max(uint64(previous.Sequence)+1, c.slots.First), min(uint64(h.Sequence)-1, c.slots.Last); from <= to {
+			c.Score.Absent += to - from + 1
+		}
 	}
 	c.previous = h
 	if slot := uint64(h.Sequence); slot < c.slots.First || slot > c.slots.Last {

@@ -16,6 +16,8 @@ type Slot struct {
 	Steps  []leader.Step
 	GaveUp bool // the last step found no new leader in 1,000 rounds
 
+	Start *Start // nil without [Options.Down]
+
 	Round uint32        // the round of Draws
 	Draws []leader.Draw // nil unless a round is shown
 
@@ -60,6 +62,7 @@ type Slotter struct {
 	view     *View
 	steps    int
 	schedule *leader.Schedule
+	spare    *leader.Schedule // for Start
 	others   []*leader.Schedule
 	slot     Slot
 }
@@ -68,6 +71,9 @@ type Slotter struct {
 func (view *View) Slotter(steps int, round uint32) *Slotter {
 	s := &Slotter{view: view, steps: max(steps, 1), schedule: view.Election.Start(0, nil)}
 	s.slot.Rule, s.slot.Round = view.Election.Rule(), round
+	if view.dead != nil {
+		s.spare, s.slot.Start = view.Election.Start(0, nil), &Start{}
+	}
 	for _, other := range view.others {
 		s.others = append(s.others, other.Election.Start(0, nil))
 	}
@@ -102,6 +108,9 @@ func (s *Slotter) compute(ctx context.Context, slot uint64, previous []byte) (*S
 		}
 		step, err := s.schedule.Next()
 		out.Steps, out.GaveUp = append(out.Steps, step), err != nil
+	}
+	if out.Start != nil {
+		*out.Start = s.view.start(s.spare, slot, previous)
 	}
 	if out.Round > 0 {
 		out.Draws = s.view.Election.Round(slot, previous, out.Round)

@@ -24,6 +24,7 @@ type View struct {
 	Ratings  leader.Ratings // under the quality rule
 
 	previous []byte
+	dead     map[string]bool
 	others   []*View // every validator's, for Options.AllViews
 }
 
@@ -63,7 +64,7 @@ func (f *Forecast) configured(v int) (isConfig, generated bool) {
 // elect prepares the view of node v, or with own unset that of an onlooker who
 // uses its set. Qualities says whether the protocol has the quality rule.
 func (f *Forecast) elect(v int, own, qualities bool) (*View, error) {
-	n, view := f.in.Network.Node(v), &View{previous: f.opts.previous().value}
+	n, view := f.in.Network.Node(v), &View{previous: f.opts.previous().value, dead: f.dead}
 	c := leader.Config{Rule: f.opts.Rule, Set: n.QuorumSet, CountSlices: f.opts.CountSlices, FirstTimeout: f.opts.FirstTimeout, TimeoutIncrement: f.opts.TimeoutIncrement}
 	if own {
 		c.Self, view.Node = n.ID, n.ID
@@ -153,9 +154,9 @@ func (f *Forecast) noteRule(view *View) {
 	const nextOnly = "Live leaders cannot be known beyond the next slot, since each slot hashes the value decided before it."
 	switch live := view.Election.Rule() != leader.Draft; {
 	case !live && f.opts.Rule == "" && f.opts.Shares:
-		f.note("The draft's rule does not predict the live network; for that, add --rule quality or --rule qset.", false)
+		f.note("The draft's rule does not predict the live network; for that, add --rule quality or --rule qset.", true)
 	case !live && f.opts.Rule == "":
-		f.note("The draft's rule does not predict the live network; for that, give --previous.", false)
+		f.note("The draft's rule does not predict the live network; for that, give --previous.", true)
 	case !live:
 		f.note("The draft's rule does not predict the live network, and hashes no previous value.", f.opts.previous().value != nil)
 	case f.opts.Ledgers || f.opts.Slots == nil:
@@ -188,7 +189,7 @@ func (f *Forecast) addOthers(ctx context.Context, view *View, qualities bool) er
 	mirrored := 0
 	for v := range f.in.Network.Len() {
 		n := f.in.Network.Node(v)
-		if !n.HasSet() || f.keyless(v) || f.watches(v) || n.Status == quorum.NotValidating {
+		if !n.HasSet() || f.keyless(v) || f.watches(v) || n.Status == quorum.NotValidating || f.dead[n.ID] {
 			continue
 		}
 		other, err := f.elect(v, true, qualities)

@@ -47,5 +47,10 @@ func (l *lines) appendCSV(b []byte, s *forecast.Slot) []byte {
 			b = render.AppendNumber(b, "", s.SignerStep)
 		}
 	}
+	if l.Starts && s.Start.Step == 0 {
+		b = append(b, ",,,,"...)
+	} else if l.Starts {
+		b = render.AppendNumber(l.appendCells(render.AppendNumber(b, ",", s.Start.Step), s.Start.Leaders...), ",", s.Start.Delay.Milliseconds())
+	}
 	return b
 }

@@ -35,9 +35,18 @@ func (l *lines) appendFields(b []byte, s *forecast.Slot) []byte {
 		}
 		b = l.appendIDs(render.AppendNumber(b, `{"round":`, step.Round), `,"leaders":`, step.Added)
 		b = render.AppendNumber(b, `,"skipped":`, step.Skipped)
+		if l.Starts {
+			b = strconv.AppendBool(append(b, `,"wasted":`...), wasted(s, i))
+		}
 		b = append(render.AppendNumber(b, `,"timeout_ms":`, step.Timeout.Milliseconds()), '}')
 	}
 	b = append(b, ']')
+	if l.Starts && s.Start.Step == 0 {
+		b = append(b, `,"start":null`...)
+	} else if l.Starts {
+		b = l.appendIDs(render.AppendNumber(b, `,"start":{"step":`, s.Start.Step), `,"leaders":`, s.Start.Leaders)
+		b = append(render.AppendNumber(render.AppendNumber(b, `,"after_ms":`, s.Start.After.Milliseconds()), `,"delay_ms":`, s.Start.Delay.Milliseconds()), '}')
+	}
 	if s.GaveUp {
 		b = append(b, `,"gave_up":true`...)
 	}

@@ -16,6 +16,7 @@ import (
 // leadersFlags are the flags of the leaders command, as typed.
 type leadersFlags struct {
 	files                      cli.InputFlags
+	failures                   cli.FailureFlags
 	slot, node, rule, previous string
 	ledgers                    []string
 	round                      uint32
@@ -44,20 +45,22 @@ no previous value; else quality, for a set generated from qualities, unless the
 previous ledger's protocol is below 22; else qset.
 
 Without --node the view is an onlooker's, who uses the most common quorum set
-and favours nobody.`,
-		Example: `  quorate leaders --example tier1 --slot 7
-  quorate leaders stellar-core.cfg --previous ledger.json --all-views
+and favours nobody. With --down or --live, it also says how long dead leaders
+hold nomination up.`,
+		Example: `  quorate leaders stellar-core.cfg --previous ledger.json --all-views
+  quorate leaders nodes.json --share --rule quality --live
   quorate leaders --example tier1 --slot 1-1000000 --csv > leaders.csv
   quorate leaders stellar-core.cfg --ledgers archive/ledger --summary
   quorate leaders stellar-core.cfg --share --rule quality`,
 		RunE: f.run,
 	}
 	f.files.Register(cmd)
+	f.failures.RegisterDown(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.slot, "slot", "", "the slot `N`, or a range A-B (default: the one after a --previous header)")
 	flags.StringVar(&f.node, "node", "", "take the view of `NODE` instead of an onlooker's")
 	cli.ChoiceVar(cmd, &f.rule, "rule", "auto", "choose leaders by `RULE`", "auto", "draft", "qset", "quality")
-	flags.StringVar(&f.previous, "previous", "", "the previous slot's `VALUE` or ledger header: hex, base64, Horizon's JSON, or a file of one (- for standard input)")
+	flags.StringVar(&f.previous, "previous", "", "the previous slot's `VALUE` or ledger header: hex, base64, Horizon's or Stellar RPC's JSON, or a file of one (- for standard input)")
 	flags.Uint32Var(&f.round, "round", 0, "show round `N` (default: the round of the first step)")
 	flags.IntVar(&f.steps, "steps", 0, "show `N` steps of the schedule (default 5 for a slot, 1 for a range, 2 with --ledgers)")
 	flags.BoolVar(&f.allViews, "all-views", false, "show where validators disagree on the first leader")

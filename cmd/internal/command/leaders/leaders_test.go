@@ -147,7 +147,9 @@ func TestLeadersFollowAChain(t *testing.T) {
 	c.add(t, 22, 1, 1)
 	c.file = before // a gap
 	c.add(t, 22, 1, 1)
+	before = c.file
 	c.add(t, 22, 1, 1)
+	c.file = append(c.file, c.file[len(before):]...) // a repeat
 	lines, summary := leaderLines(t, c.file, "--example", "tier1", "--ledgers", "-")
 	var got []string
 	for _, l := range lines {
@@ -157,7 +159,8 @@ func TestLeadersFollowAChain(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	for _, want := range []string{"unknown kind 3", "qset and then the quality rule", "signed 2 of 5", "signed 3 of 5", "1 ledger without a signer", "2 ledgers without the header before"} {
+	for _, want := range []string{"unknown kind 3", "qset and then the quality rule", "signed 2 of 5", "signed 3 of 5", "1 ledger without a signer", "2 ledgers without the header before",
+		"Not in the files: 1 ledger", "Passed over: 1 header"} {
 		if !strings.Contains(summary, want) {
 			t.Errorf("no %q in:\n%s", want, summary)
 		}

@@ -62,6 +62,9 @@ func (r *leadersRun) summarize(score *forecast.Score) error {
 		out, format = render.NewPrinter(r.cmd.ErrOrStderr(), r.net), asText
 	}
 	err := printer{out}.score(score, format)
+	if isText {
+		printer{out}.caveats(r.notes(true))
+	}
 	r.sayNotes(isText)
 	return err
 }

@@ -2,6 +2,7 @@ package leaders
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
@@ -27,6 +28,8 @@ type layout struct {
 	Views, Signers bool
 	Node           string // whose view it is; empty for the onlooker's
 	Assumed        bool   // qualities are assumed
+	Starts         bool   // when nomination really starts
+	IsDead         func(id string) bool
 }
 
 // lines writes a line per slot. Millions of lines must cost little beside
@@ -81,6 +84,9 @@ func (l *lines) Header() []byte {
 	if l.Signers {
 		b = append(b, ",signer,signer_name,signer_step"...)
 	}
+	if l.Starts {
+		b = append(b, ",start_step,start_leader,start_name,delay_ms"...)
+	}
 	return append(b, '\n')
 }
 
@@ -118,9 +124,19 @@ func (l *lines) appendText(b []byte, s *forecast.Slot) []byte {
 			separator = "  "
 		}
 		b = l.appendNames(append(b, separator...), step.Added)
+		if l.Starts && slices.ContainsFunc(step.Added, l.IsDead) {
+			b = append(b, " (down)"...)
+		}
 		if step.Skipped > 0 {
 			b = append(render.AppendNumber(b, " (round ", step.Round), ')')
 		}
+	}
+	switch start := s.Start; {
+	case start == nil:
+	case start.Step == 0:
+		b = append(b, "; never starts"...)
+	case start.Delay > 0:
+		b = l.appendNames(append(b, "; starts after "+start.After.String()+" with "...), start.Leaders)
 	}
 	if l.Round {
 		b = l.appendNames(append(render.AppendNumber(b, "; round ", s.Round), " goes to "...), s.RoundLeaders())
@@ -136,7 +152,9 @@ func (l *lines) appendText(b []byte, s *forecast.Slot) []byte {
 		b = append(b, "; unsigned"...)
 	default:
 		b = append(append(b, "; signed by "...), l.name(s.Signer).text...)
-		if s.SignerStep > 1 {
+		if s.Start != nil && s.SignerStep > 1 && s.SignerStep == s.Start.Step {
+			b = append(b, "  "+text.Good("took over")...)
+		} else if s.SignerStep > 1 {
 			b = fmt.Appendf(b, "  %s (step %d)", text.Caution("missed"), s.SignerStep)
 		} else if s.SignerStep == 0 {
 			b = append(b, "  "+text.Bad("missed")...)

@@ -41,6 +41,13 @@ func (f *leadersFlags) run(cmd *cobra.Command, files []string) error {
 		}
 		opts.Node = in.Network.Node(v).ID
 	}
+	if f.failures.AnyDown() {
+		assumed, err := f.failures.Resolve(in)
+		if err != nil {
+			return err
+		}
+		opts.Down = &assumed.Down
+	}
 	r := &leadersRun{leadersFlags: f, slots: opts.Slots, cmd: cmd, net: in.Network}
 	if r.Forecast, err = forecast.New(in.Situation, opts); err != nil {
 		return err
@@ -67,18 +74,24 @@ func cutShort(err error) error {
 	return err
 }
 
-// sayNotes prints the notes below a report. Where the output has no place for
-// them, the caveats go to standard error.
-func (r *leadersRun) sayNotes(belowReport bool) {
-	var texts []string
+// notes returns those that could make the answer wrong, or else the others.
+func (r *leadersRun) notes(caveats bool) (texts []string) {
 	for _, note := range r.Notes() {
-		if belowReport {
+		if note.Caveat == caveats {
 			texts = append(texts, note.Text)
-		} else if note.Caveat {
-			cli.Warn(r.cmd, note.Text)
 		}
 	}
-	printer{r.out()}.notes(texts)
+	return texts
+}
+
+// sayNotes prints the notes below a report, whose first lines have had the caveats. Where
+// the output has no place for them, the caveats go to standard error.
+func (r *leadersRun) sayNotes(belowReport bool) {
+	if belowReport {
+		printer{r.out()}.notes(r.notes(false))
+	} else {
+		cli.Warn(r.cmd, r.notes(true)...)
+	}
 }
 
 func (r *leadersRun) out() *render.Printer { return render.NewPrinter(r.cmd.OutOrStdout(), r.net) }
@@ -88,6 +101,7 @@ func (r *leadersRun) lines(view *forecast.View, steps int) *lines {
 	return newLines(r.net, layout{
 		Format: r.format(), Steps: cmp.Or(r.steps, steps), Round: r.round > 0, Views: r.allViews,
 		Signers: len(r.ledgers) > 0, Node: view.Node, Assumed: view.Ratings.Assumed,
+		Starts: r.failures.AnyDown(), IsDead: view.IsDead,
 	})
 }
 
@@ -103,7 +117,7 @@ func (r *leadersRun) oneSlot(view *forecast.View) error {
 	case asCSV:
 		_, err = r.cmd.OutOrStdout().Write(lines.Append(lines.Header(), slot))
 	default:
-		printer{r.out()}.oneSlot(slot, view.Node)
+		printer{r.out()}.oneSlot(slot, view, r.notes(true))
 	}
 	r.sayNotes(r.format() == asText)
 	return err
@@ -137,14 +151,21 @@ func (r *leadersRun) stream(view *forecast.View) error {
 func (r *leadersRun) shares(view *forecast.View) error {
 	bar := cli.StartProgress(r.cmd)
 	nodes, err := r.Shares(r.cmd.Context(), view)
+	var cost *forecast.Cost
+	if err == nil && r.failures.AnyDown() {
+		cost = new(forecast.Cost)
+		*cost, err = r.Cost(r.cmd.Context(), view)
+	}
 	if bar.Stop(); err != nil {
 		return err
 	}
-	shares := &shares{Rule: view.Election.Rule(), Node: view.Node, Nodes: nodes, Ratings: view.Ratings}
+	shares := &shares{Rule: view.Election.Rule(), Node: view.Node, Nodes: nodes, Ratings: view.Ratings, Cost: cost, IsDead: view.IsDead, Caveats: r.notes(true)}
 	if r.slots != nil {
 		shares.Slots = r.slots.Last - r.slots.First + 1
 	}
-	err = printer{r.out()}.writeShares(shares, r.format())
+	if err = (printer{r.out()}).writeShares(shares, r.format()); r.format() == asCSV {
+		printer{render.NewPrinter(r.cmd.ErrOrStderr(), r.net)}.cost(cost) // the rows have no place for it
+	}
 	r.sayNotes(r.format() == asText)
 	return err
 }

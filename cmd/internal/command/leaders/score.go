@@ -57,6 +57,9 @@ func (p printer) scoreText(c *forecast.Score, turns []forecast.Turns) {
 			return fmt.Sprintf("%s (%.1f%%)", text.Bold(fmt.Sprintf("%d of %d", n, c.Signed)), 100*float64(n)/float64(c.Signed))
 		}
 		p.Line("The first leader signed %s; one of the first two steps' leaders signed %s.", rate(c.First), rate(c.WithinTwo))
+		if d := c.Down; d != nil {
+			p.Line("The first leader that is not down signed %s. It took over in %d of the %s that began with a dead one.", rate(d.First), d.TookOver, prose.Count(d.Delayed, "slot"))
+		}
 	}
 	if c.Unsigned > 0 {
 		p.Line("Not scored: %s without a signer.", prose.Count(c.Unsigned, "ledger"))
@@ -66,6 +69,12 @@ func (p printer) scoreText(c *forecast.Score, turns []forecast.Turns) {
 	}
 	if c.Unpredicted > 0 {
 		p.Line("Not predicted: %s without the header before.", prose.Count(c.Unpredicted, "ledger"))
+	}
+	if c.Absent > 0 {
+		p.Line("Not in the files: %s between the first and the last.", prose.Count(int(c.Absent), "ledger"))
+	}
+	if c.Repeated > 0 {
+		p.Line("Passed over: %s no newer than one already read, as when files overlap.", prose.Count(c.Repeated, "header"))
 	}
 	if c.Signed == 0 {
 		return

@@ -7,11 +7,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum/leader"
+	"github.com/quorate/quorate/quorum/leader/forecast"
 )
 
 // shares are the shares of first leaderships from one point of view.
@@ -21,6 +23,34 @@ type shares struct {
 	Slots   uint64 // how many were counted; 0 for expected shares
 	Nodes   []leader.Share
 	Ratings leader.Ratings // under the quality rule
+	Cost    *forecast.Cost // nil without --down or --live
+	IsDead  func(id string) bool
+	Caveats []string
+}
+
+type costJSON struct {
+	Delayed     float64 `json:"delayed"`
+	Stalled     float64 `json:"stalled"`
+	Mean        int64   `json:"mean_delay_ms"`
+	MeanDelayed int64   `json:"mean_when_delayed_ms"`
+	Sampled     bool    `json:"sampled"`
+}
+
+func (p printer) cost(c *forecast.Cost) {
+	switch {
+	case c == nil:
+	case c.Delayed == 0:
+		p.Line("No slot is delayed, since no leader is down.")
+	case c.Stalled == 1:
+		p.Line("%s", text.Bad("Everyone who comes to lead is down, so nomination never starts."))
+	default:
+		about := map[bool]string{true: "about "}[c.Sampled]
+		p.Line("%s of slots begin with a dead leader, and wait %s%.2f s for one that runs. The mean delay of all slots is %[2]s%[4]s.",
+			text.Bad(sharePercent(c.Delayed)), about, c.MeanDelayed.Seconds(), c.Mean.Round(time.Millisecond))
+		if c.Stalled > 0 {
+			p.Line("%s never get one, and are left out of those times.", text.Bad(sharePercent(c.Stalled)))
+		}
+	}
 }
 
 type nodeShareJSON struct {
@@ -28,6 +58,7 @@ type nodeShareJSON struct {
 	Organization string  `json:"organization"`
 	Quality      string  `json:"quality,omitempty"`
 	Share        float64 `json:"share"`
+	Down         bool    `json:"down,omitempty"`
 }
 
 type orgShareJSON struct {
@@ -54,7 +85,7 @@ func (p printer) shares(s *shares) []orgShareJSON {
 		v, _ := p.Net.Index(share.ID)
 		org := p.Orgs().Group(p.Orgs().Of(v))
 		names[org.ID] = org.Name
-		members[org.ID] = append(members[org.ID], nodeShareJSON{share.ID, org.ID, quality[share.ID], significant(share.Fraction)})
+		members[org.ID] = append(members[org.ID], nodeShareJSON{share.ID, org.ID, quality[share.ID], significant(share.Fraction), s.IsDead(share.ID)})
 	}
 	var orgs []orgShareJSON
 	for _, share := range leader.GroupShares(p.Net, p.Orgs(), s.Nodes) {
@@ -77,6 +108,10 @@ func (p printer) writeShares(s *shares, format outputFormat) error {
 	}
 	switch format {
 	case asJSON:
+		var cost *costJSON
+		if c := s.Cost; c != nil {
+			cost = &costJSON{significant(c.Delayed), significant(c.Stalled), c.Mean.Round(time.Millisecond).Milliseconds(), c.MeanDelayed.Round(time.Millisecond).Milliseconds(), c.Sampled}
+		}
 		return render.JSON(p.Destination(), struct {
 			Rule          leader.Rule     `json:"rule"`
 			Node          string          `json:"node,omitempty"`
@@ -84,7 +119,8 @@ func (p printer) writeShares(s *shares, format outputFormat) error {
 			Slots         uint64          `json:"slots,omitempty"`
 			Organizations []orgShareJSON  `json:"organizations"`
 			Nodes         []nodeShareJSON `json:"nodes"`
-		}{s.Rule, s.Node, s.Ratings.Assumed, s.Slots, orgs, nodes})
+			Cost          *costJSON       `json:"down,omitempty"`
+		}{s.Rule, s.Node, s.Ratings.Assumed, s.Slots, orgs, nodes, cost})
 	case asCSV:
 		p.Unbroken("rule,node,name,quality,share,organization,organization_share")
 		for _, org := range orgs {
@@ -111,7 +147,10 @@ func (p printer) shareChart(s *shares, orgs []orgShareJSON) {
 	if s.Slots > 0 {
 		what = "Share of first leaderships in " + prose.Count(int(s.Slots), "slot")
 	}
-	p.Line("%s %s.\n", what, p.viewpoint(s.Rule, s.Node))
+	p.Line("%s %s.", what, p.viewpoint(s.Rule, s.Node))
+	p.caveats(s.Caveats)
+	p.cost(s.Cost)
+	p.Line("")
 	rows, align := [][]string{{"organisation and node", "quality", "share", ""}}, "llr"
 	for _, org := range orgs {
 		quality := org.nodes[0].Quality
@@ -120,10 +159,12 @@ func (p printer) shareChart(s *shares, orgs []orgShareJSON) {
 		}
 		rows = append(rows, []string{text.Safe(org.Name), quality, sharePercent(org.Share), shareBar(org.Share / orgs[0].Share)})
 		for _, n := range org.nodes {
+			down := map[bool]string{true: " (down)"}[n.Down]
 			if n.Node == org.Organization { // a node by itself
+				rows[len(rows)-1][0] += down
 				continue
 			}
-			row := []string{"  " + p.idName(n.Node), "", sharePercent(n.Share), text.Faint(shareBar(n.Share / orgs[0].Share))}
+			row := []string{"  " + p.idName(n.Node) + down, "", sharePercent(n.Share), text.Faint(shareBar(n.Share / orgs[0].Share))}
 			if quality == "mixed" {
 				row[1] = n.Quality
 			}

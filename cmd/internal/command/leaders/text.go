@@ -89,12 +89,14 @@ func (p printer) viewpoint(rule leader.Rule, node string) string {
 }
 
 // oneSlot writes one slot: the draws of a round, the schedule and any views.
-func (p printer) oneSlot(s *forecast.Slot, node string) {
+func (p printer) oneSlot(s *forecast.Slot, view *forecast.View, caveats []string) {
 	first := "has no leader at first"
 	if added := s.Steps[0].Added; len(added) > 0 {
 		first = "is led first by " + text.Good(p.idNames(added, quorum.MaxNodes))
 	}
-	p.Line("Slot %d %s %s.", s.Slot, first, p.viewpoint(s.Rule, node))
+	p.Line("Slot %d %s %s.", s.Slot, first, p.viewpoint(s.Rule, view.Node))
+	p.caveats(caveats)
+	p.start(s.Start)
 	p.Line("\n%s", text.Bold(fmt.Sprintf("Round %d", s.Round)))
 	rows := [][]string{{"candidate", "weight", "neighbor hash", "neighbor", "priority"}}
 	for _, d := range slices.SortedFunc(slices.Values(s.Draws), func(a, b leader.Draw) int { return p.byIDName(a.ID, b.ID) }) {
@@ -111,10 +113,34 @@ func (p printer) oneSlot(s *forecast.Slot, node string) {
 	if len(s.RoundLeaders()) == 0 {
 		p.Line("  Nobody is a neighbor, so this round has no leader.")
 	}
-	p.schedule(s)
+	p.schedule(s, view)
 	if s.Views != nil {
 		p.views(s)
 	}
+}
+
+func (p printer) caveats(caveats []string) {
+	for _, caveat := range caveats {
+		p.Line("%s", text.Caution(text.Safe(caveat)))
+	}
+}
+
+func (p printer) start(start *forecast.Start) {
+	switch {
+	case start == nil:
+	case start.Step == 0:
+		p.Line("%s", text.Bad("Everyone who comes to lead is down, so nomination never starts."))
+	case start.Delay == 0:
+		p.Line("That leader runs, so nomination is not delayed.")
+	default:
+		p.Line("That leader is down, so nomination really starts %s, at step %d, with %s.",
+			text.Bad("after "+start.After.String()), start.Step, text.Good(p.idNames(start.Leaders, quorum.MaxNodes)))
+	}
+}
+
+// wasted reports whether a step, counted from 0, waits for a dead leader that it has added.
+func wasted(s *forecast.Slot, step int) bool {
+	return s.Start != nil && len(s.Steps[step].Added) > 0 && (s.Start.Step == 0 || step+1 < s.Start.Step)
 }
 
 // weightText has four decimals, or an exponent where those would hide a weight.
@@ -126,7 +152,7 @@ func weightText(w *big.Rat) string {
 	return strconv.FormatFloat(f, 'f', 4, 64)
 }
 
-func (p printer) schedule(s *forecast.Slot) {
+func (p printer) schedule(s *forecast.Slot, view *forecast.View) {
 	p.Line("\n%s", text.Bold("Schedule"))
 	rows := [][]string{{"step", "round", "skipped", "timeout", "new leader"}}
 	for i, step := range s.Steps {
@@ -136,7 +162,13 @@ func (p printer) schedule(s *forecast.Slot) {
 		} else if step.Skipped > 1 {
 			skipped = fmt.Sprintf("%d-%d", last-step.Skipped+1, last)
 		}
-		rows = append(rows, []string{strconv.Itoa(i + 1), fmt.Sprint(step.Round), skipped, step.Timeout.String(), p.idNames(step.Added, quorum.MaxNodes)})
+		names := p.idNames(step.Added, quorum.MaxNodes)
+		if wasted(s, i) {
+			names += "  " + text.Bad("down: this step is wasted")
+		} else if slices.ContainsFunc(step.Added, view.IsDead) {
+			names += "  down"
+		}
+		rows = append(rows, []string{strconv.Itoa(i + 1), fmt.Sprint(step.Round), skipped, step.Timeout.String(), names})
 	}
 	p.table("rrrr", rows)
 	if s.GaveUp {
