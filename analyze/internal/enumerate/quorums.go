@@ -8,7 +8,9 @@ import (
 )
 
 // Quorums returns a walker of the minimal sets of groups that hold a quorum.
-func Quorums(m *meter.Meter, p *problem.Problem) *Walker {
+func Quorums(m *meter.Meter, p *problem.Problem) *Walker { return newQuorums(m, p).Walker }
+
+func newQuorums(m *meter.Meter, p *problem.Problem) *quorums {
 	w := &Walker{p: p, m: m, Units: p.Units()}
 	w.levels = p.QuorumLevels(w.Units)
 	q := &quorums{Walker: w, dense: p.Dense(), alive: p.NewBits(), unitOf: slices.Repeat([]int{-1}, p.Len())}
@@ -17,7 +19,7 @@ func Quorums(m *meter.Meter, p *problem.Problem) *Walker {
 		w.mark(func(v int32) { q.unitOf[v] = u }, u, 0, len(unit.Groups))
 	}
 	w.has = q
-	return w
+	return q
 }
 
 type quorums struct {

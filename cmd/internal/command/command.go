@@ -17,6 +17,8 @@ import (
 	"github.com/quorate/quorate/cmd/internal/command/fix"
 	"github.com/quorate/quorate/cmd/internal/command/generate"
 	"github.com/quorate/quorate/cmd/internal/command/graph"
+	"github.com/quorate/quorate/cmd/internal/command/influence"
+	"github.com/quorate/quorate/cmd/internal/command/intact"
 	"github.com/quorate/quorate/cmd/internal/command/is"
 	"github.com/quorate/quorate/cmd/internal/command/leaders"
 	"github.com/quorate/quorate/cmd/internal/command/lint"
@@ -66,6 +68,8 @@ func RootFor(args []string) *cobra.Command {
 			{"top-tier", toptier.New},
 			{"critical", check.NewCritical},
 			{"history", sets.NewHistory},
+			{"influence", influence.New},
+			{"intact", intact.New},
 			{"verify", check.NewVerify},
 		}},
 		{"Run the protocol", []entry{

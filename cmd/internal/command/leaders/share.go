@@ -3,7 +3,6 @@ package leaders
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,9 +45,9 @@ func (p printer) cost(c *forecast.Cost) {
 	default:
 		about := map[bool]string{true: "about "}[c.Sampled]
 		p.Line("%s of slots begin with a dead leader, and wait %s%.2f s for one that runs. The mean delay of all slots is %[2]s%[4]s.",
-			text.Bad(sharePercent(c.Delayed)), about, c.MeanDelayed.Seconds(), c.Mean.Round(time.Millisecond))
+			text.Bad(text.Percent(c.Delayed)), about, c.MeanDelayed.Seconds(), c.Mean.Round(time.Millisecond))
 		if c.Stalled > 0 {
-			p.Line("%s never get one, and are left out of those times.", text.Bad(sharePercent(c.Stalled)))
+			p.Line("%s never get one, and are left out of those times.", text.Bad(text.Percent(c.Stalled)))
 		}
 	}
 }
@@ -157,14 +156,14 @@ func (p printer) shareChart(s *shares, orgs []orgShareJSON) {
 		if slices.ContainsFunc(org.nodes, func(n nodeShareJSON) bool { return n.Quality != quality }) {
 			quality = "mixed"
 		}
-		rows = append(rows, []string{text.Safe(org.Name), quality, sharePercent(org.Share), shareBar(org.Share / orgs[0].Share)})
+		rows = append(rows, []string{text.Safe(org.Name), quality, text.Percent(org.Share), text.Bar(org.Share / orgs[0].Share)})
 		for _, n := range org.nodes {
 			down := map[bool]string{true: " (down)"}[n.Down]
 			if n.Node == org.Organization { // a node by itself
 				rows[len(rows)-1][0] += down
 				continue
 			}
-			row := []string{"  " + p.idName(n.Node) + down, "", sharePercent(n.Share), text.Faint(shareBar(n.Share / orgs[0].Share))}
+			row := []string{"  " + p.idName(n.Node) + down, "", text.Percent(n.Share), text.Faint(text.Bar(n.Share / orgs[0].Share))}
 			if quality == "mixed" {
 				row[1] = n.Quality
 			}
@@ -178,22 +177,4 @@ func (p printer) shareChart(s *shares, orgs []orgShareJSON) {
 		align = "lr"
 	}
 	p.table(align, rows)
-}
-
-func sharePercent(share float64) string {
-	if share > 0 && share < 0.00005 {
-		return "<0.01%"
-	}
-	return fmt.Sprintf("%.2f%%", 100*share)
-}
-
-// shareBar draws a fraction of the full width in eighths of a cell. Only zero
-// is invisible.
-func shareBar(fraction float64) string {
-	const width = 36
-	if !(fraction > 0) {
-		return ""
-	}
-	eighths := max(1, int(math.Round(fraction*width*8)))
-	return strings.Repeat("█", eighths/8) + [...]string{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"}[eighths%8]
 }
