@@ -18,7 +18,10 @@ import (
 type Scenario struct {
 	Protocol Protocol
 	Slots    int // at most 1,000
-	Seed     uint64
+
+	// Seed draws the delays and chooses the leaders. In SCP, seeds 0 and 1 have the
+	// leaders of slots 1 and up, seed 2 those of slots 1,001 and up, and so on.
+	Seed uint64
 
 	Down quorum.NodeSet // never start
 

@@ -43,5 +43,9 @@ func buildSCP(s Scenario) (sim.Protocol, error) {
 	if s.Preimage == "" && (s.PreimageDelay != 0 || !s.Withhold.Empty()) {
 		return nil, errors.New("pre-images can be delayed or withheld only if a step needs them")
 	}
-	return scp.Protocol(scp.Options{Rule: rule, Preimage: scp.Preimage(step), PreimageDelay: s.PreimageDelay, Withhold: s.Withhold}), nil
+	return scp.Protocol(scp.Options{
+		Rule: rule, Preimage: scp.Preimage(step), PreimageDelay: s.PreimageDelay, Withhold: s.Withhold,
+		// Every rule hashes the slot's number, and no two seeds from 1 on share one.
+		SlotOffset: (max(s.Seed, 1) - 1) * maxSlots,
+	}), nil
 }

@@ -18,6 +18,10 @@ import (
 type Options struct {
 	Rule leader.Rule
 
+	// SlotOffset is added to a slot's number where it is hashed to choose leaders,
+	// as if the run began that much later in the network's life.
+	SlotOffset uint64
+
 	Preimage      Preimage
 	PreimageDelay time.Duration  // how long fetching one takes
 	Withhold      quorum.NodeSet // never get those of a first round's proposals

@@ -32,7 +32,7 @@ func (n *node) newSlot(index uint64) *slot {
 
 func (s *slot) start() {
 	s.running, s.began = true, s.host.Now()
-	s.nomination.schedule = s.election.Start(s.index, []byte(s.previous))
+	s.nomination.schedule = s.election.Start(s.options.SlotOffset+s.index, []byte(s.previous))
 	s.nomination.nextRound()
 	s.advance()
 }

@@ -28,7 +28,7 @@ func (f *scenarioFlags) register(cmd *cobra.Command) {
 	cli.ChoiceVar(cmd, (*string)(&f.Protocol), "protocol", string(replay.SCP), "run the protocol `NAME`, or compare them", cli.WordsOf(append(replay.Protocols(), allProtocols))...)
 	cli.ChoiceVar(cmd, (*string)(&f.Commit), "commit", string(replay.OnQuorum), "commit a Sailfish leader on the votes of a `SET`", "quorum", "blocking")
 	flags.IntVar(&f.Slots, "slots", 1, "decide `N` consecutive slots")
-	flags.Uint64Var(&f.Seed, "seed", cli.DefaultSeed, "draw delays and losses from the seed `N`")
+	flags.Uint64Var(&f.Seed, "seed", cli.DefaultSeed, "draw leaders, delays and losses from the seed `N`")
 	flags.StringArrayVar(&f.partition, "partition", nil, "cut `NODES` off from the rest; repeat it, or write a,b/c,d, for more sides")
 	flags.DurationVar(&f.partitionAt, "partition-at", 0, "begin the partition at the virtual `TIME`")
 	flags.DurationVar(&f.heal, "heal", 0, "end the partition at the virtual `TIME` (default never)")
