@@ -58,6 +58,7 @@ type Scenario struct {
 
 	watch    quorum.NodeSet
 	oneValue bool
+	overtime func(sim.Machine)
 }
 
 // A Partition cuts the links between its sides. The nodes that it does not list
@@ -133,7 +134,7 @@ func (s Scenario) config(net *quorum.Network, members quorum.NodeSet) sim.Config
 	c := sim.Config{
 		Net: net, Members: members, Down: s.Down, Faulty: s.Faulty, Watch: s.watch, OneValue: s.oneValue,
 		Links: sim.Links{Delay: s.Delay, Loss: s.Loss, Duplicate: s.Duplicate, Reorder: s.Reorder},
-		Slots: s.Slots, Seed: s.Seed, Patience: s.Patience, Protocol: string(s.Protocol), Trace: s.Trace,
+		Slots: s.Slots, Seed: s.Seed, Patience: s.Patience, Overtime: s.overtime, Protocol: string(s.Protocol), Trace: s.Trace,
 	}
 	for _, p := range s.Partitions {
 		c.Partitions = append(c.Partitions, sim.Partition(p))

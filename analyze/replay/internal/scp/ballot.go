@@ -91,8 +91,8 @@ func (b *balloting) acceptPrepared() (changed bool) {
 	return changed
 }
 
-// confirmPrepared raises h. The node's own message has to be part of the quorum,
-// so h never exceeds the ballot.
+// confirmPrepared raises h, but never above the ballot. Unless it is waived, the
+// node's own message in the quorum sees to that already.
 func (b *balloting) confirmPrepared() (changed bool) {
 	if b.phase != typePrepare {
 		return false
@@ -102,7 +102,8 @@ func (b *balloting) confirmPrepared() (changed bool) {
 		if b.h != nil {
 			floor = atMost(x, *b.h)
 		}
-		if n := b.tally.highest(floor, func(p *pledges) int64 { return p.acceptsPrepare(x) }, b.tally.quorum); n > floor {
+		n := b.tally.highest(floor, func(p *pledges) int64 { return p.acceptsPrepare(x) }, b.tally.quorum)
+		if n = min(n, atMost(x, b.ballot)); n > floor {
 			b.h, changed = &ballot{uint32(n), x}, true
 			b.note("confirmed as prepared", x)
 			b.endNomination()

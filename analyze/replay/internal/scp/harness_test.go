@@ -83,7 +83,13 @@ func testOptions() Options {
 // pass, and the "> OUTPUT" lines after each are all that the node does in reply.
 func play(t *testing.T, network, self string, o Options, transcript string) {
 	t.Helper()
-	net, b, slot := example(t, network), &bench{t: t}, uint64(1)
+	playOn(t, example(t, network), self, o, transcript)
+}
+
+// playOn is play on any network. The line "waive" calls WaiveOwnMessage.
+func playOn(t *testing.T, net *quorum.Network, self string, o Options, transcript string) {
+	t.Helper()
+	b, slot := &bench{t: t}, uint64(1)
 	r := newRun(newRoster(net, net.All(), anySignature), 2, o)
 	v, _ := net.Index(self)
 	var err error
@@ -110,6 +116,8 @@ func play(t *testing.T, network, self string, o Options, transcript string) {
 			b.wait(must(time.ParseDuration(d)))
 		} else if n, ok := strings.CutPrefix(line, "slot "); ok {
 			slot = uint64(number(n))
+		} else if line == "waive" {
+			WaiveOwnMessage(b.node)
 		} else {
 			senders, text, _ := strings.Cut(line, ": ")
 			for id := range strings.SplitSeq(senders, ",") {

@@ -106,6 +106,7 @@ type node struct {
 	previous string // the value of the slot before it
 	slots    map[uint64]*slot
 	held     map[string]bool // pre-images by hash: false while awaited
+	waived   bool            // see WaiveOwnMessage
 }
 
 func (r *run) newNode(h host, v int, set *quorum.Set, watch func(*statement)) (*node, error) {

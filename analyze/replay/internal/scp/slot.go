@@ -25,8 +25,8 @@ type slot struct {
 func (n *node) newSlot(index uint64) *slot {
 	s := &slot{node: n, index: index}
 	peers := len(n.roster.nodes)
-	s.nomination = &nomination{slot: s, tally: newTally(peers, n.place, n.slices)}
-	s.balloting = &balloting{slot: s, tally: newTally(peers, n.place, n.slices), accepted: map[string]int64{}}
+	s.nomination = &nomination{slot: s, tally: newTally(peers, n.place, n.slices, n.waived)}
+	s.balloting = &balloting{slot: s, tally: newTally(peers, n.place, n.slices, n.waived), accepted: map[string]int64{}}
 	return s
 }
 

@@ -16,11 +16,12 @@ type tally struct {
 	values  []string     // all that those nodes have named
 	opened  map[*sliceSet]bool
 	in      []bool // scratch: who has issued the message in question
+	waived  bool   // see WaiveOwnMessage
 }
 
-func newTally(peers, self int, own *sliceSet) *tally {
+func newTally(peers, self int, own *sliceSet, waived bool) *tally {
 	t := &tally{
-		self: self, own: own, opened: map[*sliceSet]bool{},
+		self: self, own: own, waived: waived, opened: map[*sliceSet]bool{},
 		latest: make([]*statement, peers), trusted: make([]bool, peers), in: make([]bool, peers),
 	}
 	t.trusted[self] = true
@@ -100,7 +101,7 @@ func (t *tally) quorum(issued claim) bool { return t.quorumVouched(issued, nil) 
 // quorumVouched is quorum with the slices ignored of each sender that has
 // confirmed the statement, and so has checked them already.
 func (t *tally) quorumVouched(issued, confirmed claim) bool {
-	if own := t.latest[t.self]; own == nil || !issued(&own.pledges) {
+	if own := t.latest[t.self]; !t.waived && (own == nil || !issued(&own.pledges)) {
 		return false
 	}
 	t.mark(issued)

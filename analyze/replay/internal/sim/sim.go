@@ -73,6 +73,10 @@ type Config struct {
 	Seed     uint64
 	Patience time.Duration // how long to wait after the last decision, heal or crash
 
+	// Overtime, if set, is called with each machine when the run has halted. The
+	// run then goes on, with as much patience again.
+	Overtime func(Machine)
+
 	Protocol string    // its name, for the trace
 	Trace    io.Writer // may be nil
 }
@@ -121,12 +125,26 @@ func Run(ctx context.Context, c Config, protocol Protocol) (*Result, error) {
 		}
 		w.queue.push(event{kind: start, to: e})
 	}
+	err := w.play(ctx)
+	if err == nil && w.result.Outcome == Halted && w.Overtime != nil {
+		w.beginOvertime()
+		err = w.play(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &w.result, w.trace.end(w.now, w.result.Outcome)
+}
+
+// play handles the events up to the deadline, and judges the run so far.
+func (w *World) play(ctx context.Context) error {
 	for !w.queue.empty() {
 		if ctx.Err() != nil {
-			return nil, ctx.Err()
+			return ctx.Err()
 		}
 		ev := w.queue.pop()
 		if ev.at > w.deadline || w.judge.undecided == 0 {
+			w.queue.push(ev) // for overtime
 			break
 		}
 		w.now = ev.at
@@ -134,7 +152,16 @@ func Run(ctx context.Context, c Config, protocol Protocol) (*Result, error) {
 	}
 	w.result.Timeline = w.timeline.moments
 	w.judge.conclude(&w.result)
-	return &w.result, w.trace.end(w.now, w.result.Outcome)
+	return nil
+}
+
+func (w *World) beginOvertime() {
+	w.now, w.deadline = w.deadline, w.deadline+w.Patience
+	for _, e := range w.envs {
+		if w.now < e.crashAt {
+			w.Overtime(e.machine)
+		}
+	}
 }
 
 func (w *World) handle(ev event) {
