@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
@@ -21,13 +22,17 @@ type Replay struct {
 	Halt    *replay.Halt
 
 	Runs []SeededRun // all that were tried, if more than one
+
+	DraftRule replay.DraftRule      // that alone keeps the run halted, if any
+	Check     *analyze.Intersection // check's answer, if every run agreed
 }
 
 // A SeededRun is how one of several runs ended.
 type SeededRun struct {
-	Seed    uint64         `json:"seed"`
-	Outcome replay.Outcome `json:"outcome"`
-	Failed  bool           `json:"-"`
+	Seed      uint64           `json:"seed"`
+	Outcome   replay.Outcome   `json:"outcome"`
+	DraftRule replay.DraftRule `json:"draft_rule,omitempty"`
+	Failed    bool             `json:"-"`
 }
 
 // Doubts lists where the replay went against the witness or the protocol.
@@ -54,10 +59,12 @@ func (r *Replay) Doubts() (doubts []string) {
 func (r *Replay) Severity() int {
 	switch {
 	case len(r.Doubts()) > 0:
-		return 3
+		return 4
 	case r.Staging != nil || r.Result.Outcome == replay.Agreed:
 		return 0
 	case r.Result.Outcome == replay.Forked:
+		return 3
+	case r.DraftRule == "":
 		return 2
 	}
 	return 1
@@ -79,6 +86,8 @@ func (p *Printer) Replay(r *Replay) {
 	if r.Note != "" {
 		p.Line("\n%s", text.Safe(r.Note))
 	}
+	p.DraftHalt(r)
+	p.DespiteAgreement(r.Check)
 	for _, doubt := range r.Doubts() {
 		p.Line("\n%s", text.Bad(text.Safe(doubt)+"."))
 	}
@@ -103,7 +112,11 @@ func (p *Printer) runs(r *Replay) {
 	}
 	counts := map[replay.Outcome]int{}
 	var failed []string
+	byDraft := 0
 	for _, run := range r.Runs {
+		if run.DraftRule != "" {
+			byDraft++
+		}
 		if counts[run.Outcome]++; run.Failed {
 			failed = append(failed, fmt.Sprintf("%d (%s)", run.Seed, run.Outcome))
 		}
@@ -114,6 +127,9 @@ func (p *Printer) runs(r *Replay) {
 	}
 	if len(failed) > 0 {
 		p.Line("%s %s", text.Bad("Failing seeds:"), strings.Join(failed, ", "))
+	}
+	if byDraft > 0 {
+		p.Line("A rule of the draft that stellar-core does not have causes %d of %s.", byDraft, prose.Count(counts[replay.Halted], "halt"))
 	}
 	p.Line("This is the run with --seed %d.\n", r.Result.Seed)
 }

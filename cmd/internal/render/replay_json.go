@@ -1,6 +1,7 @@
 package render
 
 import (
+	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/quorum"
 )
@@ -12,6 +13,8 @@ type ReplayJSON struct {
 	runJSON
 	*findingJSON
 	*sweepJSON
+	DraftRule   replay.DraftRule `json:"draft_rule,omitempty"`
+	Check       analyze.Verdict  `json:"check,omitempty"`
 	Note        string           `json:"note,omitempty"`
 	Timeline    []momentJSON     `json:"timeline"`
 	Assumptions *AssumptionsJSON `json:"assumptions,omitempty"`
@@ -66,6 +69,10 @@ func (r *Replay) JSON(net *quorum.Network) *ReplayJSON {
 		return nil
 	}
 	out := &ReplayJSON{Protocol: r.Result.Protocol, Seed: r.Result.Seed, runJSON: newRunJSON(net, r.Result), Note: r.Note, Timeline: []momentJSON{}}
+	out.DraftRule = r.DraftRule
+	if r.Check != nil {
+		out.Check = r.Check.Verdict
+	}
 	for _, m := range r.Result.Timeline {
 		out.Timeline = append(out.Timeline, momentJSON{m.First.Milliseconds(), m.Last.Milliseconds(), m.Slot, m.Action, m.Value, net.IDs(m.Nodes), m.Lying})
 	}

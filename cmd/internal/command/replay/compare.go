@@ -52,6 +52,9 @@ func (c *replayCommand) compare(cmd *cobra.Command, in *cli.Input, play cli.Play
 		}
 		rows = append(rows, shown)
 	}
+	if err := checkAgreed(cmd.Context(), checkBudget, in.Network, s, rows...); err != nil {
+		return err
+	}
 	var code cli.ExitCode
 	for _, row := range rows {
 		if c.asJSON {

@@ -86,6 +86,12 @@ func (p printer) comparison(replays []*render.Replay) {
 		p.Line("\n%s", text.Safe(note))
 	}
 	for _, r := range replays {
+		p.DraftHalt(r)
+	}
+	if i := slices.IndexFunc(replays, func(r *render.Replay) bool { return r.Check != nil }); i >= 0 {
+		p.DespiteAgreement(replays[i].Check)
+	}
+	for _, r := range replays {
 		for _, doubt := range r.Doubts() {
 			p.Line("\n%s", text.Bad(text.Safe(string(r.Result.Protocol)+": "+doubt+".")))
 		}

@@ -91,6 +91,13 @@ func (f *findingFlags) options(cmd *cobra.Command, in *cli.Input, assumed *rende
 func plainPlayer(net *quorum.Network, note string) cli.Player {
 	return func(ctx context.Context, s replay.Scenario) (*render.Replay, error) {
 		r, err := replay.Run(ctx, net, s)
-		return &render.Replay{Result: r, Note: note}, err
+		if err != nil {
+			return nil, err
+		}
+		rule, err := replay.DraftRuleBehind(ctx, net, s, r)
+		if cli.Stopped(err) {
+			err = nil // the halt stands, with no cause named
+		}
+		return &render.Replay{Result: r, Note: note, DraftRule: rule}, err
 	}
 }

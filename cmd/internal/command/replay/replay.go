@@ -31,8 +31,9 @@ func New() *cobra.Command {
 		Short: "Run consensus on the network and watch it agree, fork or halt",
 		Long: `Replay runs the Stellar Consensus Protocol on every node of the network, in a
 simulator with virtual time, and prints who did what and when. The same seed
-gives the same run. With --protocol it runs HotStuff or Sailfish on the core
-instead, or compares all three.
+gives the same run, and another seed draws other leaders and delays. With
+--protocol it runs HotStuff or Sailfish on the core instead, or compares all
+three. If every run agrees on a network that check calls split, it says so.
 
 With --finding it works out a smallest splitting or blocking set, stages the
 attack, and runs a control that must not show the fault.
@@ -91,6 +92,9 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := checkAgreed(cmd.Context(), checkBudget, in.Network, s, shown); err != nil {
+		return err
+	}
 	if c.asJSON {
 		if err := render.JSON(cmd.OutOrStdout(), shown.JSONWith(in.Network, assumed)); err != nil {
 			return err
@@ -137,7 +141,7 @@ func (c *replayCommand) sweep(cmd *cobra.Command, play cli.Player, s replay.Scen
 			if shown == nil || r.Severity() > shown.Severity() {
 				shown = r
 			}
-			runs = append(runs, render.SeededRun{Seed: s.Seed, Outcome: r.Result.Outcome, Failed: r.Severity() > 0})
+			runs = append(runs, render.SeededRun{Seed: s.Seed, Outcome: r.Result.Outcome, DraftRule: r.DraftRule, Failed: r.Severity() > 0})
 			s.Seed++
 		}
 		s.Seed = shown.Result.Seed
