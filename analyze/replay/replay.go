@@ -71,6 +71,10 @@ func Run(ctx context.Context, net *quorum.Network, s Scenario) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
+	return p.run(ctx, net, s)
+}
+
+func (p adapter) run(ctx context.Context, net *quorum.Network, s Scenario) (*Result, error) {
 	if err := s.validate(net); err != nil {
 		return nil, err
 	}

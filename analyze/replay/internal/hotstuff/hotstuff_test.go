@@ -70,6 +70,13 @@ func (s *stage) propose(name string, height uint64, parent *block) *block {
 	return s.proposeWith(name, height, s.certify(parent, 1, 2, 3))
 }
 
+// votesFor sends votes to the replica, as if it led the next height.
+func (s *stage) votesFor(b *block, voters ...int) {
+	for _, v := range s.certify(b, voters...).Votes {
+		s.send(int(v.Seat), &message{Vote: &vote{b.hash(), v.Bytes}})
+	}
+}
+
 func (s *stage) moveTo(view uint64) {
 	for v := 1; v <= 3; v++ {
 		s.send(v, &message{NewView: &newView{View: view}})
@@ -111,6 +118,43 @@ func TestRules(t *testing.T) {
 			s.propose("next", 5, nil)
 			s.moveTo(2)
 		}, []string{"next"}, nil},
+		"a gap below the newest certificate commits nothing": {func(s *stage) {
+			s.propose("z", 5, s.propose("y", 4, s.propose("x", 2, s.propose("w", 1, nil))))
+		}, []string{"w", "x", "y", "z"}, nil},
+		"a certificate as high as the lock does not override it": {func(s *stage) {
+			s.propose("y", 3, s.propose("x", 2, s.propose("w", 1, nil)))
+			s.propose("z", 4, s.propose("rival", 1, nil))
+		}, []string{"w", "x", "y"}, nil},
+		"a block is higher than its parent": {func(s *stage) {
+			s.propose("y", 3, s.propose("x", 1, s.propose("w", 1, nil)))
+		}, []string{"w"}, nil},
+		"one replica cannot change the view": {func(s *stage) {
+			s.propose("next", 5, nil)
+			s.send(1, &message{NewView: &newView{View: 2}})
+		}, nil, nil},
+		"a block that is passed on needs a certificate too": {func(s *stage) {
+			y := s.propose("y", 3, s.propose("x", 2, s.propose("w", 1, nil)))
+			s.send(1, &message{Block: &block{4, "z", s.certify(y, 1, 2)}})
+		}, []string{"w", "x", "y"}, nil},
+		"so does a new-view message": {func(s *stage) {
+			w := s.propose("w", 4, nil)
+			s.send(1, &message{NewView: &newView{2, s.certify(w, 1, 2)}})
+			s.propose("next", 5, nil)
+		}, []string{"w"}, nil},
+		"a blocking set of votes is no certificate": {func(s *stage) {
+			s.votesFor(s.propose("w", 4, nil), 1, 2)
+			s.propose("next", 5, nil)
+		}, []string{"w"}, nil},
+		"a quorum of votes is one": {func(s *stage) {
+			s.votesFor(s.propose("w", 4, nil), 1, 2, 3)
+			s.propose("next", 5, nil)
+		}, []string{"w", "next"}, nil},
+		"a vote needs its sender's signature": {func(s *stage) {
+			w := s.propose("w", 4, nil)
+			s.votesFor(w, 1, 2)
+			s.send(3, &message{Vote: &vote{Block: w.hash()}})
+			s.propose("next", 5, nil)
+		}, []string{"w"}, nil},
 		"only the leader proposes": {func(s *stage) {
 			s.send(2, &message{Proposal: &block{Height: 1}})
 		}, nil, nil},

@@ -151,6 +151,25 @@ func TestMonitorsCatchBrokenRules(t *testing.T) {
 	}
 }
 
+func TestEverySimulatedRunIsMonitored(t *testing.T) {
+	net := example(t, "four")
+	config := sim.Config{
+		Net: net, Members: net.All(), Slots: 1, Patience: time.Minute,
+		Partitions: []sim.Partition{{Sides: []quorum.NodeSet{quorum.NewNodeSet(0, 1)}}},
+	}
+	r := must(sim.Run(t.Context(), config, func(w *sim.World) func(*sim.Env) (sim.Machine, error) {
+		build := Protocol(testOptions())(w)
+		return func(e *sim.Env) (sim.Machine, error) {
+			m := must(build(e))
+			m.(*node).slices.k = 2 // each side of the partition takes itself for a quorum
+			return m, nil
+		}
+	}))
+	if !slices.ContainsFunc(r.Violations, func(v string) bool { return strings.HasPrefix(v, "Agreement") }) {
+		t.Errorf("the run %s with the violations %q", r.Outcome, r.Violations)
+	}
+}
+
 // The same contradiction is a violation or not, by how many nodes lie.
 func TestMonitorsBindOnlyNodesThatAreGuaranteedSafety(t *testing.T) {
 	net := example(t, "four")

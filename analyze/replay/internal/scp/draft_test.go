@@ -1,6 +1,10 @@
 package scp
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/quorate/quorate/quorum"
+)
 
 // These tests follow the draft section by section. Unless they say otherwise,
 // node a runs among four that each need three, so any two others block it. In
@@ -38,6 +42,20 @@ func TestSliceInfrastructure(t *testing.T) {
 		v3: nominate accepted=x
 		v4: nominate accepted=x
 		> prepare 1x`)
+}
+
+// Each node needs the next, so b's message counts only once d has backed c's.
+func TestQuorumThresholdIsRecursive(t *testing.T) {
+	var chain []quorum.Node
+	for id, next := range map[string]string{"a": "b", "b": "c", "c": "d", "d": "e", "e": "d"} {
+		chain = append(chain, quorum.Node{ID: id, QuorumSet: &quorum.Set{Threshold: 1, Validators: []string{next}}})
+	}
+	playOn(t, must(quorum.New(chain)), "a", testOptions(), `
+		b: prepare 1x p=1x
+		> prepare 1x p=1x
+		c,d: prepare 1x p=1x
+		e: prepare 1x p=1x
+		> prepare 1x p=1x h=1 c=1`)
 }
 
 func TestFederatedVoting(t *testing.T) {
@@ -209,6 +227,14 @@ func TestPrepareHCounterAndCCounter(t *testing.T) {
 			b: prepare 2y p=1x
 			c: prepare 2z p=1x
 			> prepare 2x p=1x h=1`,
+		"an aborted ballot gets no vote to commit": balloting1x + `
+			b,c: prepare 1y p=1y a=1
+			> prepare 1x p=1x h=1`,
+		"votes to commit end at hCounter": votedCommit1x + `
+			wait 2s
+			> prepare 2x p=1x h=1 c=1
+			b,c: prepare 2x p=2x h=1 c=1
+			> commit 2x p=2 h=1 c=1`,
 		"an aborted ballot is not accepted as committed": votedCommit1x + `
 			b: prepare 1y p=1y
 			c: prepare 1y p=1y
@@ -231,6 +257,14 @@ func TestPrepareHCounterAndCCounter(t *testing.T) {
 			b: prepare 2y
 			b,c: prepare 1x`,
 	})
+	t.Run("c is reset when its abort is accepted", func(t *testing.T) {
+		play(t, "draft", "v1", testOptions(), `
+			v2,v3,v4: prepare 1x p=1x
+			> prepare 1x p=1x
+			> prepare 1x p=1x h=1 c=1
+			v2: prepare 2y p=2y
+			> prepare 2x p=1y a=1 h=1`)
+	})
 }
 
 func TestCommitMessage(t *testing.T) {
@@ -240,6 +274,12 @@ func TestCommitMessage(t *testing.T) {
 			> commit 2x p=1 h=1 c=1
 			b,c: prepare 2x p=2x h=2 c=1
 			> commit 2x p=2 h=2 c=1`,
+		"accepted commits end at hCounter, though votes go on": acceptedCommit1x + `
+			wait 2s
+			> commit 2x p=1 h=1 c=1
+			b,c: commit 2x p=2 h=1 c=1
+			> externalize 1x h=1
+			> decide 1 x`,
 		"the value can no longer change": acceptedCommit1x + `
 			b,c: prepare 5y p=5y
 			> commit 5x p=1 h=1 c=1`,
