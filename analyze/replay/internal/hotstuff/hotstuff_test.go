@@ -126,7 +126,7 @@ func TestRules(t *testing.T) {
 			s.propose("z", 4, s.propose("rival", 1, nil))
 		}, []string{"w", "x", "y"}, nil},
 		"a block is higher than its parent": {func(s *stage) {
-			s.propose("y", 3, s.propose("x", 1, s.propose("w", 1, nil)))
+			s.propose("z", 4, s.propose("y", 3, s.propose("x", 1, s.propose("w", 1, nil))))
 		}, []string{"w"}, nil},
 		"one replica cannot change the view": {func(s *stage) {
 			s.propose("next", 5, nil)

@@ -83,7 +83,7 @@ func TestBroadcastRules(t *testing.T) {
 		"a quorum of readies delivers":          {"c supply x, b ready x, c ready x", "ready x", "x"},
 		"a missing vertex is asked of echoers":  {"d echo x, b ready x, c ready x, d ready x", "ready x, request x", ""},
 		"a vertex is supplied on request":       {"b propose x, d request x, d request y", "echo x, supply x", ""},
-		"one vertex is delivered in a position": {"c supply x, c supply y, b ready x, c ready x, d ready x, b ready y, c ready y, d ready y", "ready x", "x"},
+		"one vertex is delivered in a position": {"c supply x, c supply y, b ready y, c ready y, b ready x, c ready x, d ready x", "ready y", "x"},
 	} {
 		if heard, delivered := replies(t, c.steps); strings.Join(heard, ", ") != c.heard || delivered != c.delivered {
 			t.Errorf("%s: a sent %q and delivered %q, want %q and %q", name, heard, delivered, c.heard, c.delivered)

@@ -58,6 +58,16 @@ func TestQuorumThresholdIsRecursive(t *testing.T) {
 		> prepare 1x p=1x h=1 c=1`)
 }
 
+func TestANodeWithNoSliceAcceptsNothing(t *testing.T) {
+	pair := []string{"b", "c"}
+	net := must(quorum.New([]quorum.Node{
+		{ID: "a", QuorumSet: &quorum.Set{Threshold: 3, Validators: pair}},
+		{ID: "b", QuorumSet: &quorum.Set{Threshold: 2, Validators: pair}},
+		{ID: "c", QuorumSet: &quorum.Set{Threshold: 2, Validators: pair}},
+	}))
+	playOn(t, net, "a", testOptions(), "b,c: externalize 1x h=1")
+}
+
 func TestFederatedVoting(t *testing.T) {
 	scenarios(t, map[string]string{
 		"vote, accept, confirm": `
@@ -287,6 +297,23 @@ func TestCommitMessage(t *testing.T) {
 			b,c: commit 3y p=3 h=3 c=2
 			> externalize 2y h=3
 			> decide 1 y`,
+	})
+	const votedCommit = `
+		v2,v3,v4: prepare 1x p=1x
+		> prepare 1x p=1x
+		> prepare 1x p=1x h=1 c=1
+	`
+	t.Run("the first commit accepted is not above h", func(t *testing.T) {
+		play(t, "draft", "v1", testOptions(), votedCommit+`
+			v2: commit 2x p=2 h=2 c=2
+			> prepare 2x p=2x h=1 c=1`)
+	})
+	t.Run("the range does not bridge a gap", func(t *testing.T) {
+		play(t, "draft", "v1", testOptions(), votedCommit+`
+			v2: commit 1x p=1 h=1 c=1
+			> commit 1x p=1 h=1 c=1
+			v2: commit 3x p=3 h=3 c=3
+			> commit 3x p=3 h=3 c=3`)
 	})
 	t.Run("accepting a commit waits for prepare to be confirmed", func(t *testing.T) {
 		play(t, "draft", "v1", testOptions(), `
