@@ -18,6 +18,10 @@ import (
 type Options struct {
 	Rule leader.Rule
 
+	// SlotOffset is added to a slot's number where it is hashed to choose leaders,
+	// as if the run began that much later in the network's life.
+	SlotOffset uint64
+
 	Preimage      Preimage
 	PreimageDelay time.Duration  // how long fetching one takes
 	Withhold      quorum.NodeSet // never get those of a first round's proposals
@@ -102,6 +106,7 @@ type node struct {
 	previous string // the value of the slot before it
 	slots    map[uint64]*slot
 	held     map[string]bool // pre-images by hash: false while awaited
+	waived   bool            // see WaiveOwnMessage
 }
 
 func (r *run) newNode(h host, v int, set *quorum.Set, watch func(*statement)) (*node, error) {
