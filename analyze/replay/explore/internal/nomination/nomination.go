@@ -40,6 +40,11 @@ const (
 func bit(f fact, value int) uint64     { return 1 << (int(f) + value) }
 func valuesOf(w uint64, f fact) uint64 { return w >> f & (1<<maxValues - 1) }
 
+// mayVote reports whether a node has no candidate yet. The specification's
+// algorithm asks this only of a follower, but its text and the draft ask it of a
+// leader too, and the stall that it describes depends on that.
+func mayVote(w uint64) bool { return valuesOf(w, confirmed) == 0 }
+
 // A Model is nomination among given nodes.
 type Model struct {
 	sys      *system.System
@@ -98,7 +103,7 @@ func (m *Model) Next(_ context.Context, s search.State, emit func(search.State, 
 		if m.preimage == Vote {
 			values &= valuesOf(s[v], holds)
 		}
-		if valuesOf(s[v], confirmed) == 0 {
+		if mayVote(s[v]) {
 			step(v, values<<voted, search.Move{Kind: echo, Nodes: system.One(leader), A: int(values)})
 		}
 	}
@@ -115,7 +120,9 @@ func (m *Model) Next(_ context.Context, s search.State, emit func(search.State, 
 			if m.sys.Faulty != 0 {
 				follow(v, m.sys.Faulty.First(), 1<<x)
 			}
-			step(v, bit(holds, x)|bit(voted, x), search.Move{Kind: propose, A: 1 << x})
+			if mayVote(s[v]) {
+				step(v, bit(holds, x)|bit(voted, x), search.Move{Kind: propose, A: 1 << x})
+			}
 			if mayAccept.Has(v) {
 				step(v, bit(accepted, x), search.Move{Kind: accept, A: 1 << x})
 			}

@@ -25,6 +25,11 @@ func reachable(t *testing.T, m *Model, from four, allowed func(before, after fou
 	return states
 }
 
+// withheld allows every move but those that spread the first value's pre-image.
+func withheld(before, after four, _ search.Move) bool {
+	return who(before[:], holds, 0) == who(after[:], holds, 0)
+}
+
 // The fixpoints must agree with a search of what can follow each state.
 func TestOutlookMatchesASecondSearch(t *testing.T) {
 	net, _ := fixtures.Example("four")
@@ -37,11 +42,8 @@ func TestOutlookMatchesASecondSearch(t *testing.T) {
 				continue
 			}
 			for property, allowed := range map[int]func(before, after four, move search.Move) bool{
-				quorumEnters: func(before, after four, move search.Move) bool {
-					return who(before[:], holds, 0) == who(after[:], holds, 0) && !who(before[:], confirmed, 0).Has(move.Node) ||
-						move.Kind == accept
-				},
-				allEnter: func(_, _ four, move search.Move) bool { return move.Kind != propose && move.Kind != echo },
+				quorumEnters: withheld,
+				allEnter:     func(_, _ four, move search.Move) bool { return move.Kind != propose && move.Kind != echo },
 			} {
 				var entered system.Set
 				for _, later := range reachable(t, m, s, allowed) {
@@ -52,5 +54,40 @@ func TestOutlookMatchesASecondSearch(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// Where the first value is stuck, no-stall must fail exactly when the model's own
+// moves cannot bring a quorum to a second one. They always could if a node with a
+// candidate were free to propose.
+func TestNoStallMatchesTheMoves(t *testing.T) {
+	net, _ := fixtures.Example("four")
+	sys, _ := system.New(net, quorum.NodeSet{}, quorum.NodeSet{})
+	one, _ := New(sys, 1, Confirm)
+	two, _ := New(sys, 2, Confirm)
+	var stalls, recoveries int
+	for _, s := range reachable(t, one, four{}, func(four, four, search.Move) bool { return true }) {
+		o := one.outlook(s[:])
+		if o.now == 0 || !slices.IsSorted(s[:]) || sys.IsQuorum(o.future[quorumEnters]) {
+			continue
+		}
+		for v := range s {
+			s[v] |= bit(holds, 1)
+		}
+		var entered system.Set
+		for _, later := range reachable(t, two, s, withheld) {
+			entered |= who(later[:], confirmed, 0) | who(later[:], confirmed, 1)
+		}
+		if entered != o.future[noStall] {
+			t.Fatalf("state %x: fixpoint %b, search %b", s, o.future[noStall], entered)
+		}
+		if sys.IsQuorum(entered) {
+			recoveries++
+		} else {
+			stalls++
+		}
+	}
+	if stalls == 0 || recoveries == 0 {
+		t.Errorf("%d states stall and %d recover; want some of each", stalls, recoveries)
 	}
 }
