@@ -75,9 +75,13 @@ type Result struct {
 	Limit      Limit // empty unless one was reached
 	States     int   // those that differ only by interchangeable nodes count once
 	Depth      int   // the steps to the farthest of them
-	// Decides reports whether any node decides in any state found. If none does,
-	// the properties were never at stake.
+	// Decides reports whether any node decides in any state found.
 	Decides bool
+	// Gaps is what the search never put to the test, if it was exhaustive.
+	Gaps []Gap
+	// Vacuous reports that a verdict of Holds shows little: the bounds keep a
+	// property from being at stake, none is at stake, or the broken rule is not reached.
+	Vacuous bool
 
 	Nodes   quorum.NodeSet // who took part
 	Options Options        // with the defaults filled in
@@ -138,6 +142,9 @@ func Run(ctx context.Context, net *quorum.Network, model Model, opts Options) (*
 		if checked>>i&1 != 0 {
 			r.Properties = append(r.Properties, Property{p.Name, p.Claim, verdict(s, 1<<i)})
 		}
+	}
+	if s.Exhaustive {
+		r.Gaps, r.Vacuous = findGaps(s, sys, instance, def.properties, checked, opts.Break)
 	}
 	if s.Violated != 0 {
 		gravest := bits.TrailingZeros(s.Violated)

@@ -47,7 +47,7 @@ func TestModelsHoldWithDecisionsAtStake(t *testing.T) {
 		{explore.Sailfish, explore.Options{Faulty: d, Commit: "blocking"}},
 		{explore.Sailfish, explore.Options{Faulty: d, Commit: "blocking", Break: "wait-for-all", Rounds: 5}},
 	} {
-		if r := run(t, example(t, "four"), c.model, c.opts); r.Verdict != explore.Holds || !r.Exhaustive || !r.Decides {
+		if r := run(t, example(t, "four"), c.model, c.opts); r.Verdict != explore.Holds || !r.Exhaustive || !r.Decides || r.Vacuous {
 			t.Errorf("%s with %+v: got %+v, %+v", c.model, c.opts, r, r.Counterexample)
 		}
 	}

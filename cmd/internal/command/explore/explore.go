@@ -45,7 +45,9 @@ Standard input is read only when FILE is "-".
 Rules that --break can switch off:
 ` + strings.Join(rules, "\n") + `
 
-Exit codes: 0 every property holds, 1 one is violated, 3 stopped at a limit.`,
+Exit codes: 0 every property holds, 1 one is violated, 3 stopped at a limit.
+If the properties hold only because they or the broken rule were never put to
+the test, the first line says "Untested" and the exit code is still 0.`,
 		Example: `  quorate explore balloting
   quorate explore balloting --faulty c,d --rounds 1
   quorate explore nomination --preimage confirm

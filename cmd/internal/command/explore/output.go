@@ -2,6 +2,7 @@ package explore
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/analyze/replay/explore"
@@ -24,6 +25,8 @@ type explorationJSON struct {
 	States      int                    `json:"states"`
 	Depth       int                    `json:"depth"`
 	Decides     bool                   `json:"decides"`
+	Vacuous     bool                   `json:"vacuous"`
+	Untested    []gapJSON              `json:"untested"`
 	Properties  []exploredProperty     `json:"properties"`
 	Violated    string                 `json:"violated,omitempty"`
 	Trace       []counterexampleStep   `json:"trace,omitempty"`
@@ -42,6 +45,13 @@ type exploredProperty struct {
 	Verdict explore.Verdict `json:"verdict"`
 }
 
+type gapJSON struct {
+	Property string `json:"property,omitempty"`
+	Rule     string `json:"rule,omitempty"`
+	Reason   string `json:"reason"`
+	Raise    string `json:"raise,omitempty"`
+}
+
 type counterexampleStep struct {
 	Action string   `json:"action"`
 	Nodes  []string `json:"nodes"`
@@ -56,7 +66,10 @@ func newExplorationJSON(net *quorum.Network, model explore.Model, r *explore.Res
 		Model: model, Verdict: r.Verdict, Holds: r.Verdict == explore.Holds,
 		Exhaustive: r.Exhaustive, Limit: r.Limit, States: r.States, Depth: r.Depth, Decides: r.Decides,
 		Nodes: net.IDs(r.Nodes), Rounds: o.Rounds, Values: o.Values, Preimage: o.Preimage, Commit: o.Commit, Break: o.Break,
-		Assumptions: a.JSON(net),
+		Vacuous: r.Vacuous, Untested: []gapJSON{}, Assumptions: a.JSON(net),
+	}
+	for _, gap := range r.Gaps {
+		out.Untested = append(out.Untested, gapJSON(gap))
 	}
 	for _, p := range r.Properties {
 		out.Properties = append(out.Properties, exploredProperty{p.Name, p.Verdict})
@@ -74,7 +87,12 @@ func newExplorationJSON(net *quorum.Network, model explore.Model, r *explore.Res
 func (p printer) exploration(model explore.Model, r *explore.Result, a render.Assumptions) {
 	paint := map[explore.Verdict]func(string) string{explore.Holds: text.Good, explore.Violated: text.Bad, explore.Undecided: text.Caution}
 	headline := map[explore.Verdict]string{explore.Holds: "Holds", explore.Violated: "Violated", explore.Undecided: "Undecided"}
-	p.Line("%s: %s.", paint[r.Verdict](headline[r.Verdict]), exploredInstance(model, r))
+	if r.Vacuous {
+		p.Line("%s: %s.", text.Caution("Untested"), shortfall(r.Gaps))
+		p.Line("No property fails in %s.", exploredInstance(model, r))
+	} else {
+		p.Line("%s: %s.", paint[r.Verdict](headline[r.Verdict]), exploredInstance(model, r))
+	}
 	p.Line("%s", exploredExtent(r))
 	p.Line("")
 	width := 0
@@ -82,8 +100,13 @@ func (p printer) exploration(model explore.Model, r *explore.Result, a render.As
 		width = max(width, len(property.Name))
 	}
 	for _, property := range r.Properties {
-		p.Line("  %s  %-*s  %s", paint[property.Verdict](fmt.Sprintf("%-9s", property.Verdict)), width, property.Name, text.Faint(property.Claim))
+		word, colour := string(property.Verdict), paint[property.Verdict]
+		if slices.ContainsFunc(r.Gaps, func(gap explore.Gap) bool { return gap.Property == property.Name }) {
+			word, colour = "untested", text.Caution
+		}
+		p.Line("  %s  %-*s  %s", colour(fmt.Sprintf("%-9s", word)), width, property.Name, text.Faint(property.Claim))
 	}
+	p.gaps(r.Gaps)
 	if c := r.Counterexample; c != nil {
 		p.Line("")
 		p.Line("A shortest counterexample to %s:", text.Bold(c.Property))

@@ -66,7 +66,11 @@ func (m *Model) Next(_ context.Context, s search.State, emit func(search.State, 
 			step := func(action int, after node) {
 				if after != n {
 					m.next[v] = uint64(after)
-					emit(m.next, search.Move{Kind: action, Node: v, A: int(b)})
+					move := search.Move{Kind: action, Node: v, A: int(b)}
+					if m.broken != "" {
+						move.Breach = m.breach(action, n, b, mayConfirm.Has(v))
+					}
+					emit(m.next, move)
 					m.next[v] = word
 				}
 			}
@@ -98,6 +102,19 @@ func (m *Model) Next(_ context.Context, s search.State, emit func(search.State, 
 func (m *Model) mayEnter(n node, b ballot) bool {
 	return m.counter(b) > m.counter(n.ballot()) && m.counter(n.h()) <= m.counter(b) &&
 		(n.h() == null || m.compatible(n.h(), b) || m.broken == KeepValue)
+}
+
+// breach says how far an action of n on b goes against the broken rule.
+func (m *Model) breach(action int, n node, b ballot, prepared bool) search.Breach {
+	switch {
+	case action == voteToCommit && !prepared:
+		return search.Telling
+	case action != increaseBallotCounter || n.h() == null || m.compatible(n.h(), b):
+		return search.Lawful
+	case n.has(votedCommit, n.h()):
+		return search.Telling
+	}
+	return search.Idle // the rule is there to protect a vote to commit
 }
 
 // aborted reports whether n has voted for, accepted or confirmed the

@@ -35,15 +35,16 @@ type flaw struct {
 // A tally lists, by statement and ballot, the honest nodes that have made it.
 type tally [externalized + 1][maxBallots + 1]system.Set
 
-func (m *Model) flaws(s search.State) (found [3]flaw, decided bool) {
-	var t tally
+func (t *tally) count(s search.State) {
 	for v, word := range s {
 		for i := range system.Set(word & (1<<ballotAt - 1)).All() {
 			t[i/maxBallots][i%maxBallots+1] |= system.One(v)
 		}
 	}
+}
+
+func (m *Model) flaws(s search.State, t *tally) (found [3]flaw) {
 	for b1 := ballot(1); int(b1) <= m.ballots; b1++ {
-		decided = decided || t[externalized][b1] != 0
 		if t[externalized][b1]|t[acceptedCommit][b1] == 0 {
 			continue
 		}
@@ -61,9 +62,9 @@ func (m *Model) flaws(s search.State) (found [3]flaw, decided bool) {
 	}
 	found[inductiveInvariant] = found[agreement]
 	for v := 0; v < len(s) && found[inductiveInvariant].format == ""; v++ {
-		found[inductiveInvariant] = m.invariant(s, &t, v)
+		found[inductiveInvariant] = m.invariant(s, t, v)
 	}
-	return found, decided
+	return found
 }
 
 // invariant checks the conjuncts of the inductive invariant at one node. Those
@@ -120,20 +121,55 @@ func (m *Model) mayCommit(s search.State, b ballot) bool {
 }
 
 // Judge implements [search.Model].
-func (m *Model) Judge(s search.State) (violated uint, decided bool) {
-	found, decided := m.flaws(s)
+func (m *Model) Judge(s search.State) (j search.Judgement) {
+	var t tally
+	t.count(s)
+	found := m.flaws(s, &t)
 	for property := range found {
 		if found[property].format != "" {
-			violated |= 1 << property
+			j.Violated |= 1 << property
 		}
 	}
-	return violated, decided
+	decisions, rival := 0, false
+	for b := ballot(1); int(b) <= m.ballots; b++ {
+		if deciders := t[externalized][b]; deciders != 0 {
+			// Of two decisions that differ, one is not for the first value.
+			decisions, rival = decisions+deciders.Len(), rival || !m.compatible(b, 1)
+		}
+		if t[acceptedCommit][b] != 0 && int(b) < m.ballots && !m.compatible(b, b+1) {
+			j.AtStake |= 1 << acceptNeverContradictory
+		}
+		if t[votedCommit][b] != 0 {
+			j.AtStake |= 1 << inductiveInvariant
+		}
+	}
+	if decisions > 1 && rival {
+		j.AtStake |= 1 << agreement
+	}
+	j.Decided = decisions > 0
+	return j
+}
+
+// Lack implements [search.Model].
+func (m *Model) Lack(property int) (string, search.Bound) {
+	raise := search.Rounds
+	if m.values == 1 {
+		raise = search.Values
+	}
+	switch property {
+	case agreement:
+		return "no state has two decisions that could differ", raise
+	case acceptNeverContradictory:
+		return "no node accepts as committed a ballot that another could abort", raise
+	}
+	return "no node votes to commit", search.NoBound
 }
 
 // Explain implements [search.Model].
 func (m *Model) Explain(s search.State, property int, name search.Namer) string {
-	found, _ := m.flaws(s)
-	f := found[property]
+	var t tally
+	t.count(s)
+	f := m.flaws(s, &t)[property]
 	if f.n2 == 0 {
 		return fmt.Sprintf(f.format, name(f.n1), m.spell(f.b1))
 	}

@@ -111,21 +111,41 @@ func (m *Model) propose(ctx context.Context, s search.State, t *tree, b block, e
 			continue
 		}
 		for justify := range t.lineage(parent) {
-			var willing system.Set
+			var safe system.Set
 			for v := range free.All() {
 				locked := lock(s[v])
-				if t.extends(parent, locked) || justify.height() > locked.height() || m.broken == SafeNode {
-					willing |= system.One(v)
+				if t.extends(parent, locked) || justify.height() > locked.height() {
+					safe |= system.One(v)
 				}
+			}
+			willing := safe
+			if m.broken == SafeNode {
+				willing = free
 			}
 			for voters := range m.sys.LeanQuorums(ctx, m.sys.Faulty, willing) {
 				copy(m.next, s)
 				m.add(m.next, b, parent, justify)
 				m.recordVotes(b, voters, t.justify[justify])
-				emit(m.next, search.Move{Kind: certify, Nodes: voters, A: int(b), B: int(parent), C: int(justify)})
+				move := search.Move{Kind: certify, Nodes: voters, A: int(b), B: int(parent), C: int(justify)}
+				if m.breaches(b, t.justify[justify], voters&m.sys.Honest&^safe) {
+					move.Breach = search.Telling
+				}
+				emit(m.next, move)
 			}
 		}
 	}
+}
+
+// breaches reports whether certifying b, whose three-chain starts at first, does
+// what the broken rule prevents. The unsafe voters go against their locks.
+func (m *Model) breaches(b, first block, unsafe system.Set) bool {
+	switch m.broken {
+	case DirectParent:
+		return first != genesis && b.height() != first.height()+2
+	case VoteOnce:
+		return b%2 == 0 // nobody is spent, so the first block's voters may be among these
+	}
+	return unsafe != 0
 }
 
 // recordVotes moves the voters' locks up to target. It forgets what can no

@@ -42,14 +42,41 @@ func (m *Model) conflict(t *tree) (one, other block, decided bool) {
 	return genesis, genesis, decided
 }
 
+// commitsTwice reports whether two three-chains that share no block both commit.
+// Those that share one commit ancestors of it, which cannot conflict.
+func (m *Model) commitsTwice(t *tree) bool {
+	var chains [2*maxHeight + 1]uint32
+	for tip := range t.blocks() {
+		b := m.commits(t, tip)
+		if b == genesis {
+			continue
+		}
+		chains[tip] = 1<<tip | 1<<t.justify[tip] | 1<<b
+		for _, earlier := range chains[:tip] {
+			if earlier != 0 && earlier&chains[tip] == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // Judge implements [search.Model].
-func (m *Model) Judge(s search.State) (violated uint, decided bool) {
+func (m *Model) Judge(s search.State) (j search.Judgement) {
 	t := m.tree(s)
 	_, other, decided := m.conflict(&t)
 	if other != genesis {
-		violated = 1
+		j.Violated = 1
 	}
-	return violated, decided
+	if j.Decided = decided; decided && m.commitsTwice(&t) {
+		j.AtStake = 1
+	}
+	return j
+}
+
+// Lack implements [search.Model].
+func (*Model) Lack(int) (string, search.Bound) {
+	return "no state commits through two three-chains that share no block", search.Rounds
 }
 
 // Explain implements [search.Model].

@@ -69,20 +69,36 @@ func (m *Model) settle(holders, voters, acceptors system.Set) system.Set {
 }
 
 // Judge implements [search.Model].
-func (m *Model) Judge(s search.State) (violated uint, decided bool) {
+func (m *Model) Judge(s search.State) (j search.Judgement) {
 	o := m.outlook(s)
 	if o.now == 0 {
-		return 0, false
+		return j
 	}
 	for _, property := range []int{noStall, quorumEnters} {
 		if !m.sys.IsQuorum(o.future[property]) {
-			violated |= 1 << property
+			j.Violated |= 1 << property
+		}
+		if !m.sys.IsQuorum(o.now) {
+			j.AtStake |= 1 << property
 		}
 	}
 	if m.able&^o.future[allEnter] != 0 {
-		violated |= 1 << allEnter
+		j.Violated |= 1 << allEnter
 	}
-	return violated, true
+	if m.able&^o.now != 0 {
+		j.AtStake |= 1 << allEnter
+	}
+	j.Decided = true
+	return j
+}
+
+// Lack implements [search.Model]. One value is enough for a confirmation, and
+// rounds have no bound.
+func (*Model) Lack(property int) (string, search.Bound) {
+	if property == allEnter {
+		return "no node confirms a candidate while another has yet to", search.NoBound
+	}
+	return "no node confirms a candidate while a quorum has yet to", search.NoBound
 }
 
 // Explain implements [search.Model].

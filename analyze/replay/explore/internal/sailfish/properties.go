@@ -26,18 +26,39 @@ const (
 )
 
 // Judge implements [search.Model].
-func (m *Model) Judge(s search.State) (violated uint, decided bool) {
+func (m *Model) Judge(s search.State) (j search.Judgement) {
 	p := m.progress(s)
 	if m.flagged(s, misled) != 0 {
-		violated |= 1 << reliableBroadcast
+		j.Violated |= 1 << reliableBroadcast
 	}
 	if p.skipped != 0 {
-		violated |= 1 << agreement
+		j.Violated |= 1 << agreement
 	}
 	if m.flagged(s, missed) != 0 {
-		violated |= 1 << liveness
+		j.Violated |= 1 << liveness
 	}
-	return violated, p.committed != 0
+	if p.now == 0 && m.sys.Faulty != 0 && m.sys.Honest.Len() > 1 && m.sys.IsQuorum(m.sys.All()) {
+		j.AtStake |= 1 << reliableBroadcast
+	}
+	if p.before(p.committed) != 0 {
+		j.AtStake |= 1 << agreement
+	}
+	if p.owed && p.committed == p.now-2 {
+		j.AtStake |= 1 << liveness
+	}
+	j.Decided = p.committed != 0
+	return j
+}
+
+// Lack implements [search.Model].
+func (*Model) Lack(property int) (string, search.Bound) {
+	switch property {
+	case reliableBroadcast:
+		return "no faulty node has two honest ones to mislead and a quorum to echo it", search.NoBound
+	case agreement:
+		return "no log holds two leaders", search.Rounds
+	}
+	return "no node gets two rounds past an honest leader after GST", search.Rounds
 }
 
 // Explain implements [search.Model].

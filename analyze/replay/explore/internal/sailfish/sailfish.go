@@ -116,31 +116,34 @@ func (m *Model) start(s search.State, was progress, leaderToCommit system.Set, e
 func (m *Model) extend(ctx context.Context, s search.State, v int, current, previous *layer, emit func(search.State, search.Move)) {
 	was, self, honest := m.progress(s), system.One(v), m.sys.Honest.Has(v)
 	lastLeader, votes := previous.leader&previous.exist, previous.byAnchor[was.now-2]
-	var must system.Set
+	var timely system.Set
 	if honest && was.wasStable {
-		if must = previous.exist & m.sys.Honest; m.broken == WaitForAll {
-			must &= lastLeader
-		}
+		timely = previous.exist & m.sys.Honest
+	}
+	must := timely
+	if m.broken == WaitForAll {
+		must &= lastLeader
 	}
 	// In round 2, anchor 0 counts as a vote, which makes the first leader valid.
 	valid := func(seen system.Set) bool {
-		return votes&lastLeader != 0 || m.sys.IsQuorum(seen&^votes) || m.broken == ValidLeader
+		return votes&lastLeader != 0 || m.sys.IsQuorum(seen&^votes)
 	}
-	mayLink := func(links system.Set) bool {
+	lawful := func(links system.Set) bool {
 		switch {
 		case links&lastLeader == 0:
 			noVotes := current.exist&^current.byAnchor[was.now-1] | self
-			return !honest || current.leader != self || m.sys.IsQuorum(noVotes) || m.broken == ValidLeader
+			return !honest || current.leader != self || m.sys.IsQuorum(noVotes)
 		case honest:
 			return valid(links)
 		}
-		return valid(previous.exist) || m.broken == ValidHistory
+		return valid(previous.exist)
 	}
 
 	copy(m.next, s)
 	able := false
 	for links := range m.sys.Quorums(ctx, must, previous.exist) {
-		if !mayLink(links) {
+		allowed := lawful(links)
+		if !allowed && m.broken != ValidLeader && (honest || m.broken != ValidHistory) {
 			continue
 		}
 		able = true
@@ -149,6 +152,9 @@ func (m *Model) extend(ctx context.Context, s search.State, v int, current, prev
 			for anchor--; links&previous.byAnchor[anchor] == 0; {
 				anchor--
 			}
+		}
+		if !allowed && links&lastLeader != 0 && !valid(previous.exist) {
+			p.invalid |= 1 << anchor
 		}
 		if current.leader == self {
 			p.anchors |= uint64(anchor) << (p.now * roundBits)
@@ -160,6 +166,12 @@ func (m *Model) extend(ctx context.Context, s search.State, v int, current, prev
 			move.A = int(p.now - 2)
 		} else if honest && p.owed {
 			m.next[v] |= missed
+		}
+		switch hasty := timely&^links != 0; {
+		case hasty && p.owed, p.commitsInvalid():
+			move.Breach = search.Telling
+		case hasty, !allowed:
+			move.Breach = search.Idle
 		}
 		m.store(m.next, p)
 		emit(m.next, move)

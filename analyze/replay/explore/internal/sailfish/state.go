@@ -69,16 +69,27 @@ func (m *Model) flagged(s search.State, flag uint64) (set system.Set) {
 // progress is the part of a state that belongs to no node.
 type progress struct {
 	now       round
-	committed round // the latest leader that any honest node has committed
-	skipped   round // an earlier one that its chain leaves out
-	stable    bool  // this round is after GST
-	wasStable bool  // so was the last
-	owed      bool  // the leader of two rounds ago was honest and after GST
+	committed round  // the latest leader that any honest node has committed
+	skipped   round  // an earlier one that its chain leaves out
+	stable    bool   // this round is after GST
+	wasStable bool   // so was the last
+	owed      bool   // the leader of two rounds ago was honest and after GST
+	invalid   uint16 // a bit for each round whose leader is invalid yet linked to, which takes a broken rule
 	anchors   uint64
 }
 
 // before returns the leader that is committed just before that of round r.
 func (p *progress) before(r round) round { return round(p.anchors >> (r * roundBits) & maxRound) }
+
+// commitsInvalid reports whether the longest log holds an invalid leader.
+func (p *progress) commitsInvalid() bool {
+	for r := p.committed; p.invalid != 0 && r != 0; r = p.before(r) {
+		if p.invalid>>r&1 != 0 {
+			return true
+		}
+	}
+	return false
+}
 
 func (p *progress) commit(r round) {
 	earlier := r
@@ -96,12 +107,12 @@ func (m *Model) progress(s search.State) progress {
 	return progress{
 		now: round(w & maxRound), committed: round(w >> 4 & maxRound), skipped: round(w >> 8 & maxRound),
 		stable: w>>12&1 != 0, wasStable: w>>13&1 != 0, owed: w>>14&1 != 0,
-		anchors: s[m.nodes+1],
+		invalid: uint16(w >> 16), anchors: s[m.nodes+1],
 	}
 }
 
 func (m *Model) store(s search.State, p progress) {
-	w := uint64(p.now | p.committed<<4 | p.skipped<<8)
+	w := uint64(p.now|p.committed<<4|p.skipped<<8) | uint64(p.invalid)<<16
 	for i, flag := range [...]bool{p.stable, p.wasStable, p.owed} {
 		if flag {
 			w |= 1 << (12 + i)

@@ -19,7 +19,35 @@ type Move struct {
 	Node    int
 	Nodes   system.Set
 	A, B, C int
+	Breach  Breach
 }
+
+// A Breach says how far a move goes against the rule that is switched off.
+type Breach uint8
+
+// The breaches, in rising order.
+const (
+	Lawful  Breach = iota // the rule allows the move
+	Idle                  // the rule forbids it, but no property depends on that yet
+	Telling               // it does, or completes, what the rule is there to prevent
+)
+
+// A Judgement is what one state shows, with a bit for each property.
+type Judgement struct {
+	Violated uint
+	AtStake  uint // the state holds what the property speaks of
+	Decided  bool // some node has decided
+}
+
+// A Bound names a limit on the size of a model.
+type Bound string
+
+// The bounds.
+const (
+	NoBound Bound = ""
+	Rounds  Bound = "rounds"
+	Values  Bound = "values"
+)
 
 // A Namer puts a set of nodes into words.
 type Namer func(system.Set) string
@@ -31,9 +59,11 @@ type Model interface {
 	// Next calls emit for each successor of s, and may stop once ctx has ended.
 	// Emit copies the state that it is given.
 	Next(ctx context.Context, s State, emit func(State, Move))
-	// Judge returns a bit for each property that s violates, and whether some
-	// node has decided in it.
-	Judge(s State) (violated uint, decided bool)
+	// Judge checks every property in s.
+	Judge(s State) Judgement
+	// Lack says what is missing if no state puts a property at stake, and which
+	// bound, if any, could supply it.
+	Lack(property int) (missing string, raise Bound)
 	// Tell returns the name of a move from s, who makes it, and a sentence.
 	Tell(s State, m Move, name Namer) (action string, by system.Set, text string)
 	// Explain says how s violates a property.

@@ -26,10 +26,12 @@ type Options struct {
 // A Search is the outcome of [Run].
 type Search struct {
 	Exhaustive bool
-	Limit      error // ErrStates, ErrMemory or the context's error, if one ended it
-	Violated   uint  // a bit for each property that some state violates
-	Decides    bool  // some node decides in some state
-	Depth      int   // the steps to the farthest state found
+	Limit      error  // ErrStates, ErrMemory or the context's error, if one ended it
+	Violated   uint   // a bit for each property that some state violates
+	AtStake    uint   // a bit for each property, checked or not, that some state puts at stake
+	Breach     Breach // the furthest that any move goes
+	Decides    bool   // some node decides in some state
+	Depth      int    // the steps to the farthest state found
 
 	model   Model
 	twins   [][]int
@@ -61,7 +63,8 @@ func Run(ctx context.Context, m Model, opts Options) *Search {
 		maxStates   = min(opts.MaxStates, math.MaxInt32)
 		from, depth int
 	)
-	visit := func(next State, _ Move) {
+	visit := func(next State, move Move) {
+		s.Breach = max(s.Breach, move.Breach)
 		copy(sorted, next)
 		s.sortTwins(sorted, nil)
 		h := hash(sorted)
@@ -97,12 +100,13 @@ func Run(ctx context.Context, m Model, opts Options) *Search {
 func (s *Search) States() int { return s.seen.len }
 
 func (s *Search) judge(newest State, properties uint) {
-	violated, decided := s.model.Judge(newest)
-	s.Decides = s.Decides || decided
-	for fresh := violated & properties &^ s.Violated; fresh != 0; fresh &= fresh - 1 {
+	j := s.model.Judge(newest)
+	s.Decides = s.Decides || j.Decided
+	s.AtStake |= j.AtStake | j.Violated
+	for fresh := j.Violated & properties &^ s.Violated; fresh != 0; fresh &= fresh - 1 {
 		s.witness[bits.TrailingZeros(fresh)] = s.seen.len - 1
 	}
-	s.Violated |= violated & properties
+	s.Violated |= j.Violated & properties
 }
 
 // sortTwins orders the words of each class, and moves who's entries with them.

@@ -25,15 +25,17 @@ func (c counters) Next(_ context.Context, s State, emit func(State, Move)) {
 	}
 }
 
-func (counters) Judge(s State) (violated uint, decided bool) {
+func (counters) Judge(s State) (j Judgement) {
 	if slices.Equal(slices.Sorted(slices.Values(s)), []uint64{1, 3, 5}) {
-		violated |= 1
+		j.Violated |= 1
 	}
 	if slices.Contains(s, 4) {
-		violated |= 2
+		j.Violated |= 2
 	}
-	return violated, false
+	return j
 }
+
+func (counters) Lack(int) (string, Bound) { return "", NoBound }
 
 func (counters) Tell(_ State, m Move, _ Namer) (string, system.Set, string) {
 	return fmt.Sprint(m.A), system.One(m.Node), ""
@@ -63,7 +65,7 @@ func TestCounterexampleIsARealShortestExecution(t *testing.T) {
 		for _, step := range steps {
 			state[step.By.First()] += uint64(step.Action[0] - '0')
 		}
-		if violated, _ := (counters{}).Judge(state); violated&1 == 0 || len(steps) != 6 || atFive != fmt.Sprint(slices.Index(state, 5)) {
+		if (counters{}).Judge(state).Violated&1 == 0 || len(steps) != 6 || atFive != fmt.Sprint(slices.Index(state, 5)) {
 			t.Errorf("twins %v: %d steps lead to %v, where node %s is said to be at 5", twins, len(steps), state, atFive)
 		}
 	}
