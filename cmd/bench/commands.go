@@ -3,9 +3,13 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -50,5 +54,57 @@ func (b *bench) diagnosis() error {
 		}
 		row(cells...)
 	}
+	return nil
+}
+
+// influence times influence, and intact with and without a liar in the top tier.
+func (b *bench) influence() error {
+	header("`influence` and `intact`", "files", "exact", "largest error", "slowest `influence`", "slowest `intact`")
+	for _, folder := range []string{"snapshots", "benchmark", "large"} {
+		files, err := b.files(folder)
+		if err != nil {
+			return err
+		}
+		if folder != "large" {
+			err = b.influenceRow(folder, slices.DeleteFunc(files, func(f string) bool { return strings.Contains(f, "organizations") }))
+			files = nil
+		}
+		for _, file := range files {
+			err = errors.Join(err, b.influenceRow(filepath.Base(file), []string{file}))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *bench) influenceRow(name string, files []string) error {
+	var influence, intact total
+	exact, spread := 0, 0.0
+	for _, file := range files {
+		var out bytes.Buffer
+		var answer struct {
+			Exact bool
+			Names map[string]string
+			Error float64 `json:"max_error"`
+		}
+		r, _, err := b.measure(b.limit, &out, b.quorate, "influence", file, "--json")
+		if err != nil || json.Unmarshal(out.Bytes(), &answer) != nil || len(answer.Names) == 0 {
+			return fmt.Errorf("influence gave no answer for %s", file)
+		}
+		if influence.add(r); answer.Exact {
+			exact++
+		}
+		spread = max(spread, answer.Error)
+		for _, liars := range [][]string{nil, {"--faulty", slices.Min(slices.Collect(maps.Keys(answer.Names)))}} {
+			r, exit, err := b.measure(b.limit, io.Discard, append([]string{b.quorate, "intact", file, "--json"}, liars...)...)
+			if err != nil || exit != 0 {
+				return fmt.Errorf("intact gave no answer for %s", file)
+			}
+			intact.add(r)
+		}
+	}
+	row(name, fmt.Sprintf("%d of %d", exact, len(files)), fmt.Sprintf("%.2g", spread), seconds(influence.slowest), seconds(intact.slowest))
 	return nil
 }

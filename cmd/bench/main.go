@@ -31,7 +31,7 @@ func main() {
 	flag.StringVar(&b.peer.wasm, "wasm", "", "else a `folder` in which npm installed "+wasmPackage)
 	flag.DurationVar(&b.limit, "limit", 10*time.Second, "stop a run after this long, and count that")
 	flag.BoolVar(&b.verbose, "v", false, "print every run on standard error")
-	only := flag.String("only", "startup,diagnose,sat,large,shapes,engines,fbas", "the `parts` to run")
+	only := flag.String("only", "startup,diagnose,influence,sat,large,shapes,engines,fbas", "the `parts` to run")
 	flag.Parse()
 	os.Exit(b.runParts(*only))
 }
@@ -46,7 +46,7 @@ func (b *bench) runParts(only string) (code int) {
 	fmt.Printf("%s/%s, %d cores, %s, runs stopped at %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), b.limit)
 	parts := map[string]func() error{
 		"startup": b.startup, "sat": b.againstSAT, "large": b.large, "shapes": b.shapes, "engines": b.engines,
-		"fbas": b.againstPeer, "diagnose": b.diagnosis,
+		"fbas": b.againstPeer, "diagnose": b.diagnosis, "influence": b.influence,
 	}
 	for name := range strings.SplitSeq(only, ",") {
 		err := errors.New("there is no such part")

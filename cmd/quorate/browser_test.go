@@ -73,12 +73,12 @@ func browse(t *testing.T, page []byte) (v visit) {
 }
 
 // report runs the quorate that TestMain has put on the PATH.
-func report(t *testing.T, code int, args ...string) []byte {
+func report(t *testing.T, codes []int, args ...string) []byte {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "quorate", append([]string{"audit", "--html", "-"}, args...)...)
 	page, err := cmd.Output()
-	if cmd.ProcessState.ExitCode() != code {
-		t.Fatalf("quorate: %v, want exit code %d", err, code)
+	if !slices.Contains(codes, cmd.ProcessState.ExitCode()) {
+		t.Fatalf("quorate %s: %v, want an exit code of %d", args, err, codes)
 	}
 	return page
 }
@@ -92,9 +92,9 @@ func TestBrowserShowsReports(t *testing.T) {
 		page []byte
 		want []string
 	}{
-		"healthy": {report(t, 0, "--example", "tier1"), []string{"<h1>All quorums intersect.</h1>", "Margins", "Who trusts whom", "externalized", "14.3%"}},
-		"split":   {report(t, 1, "--example", "split"), []string{"<h1>The network is split.</h1>", "<b>Side B</b>", "dogwood-", "honest nodes decided 2 values"}},
-		"hostile": {report(t, 1, file), []string{"&lt;img src=x onerror=1&gt;", "Written by quorate audit"}},
+		"healthy": {report(t, []int{0}, "--example", "tier1"), []string{"<h1>All quorums intersect.</h1>", "Margins", "Who trusts whom", "externalized", "14.3%"}},
+		"split":   {report(t, []int{1}, "--example", "split"), []string{"<h1>The network is split.</h1>", "<b>Side B</b>", "dogwood-", "honest nodes decided 2 values"}},
+		"hostile": {report(t, []int{1}, file), []string{"&lt;img src=x onerror=1&gt;", "<code>quorate audit --html - hostile.toml</code>"}},
 	} {
 		v := browse(t, c.page)
 		if len(v.console) > 0 || len(v.requests) > 0 {
@@ -102,8 +102,8 @@ func TestBrowserShowsReports(t *testing.T) {
 		}
 		// Some versions of Chromium leave angle brackets as they are in an attribute.
 		elements := regexp.MustCompile(` title="[^"]*"`).ReplaceAllString(v.dom, "")
-		if tag := regexp.MustCompile(`<(img|script|link|iframe)`).FindString(elements); tag != "" {
-			t.Errorf("%s: the page has %s", name, tag)
+		if tags := regexp.MustCompile(`<(img|script|link|iframe)`).FindAllString(elements, -1); !slices.Equal(tags, []string{"<script", "<script"}) {
+			t.Errorf("%s: the page has %s, want only its data and its script", name, tags)
 		}
 		for _, want := range c.want {
 			if !strings.Contains(v.dom, want) {

@@ -27,6 +27,7 @@ type matrixLabel struct {
 
 type matrixRow struct {
 	matrixLabel
+	Own   bool // it is that of the operator's organisation
 	Needs string
 	Cells []matrixCell
 }
@@ -100,6 +101,9 @@ func (p printer) trustMatrix(self int) (m trustMatrix) {
 	}
 	for _, from := range slices.DeleteFunc(order, func(i int) bool { return nodes[i] == 0 }) {
 		row := matrixRow{matrixLabel: label(from), Needs: "varies"}
+		if row.Own = self >= 0 && orgs.Of(self) == from; row.Own {
+			row.Name = text.Clip(row.Name, 20) + " (you)"
+		}
 		if len(slices.Compact(needs[from])) == 1 {
 			row.Needs = needs[from][0]
 		}

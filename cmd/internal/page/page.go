@@ -6,8 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"net/url"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -39,6 +37,10 @@ type auditPage struct {
 	Matrix            trustMatrix
 	Shares            pageShares
 	Assumptions       []string
+	History           string
+	Warned            bool // it passes, with warnings
+	Split             bool
+	OwnSet, WhatIf    markup
 }
 
 // A pageSide is the liars or one side of a fork.
@@ -46,7 +48,6 @@ type pageSide struct{ Class, Title, Size string }
 
 type pageRun struct {
 	Title, Ending, Control string
-	Open                   bool
 	Steps                  []pageStep
 }
 
@@ -65,8 +66,8 @@ type pageShare struct {
 	Percent, Width float64
 }
 
-// Write writes a report as one page that runs no script and loads nothing.
-func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []string) error {
+// Write writes a report as one page that loads nothing, and reads whole without its script.
+func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []string, origin Origin) error {
 	a := *report
 	a.Verbose = true
 	var notes bytes.Buffer
@@ -80,6 +81,12 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 		}
 	}
 	page.Verdict, page.Details = p.Headline(&a)
+	if a.Date.IsZero() {
+		page.Details = append(page.Details, "The input does not say when it was taken.")
+	}
+	page.Split = a.Verdict == analyze.Split
+	page.Warned = a.Outcome == audit.Pass && slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Severity == audit.Warning })
+	page.History, page.OwnSet, page.WhatIf = render.HistoryMargin(&a), printer{p}.ownSet(&a), printer{p}.whatIf(&a)
 	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
 	page.Replayed, page.Doubts = render.Diligence(a.Diligence)
 	page.Stories = slices.DeleteFunc(p.Stories(&a), func(s render.Story) bool { return s.Title == "Fork:" })
@@ -94,9 +101,9 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 		halt = a.Outage.Margins[0].Blocking
 	}
 	if st := halt.Replay; st != nil {
-		page.Runs = append(page.Runs, printer{p}.pageRun("The network's halt", st, [2]quorum.NodeSet{}, len(page.Runs) == 0))
+		page.Runs = append(page.Runs, printer{p}.pageRun("The network's halt", st, [2]quorum.NodeSet{}))
 	}
-	_, err := io.WriteString(w, string(page.markup()))
+	_, err := io.WriteString(w, string(page.markup(origin)))
 	return err
 }
 
@@ -109,20 +116,6 @@ func pageFindings(findings []audit.Finding) []render.FindingJSON {
 		}
 	}
 	return out
-}
-
-// sourceNames keeps folders, and the secrets that a URL may hold, out of a page
-// that is meant to be passed on.
-func sourceNames(sources []string) string {
-	names := make([]string, len(sources))
-	for i, source := range sources {
-		if u, err := url.Parse(source); err == nil && u.Host != "" {
-			names[i] = u.Host + u.Path
-		} else {
-			names[i] = filepath.Base(source)
-		}
-	}
-	return text.Safe(strings.Join(names, " + "))
 }
 
 func (p printer) pageFork(page *auditPage, w audit.Witness) {
@@ -159,12 +152,12 @@ func (p printer) pageFork(page *auditPage, w audit.Witness) {
 		row("no organisation", alone)
 	}
 	if w.Replay != nil {
-		page.Runs = append(page.Runs, p.pageRun("The fork", w.Replay, w.Sides, true))
+		page.Runs = append(page.Runs, p.pageRun("The fork", w.Replay, w.Sides))
 	}
 }
 
-func (p printer) pageRun(title string, st *replay.Staging, sides [2]quorum.NodeSet, open bool) pageRun {
-	run := pageRun{Title: title, Open: open, Ending: p.Ending(st.Result)}
+func (p printer) pageRun(title string, st *replay.Staging, sides [2]quorum.NodeSet) pageRun {
+	run := pageRun{Title: title, Ending: p.Ending(st.Result)}
 	if c := st.Control; c != nil {
 		change := map[replay.Change]string{replay.BackUp: "back up", replay.Honest: "honest", replay.Stopped: "stopped"}[c.Change]
 		run.Control = fmt.Sprintf("Control: in the same run with %s %s, %s.", p.Names(c.Nodes, 4), change, p.Ending(c.Result))

@@ -1,50 +1,64 @@
 package page
 
 import (
-	_ "embed" // the page's style
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/prose"
 )
 
-//go:embed page.css
-var auditStyle markup
-
 const (
-	pageHead markup = `<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-`
 	softText   markup = `p class="soft"`
 	softSpan   markup = `span class="soft"`
 	badge      markup = `span class="badge"`
-	scrolling  markup = `div class="scroll"`
+	scrolling  markup = `div class="scroll" tabindex="0"`
 	columnHead markup = `th scope="col"`
 	rowHead    markup = `th scope="row"`
 )
 
-func (page *auditPage) markup() markup {
-	title := escaped("Quorum audit of " + page.Sources)
-	return joined(pageHead, element("title", title), "\n", element("style", "\n", auditStyle), "\n</head>\n",
-		element("body",
-			element("header"+class("card "+string(page.Outcome)),
-				element(softText, texts(badge, string(page.Outcome)), title), texts("h1", page.Verdict),
-				texts("p", page.Details...), texts(`p class="doubt"`, page.Doubts...), texts(softText, page.Assumptions...)),
-			element("main", page.margins(), page.findings(), page.sides(), page.stories(), page.Matrix.markup(), page.replays(), page.Shares.markup()),
-			element(`footer class="soft"`, "Written by quorate audit.")),
-		"\n</html>\n")
+func (page *auditPage) markup(origin Origin) markup {
+	title, tone, word, script := escaped("Quorum audit of "+page.Sources), string(page.Outcome), string(page.Outcome), markup("")
+	if page.Warned {
+		tone, word = "warned", "pass with warnings"
+	}
+	if page.WhatIf != "" {
+		script = whatIfScript
+	}
+	header := element("header"+class("card "+tone), element(softText, texts(badge, word), title), texts("h1", page.Verdict),
+		texts("p", page.Details...), texts(`p class="doubt"`, page.Doubts...), texts(softText, page.Assumptions...))
+	explored := page.WhatIf + page.OwnSet + page.sides()
+	if page.Split {
+		explored = page.sides() + page.WhatIf + page.OwnSet
+	}
+	return document(title, header, joined(page.margins(), page.findings(), explored, page.stories(),
+		page.Matrix.markup(), page.replays(), page.Shares.markup()), origin, script)
 }
 
 func (page *auditPage) margins() markup {
 	if page.Margins == nil {
 		return ""
 	}
-	rows := repeated(page.Margins[1:], func(row []string) markup { return element("tr", texts(rowHead, row[0]), texts("td", row[1:]...)) })
-	return joined(texts("h2", "Margins"), headedTable("margins", texts(columnHead, page.Margins[0]...), rows),
-		texts(softText, "A halt needs nodes that stop, and a fork nodes that lie. A group fails as one. Higher is safer; 0 means that it takes no failure."))
+	rows := repeated(page.Margins[1:], func(row []string) markup { return element("tr", texts(rowHead, row[0]), repeated(row[1:], marginCell)) })
+	return joined(texts("h2", "Margins"), headedTable("margins", texts(columnHead, page.Margins[0]...), rows), texts("p", page.History),
+		texts(softText, "A halt needs nodes that stop, and a fork nodes that lie. A group fails as one. Higher is safer: 1 is a single point of failure, and 0 takes no failure at all."))
+}
+
+// marginCell takes text such as "6", "3 (now 1)" or "0 to 4", and colours it by its least figure.
+func marginCell(cell string) markup {
+	current, _, _ := strings.Cut(cell, " (was")
+	figures, tone := strings.FieldsFunc(current, func(r rune) bool { return r < '0' || r > '9' }), ""
+	if slices.Contains(figures, "0") {
+		tone = "fail"
+	} else if slices.Contains(figures, "1") {
+		tone = "warning"
+	}
+	if figure, aside, ok := strings.Cut(cell, " ("); ok {
+		return element("td"+class(tone), escaped(figure), " ", element("small", escaped("("+aside)))
+	}
+	return element("td"+class(tone), escaped(cell))
 }
 
 func headedTable(kind string, head, rows markup) markup {
@@ -104,6 +118,9 @@ func (m trustMatrix) markup() markup {
 		return ""
 	}
 	legend := markup(`A cell counts the column's validators that the row trusts, on <span class="key all">all</span> or <span class="key some">some</span> of its nodes. The core is in bold.`)
+	if len(m.Columns) > 8 {
+		legend += " On a narrow screen, the table scrolls sideways."
+	}
 	if m.LeftOut != "" {
 		legend += escaped(" Left out: " + m.LeftOut + ".")
 	}
@@ -115,7 +132,7 @@ func (m trustMatrix) markup() markup {
 	}
 	head := "<th></th>" + texts(columnHead, "needs") + repeated(m.Columns, func(l matrixLabel) markup { return label(columnHead, l) })
 	rows := repeated(m.Rows, func(row matrixRow) markup {
-		return element("tr", label(rowHead, row.matrixLabel), texts(`td class="needs"`, row.Needs),
+		return element("tr"+class(map[bool]string{true: "own"}[row.Own]), label(rowHead, row.matrixLabel), texts(`td class="needs"`, row.Needs),
 			repeated(row.Cells, func(c matrixCell) markup {
 				return element("td"+class(c.Class)+attribute("title", c.Title), escaped(c.Text))
 			}))
@@ -136,14 +153,10 @@ func (page *auditPage) replays() markup {
 		legend += " Times are simulated; a bar spans the first and the last node to take a step. Side A is blue, side B amber and liars red."
 	}
 	return texts("h2", "Replay") + texts(softText, legend) + repeated(page.Runs, func(run pageRun) markup {
-		start := markup("details")
-		if run.Open {
-			start += " open"
-		}
 		steps := repeated(run.Steps, func(s pageStep) markup {
 			return element("tr"+class(s.Class), texts(`td class="figure"`, s.When), texts("td", s.What), bar(s.Left, s.Width))
 		})
-		return element(start, element("summary", texts("b", run.Title+":"), escaped(run.Ending+".")), element(`table class="bars run"`, steps), texts("p", run.Control))
+		return element("details", element("summary", texts("b", run.Title+":"), escaped(run.Ending+".")), element(`table class="bars run"`, steps), texts("p", run.Control))
 	})
 }
 
@@ -151,10 +164,22 @@ func (shares pageShares) markup() markup {
 	if len(shares.Rows) == 0 {
 		return ""
 	}
-	rows := repeated(shares.Rows, func(s pageShare) markup {
-		return element("tr", texts(rowHead, s.Name), texts(`td class="figure"`, fmt.Sprintf("%.1f%%", s.Percent)), bar(0, s.Width))
-	})
+	// Equal bars say nothing that one of them does not.
+	var rows, equals markup
+	for rest := shares.Rows; len(rest) > 0; {
+		s, names := rest[0], []string(nil)
+		for ; len(rest) > 0 && rest[0].Percent == s.Percent; rest = rest[1:] {
+			names = append(names, rest[0].Name)
+		}
+		head := escaped(s.Name)
+		if len(names) == len(shares.Rows) && len(names) > 1 {
+			equals = texts("p", fmt.Sprintf("Each of the %d organisations leads %.1f%% of the slots.", len(names), s.Percent))
+		} else if len(names) > 1 {
+			head = element("details", texts("summary", "each of "+prose.Count(len(names), "organisation")), escaped(strings.Join(names, ", ")))
+		}
+		rows += element("tr", element(rowHead, head), texts(`td class="figure"`, fmt.Sprintf("%.1f%%", s.Percent)), bar(0, s.Width))
+	}
 	return joined(texts("h2", "Leader shares"),
 		texts(softText, "How often each organisation leads a slot first, under the top tier's most common quorum set and stellar-core's "+shares.Basis+"."),
-		element(`table class="bars shares"`, rows))
+		cmp.Or(equals, element(`table class="bars shares"`, rows)))
 }

@@ -112,7 +112,7 @@ func HistoryMargin(a *Audit) string {
 	if h == nil || !h.Best.Found {
 		return ""
 	}
-	best, now := marginText(audit.Witness{Result: h.Best}), marginText(audit.Witness{Result: h.Now})
+	best, now := MarginText(audit.Witness{Result: h.Best}), MarginText(audit.Witness{Result: h.Now})
 	if h.Now.Found && now != best {
 		return fmt.Sprintf("Fewest lost archives that leave a quorum without history: %s (now %s).", best, now)
 	}
@@ -148,7 +148,7 @@ func (p *Printer) cost(a *Audit) string {
 		return prose.Count(w.Size, noun) + " can " + what
 	}
 	text := takes(m.Blocking, "halt the network by stopping") + "; "
-	if marginText(m.Splitting) == marginText(m.SplittingCore) {
+	if MarginText(m.Splitting) == MarginText(m.SplittingCore) {
 		text += takes(m.Splitting, "fork it by lying")
 	} else {
 		text += takes(m.SplittingCore, "fork its core by lying") + "; " + takes(m.Splitting, "fork one outside it")

@@ -57,10 +57,11 @@ func (c MarginColumn) Cell(s *audit.Standing, row int) string {
 	if row >= len(margins) {
 		return "-"
 	}
-	return marginText(c.of(margins[row]))
+	return MarginText(c.of(margins[row]))
 }
 
-func marginText(w audit.Witness) string {
+// MarginText is a margin as a table has it.
+func MarginText(w audit.Witness) string {
 	switch {
 	case w.Optimal && w.Found:
 		return strconv.Itoa(w.Size)
@@ -77,7 +78,7 @@ func (p *Printer) MarginColumns(self int, standings ...*audit.Standing) []Margin
 	halt, core := func(m audit.Margin) audit.Witness { return m.Blocking }, func(m audit.Margin) audit.Witness { return m.SplittingCore }
 	columns := []MarginColumn{{"halt", false, halt}, {"fork", false, func(m audit.Margin) audit.Witness { return m.Splitting }}}
 	if slices.ContainsFunc(standings, func(s *audit.Standing) bool {
-		return slices.ContainsFunc(s.Margins, func(m audit.Margin) bool { return marginText(m.Splitting) != marginText(m.SplittingCore) })
+		return slices.ContainsFunc(s.Margins, func(m audit.Margin) bool { return MarginText(m.Splitting) != MarginText(m.SplittingCore) })
 	}) {
 		columns[1].Title = "fork any node"
 		columns = append(columns, MarginColumn{"fork the core", false, core})

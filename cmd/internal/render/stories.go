@@ -87,7 +87,7 @@ func leftToHalt(margins []audit.Margin, subject string) string {
 		case w.Optimal && w.Found:
 			sizes = append(sizes, prose.Count(w.Size, "more "+Noun(margins[i].By)))
 		default:
-			sizes = append(sizes, prose.Plural(Noun(margins[i].By))+": "+marginText(w))
+			sizes = append(sizes, prose.Plural(Noun(margins[i].By))+": "+MarginText(w))
 		}
 	}
 	return "Left to halt " + subject + ": " + strings.Join(sizes, " or ") + "."

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -47,13 +48,12 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	}
 	f.Register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page; - prints only the page")
+	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page, or with --each a chart of the margins; - prints only the page")
 	flags.Var(&f.maxAge, "max-age", "fail if the snapshot is older than `TIME`, such as 6h or 2d, or has no date")
 	f.RegisterEach(cmd)
 	f.target.Failed = failedMetrics
 	f.target.Register(cmd, "prometheus")
 	cmd.MarkFlagsMutuallyExclusive("to", "each")
-	cmd.MarkFlagsMutuallyExclusive("html", "each")
 	return cmd
 }
 
@@ -106,13 +106,15 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 	return a, code, nil
 }
 
+func origin() page.Origin { return page.Origin{Version: cli.Version(), Arguments: os.Args[1:]} }
+
 func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) error {
 	if f.html != "" {
 		sources := make([]string, len(in.Documents))
 		for i, doc := range in.Documents {
 			sources[i] = doc.Name
 		}
-		page := func(w io.Writer) error { return page.Write(w, in.Network, a, sources) }
+		page := func(w io.Writer) error { return page.Write(w, in.Network, a, sources, origin()) }
 		if f.html == "-" {
 			return page(cmd.OutOrStdout())
 		}

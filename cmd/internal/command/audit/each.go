@@ -1,24 +1,38 @@
 package audit
 
 import (
+	"context"
+	"errors"
+	"io"
 	"slices"
+	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/page"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/quorum"
 )
 
-// each audits every file by itself.
+// each audits every file by itself, and with --html charts them.
 func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
-	return f.ForEach(cmd, files, columns(cmd), func(cmd *cobra.Command, file string) (cli.Answer, error) {
+	var mu sync.Mutex
+	points, lines := map[string]page.Point{}, *cmd
+	if f.html == "-" {
+		lines.SetOut(io.Discard)
+	}
+	err := f.ForEach(&lines, files, columns(cmd), func(cmd *cobra.Command, file string) (cli.Answer, error) {
+		var a *render.Audit
+		var code cli.ExitCode
 		in, err := f.Files.Load(cmd, []string{file})
-		if err != nil {
-			return cli.Answer{}, err
+		if err == nil {
+			a, code, err = f.audit(cmd, in)
 		}
-		a, code, err := f.audit(cmd, in)
+		mu.Lock()
+		points[file] = page.NewPoint(file, a, err)
+		mu.Unlock()
 		switch {
 		case err != nil:
 			return cli.Answer{}, err
@@ -29,6 +43,18 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 		}
 		return cli.Answer{JSON: row(a), Exit: code}, nil
 	})
+	code, isCode := errors.AsType[cli.ExitCode](err)
+	if f.html == "" || err != nil && !isCode {
+		return err
+	}
+	series := make([]page.Point, len(files))
+	for i, file := range files {
+		var done bool
+		if series[i], done = points[file]; !done {
+			series[i] = page.NewPoint(file, nil, context.Canceled)
+		}
+	}
+	return code.After(cli.WriteOutput(cmd, f.html, func(w io.Writer) error { return page.WriteSeries(w, series, origin()) }))
 }
 
 // columns depend on the flags alone, since the heading comes before any file is read.

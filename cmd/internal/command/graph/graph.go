@@ -4,17 +4,20 @@ package graph
 import (
 	"bytes"
 	"context"
+	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/prose"
 )
 
 type graphFlags struct {
 	cli.QuestionFlags
-	to, finding string
+	to, finding, output string
 }
 
 // New returns the graph command.
@@ -33,11 +36,17 @@ network that is split are marked in any case. --scope core draws only the core.`
 	f.Register(cmd, "with --finding, fork or halt `NODE`")
 	cli.ChoiceVar(cmd, &f.to, "to", "dot", "write `LANGUAGE`", "dot", "mermaid")
 	cli.ChoiceVar(cmd, &f.finding, "finding", "", "mark a smallest witness of `KIND`", "split", "halt", "none")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`, whole or not at all")
 	cmd.MarkFlagsMutuallyExclusive("to", "json")
 	return cli.AsListing(cmd)
 }
 
 func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
+	if f.output != "" && f.output != "-" {
+		if err := cli.CheckSideFile("-o", f.output, false); err != nil {
+			return err
+		}
+	}
 	q, err := f.Load(cmd, args)
 	if err != nil {
 		return err
@@ -49,11 +58,18 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	ctx, cancel := cli.Linger(cmd.Context())
 	defer cancel()
-	picture, err := cli.Await(ctx, func() ([]byte, error) { return f.draw(q, newPicture(q.Network, q.Subject, kind, witness)) })
+	var g *picture
+	drawn, err := cli.Await(ctx, func() ([]byte, error) {
+		g = newPicture(q.Network, q.Subject, kind, witness)
+		return f.draw(q, g)
+	})
 	if err != nil {
 		return err
 	}
-	switch _, err = cmd.OutOrStdout().Write(picture); {
+	if !f.JSON {
+		cli.Warn(cmd, crowding(q, g, kind, witness)...)
+	}
+	switch err = cli.WriteOutput(cmd, f.output, func(w io.Writer) error { _, err := w.Write(drawn); return err }); {
 	case err == nil && !witness.Optimal:
 		cli.Warn(cmd, "the search was cut short, so a witness, or a smaller one, may be left unmarked")
 		return cli.ExitUndecided
@@ -61,6 +77,22 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 		cli.Warn(cmd, "there is no "+f.finding+" to mark, however many nodes fail")
 	}
 	return err
+}
+
+// crowding warns of a picture that nobody can read, and names flags that were tried and help.
+func crowding(q *cli.Question, g *picture, kind analyze.Kind, witness analyze.Result) []string {
+	const readable = 500 // also Mermaid's limit
+	edges := len(g.links())
+	if edges <= readable {
+		return nil
+	}
+	warning := fmt.Sprintf("the picture has %s, which is too many to read, and may take minutes to lay out", prose.Count(edges, "edge"))
+	fewer := q.Subject
+	fewer.Groups, fewer.CoreOnly = q.Network.Organizations(), true
+	if n := len(newPicture(q.Network, fewer, kind, witness).links()); n <= readable {
+		return []string{fmt.Sprintf("%s; --by org --scope core draws %d", warning, n)}
+	}
+	return []string{warning + "; the report of 'quorate audit --html' has a table of who trusts whom"}
 }
 
 func (f *graphFlags) draw(q *cli.Question, g *picture) (picture []byte, err error) {

@@ -21,7 +21,7 @@ type picture struct {
 
 type vertex struct {
 	id, name string
-	box      string // the organisation drawn around a node, if any
+	box      string // the organisation drawn around a node, or the side around a group
 	roles    []role
 	unknown  bool
 	core     bool
@@ -65,6 +65,10 @@ func newPicture(net *quorum.Network, s render.Subject, kind analyze.Kind, w anal
 			if !members.Intersect(nodes).Empty() {
 				v.roles = append(v.roles, roles[j])
 			}
+		}
+		// A group that is on both sides stands between them.
+		if a, b := !members.Intersect(w.Sides[0]).Empty(), !members.Intersect(w.Sides[1]).Empty(); by.By() != "node" && a != b {
+			v.box = map[bool]string{true: "Side A", false: "Side B"}[a]
 		}
 		g.vertices, index[number] = append(g.vertices, v), i
 	}

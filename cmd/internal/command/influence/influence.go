@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -98,7 +99,7 @@ func chart(p *render.Printer, s render.Subject, power analyze.Power, players []p
 	p.Line("%s", text.Bold(fmt.Sprintf("How often each %s completes the first quorum%s, if all come up in a random order.", noun, whose)))
 	if !power.Exact {
 		p.Line("%s from %s, each is within %.3f points of the truth with 95%% confidence. --method exact counts for as long as it takes.",
-			text.Caution("Estimated:"), prose.Count(power.Samples, "random order"), 100*power.Error)
+			text.Caution("Estimated:"), prose.Count(power.Samples, "random order"), math.Ceil(1e5*power.Error)/1e3)
 	}
 	rows := make([][]string, len(players))
 	for i, g := range players {

@@ -20,6 +20,9 @@ type printer struct {
 func (p printer) list(s quorum.NodeSet) string { return p.Briefly(s, p.review.Most(6)) }
 
 func (p printer) result(r *analyze.Intactness) {
+	if len(r.Sets) > 1 {
+		p.Line("%s each agrees within itself, but two may decide differently.", text.Bad(fmt.Sprintf("There are %d separate intact sets:", len(r.Sets))))
+	}
 	switch v, proviso := p.review.Self, p.Proviso(p.review.Assumptions); {
 	case v < 0:
 		p.network(r, proviso)
@@ -33,17 +36,17 @@ func (p printer) result(r *analyze.Intactness) {
 		}
 		p.Line("%s %s.", text.Bad(p.Name(v)+" is befouled:"), p.why(b))
 	}
-	if len(r.Sets) > 1 {
-		p.Line("%s each agrees within itself, but two may decide differently.", text.Bad(fmt.Sprintf("There are %d separate intact sets:", len(r.Sets))))
-	}
 	p.Assumptions(p.review.Assumptions)
 }
 
 func (p printer) network(r *analyze.Intactness, proviso string) {
-	if r.Nodes.Empty() {
+	switch count := fmt.Sprintf("Intact: %d of %s.", r.Nodes.Len(), prose.Count(p.Net.Len(), "node")); len(r.Sets) {
+	case 0:
 		p.Line("%s none is sure to stay both safe and live%s.", text.Bad("No node is intact:"), proviso)
-	} else {
-		p.Line("%s They are sure to stay safe and live%s.", text.Good(fmt.Sprintf("Intact: %d of %s.", r.Nodes.Len(), prose.Count(p.Net.Len(), "node"))), proviso)
+	case 1:
+		p.Line("%s They are sure to stay safe and live%s.", text.Good(count), proviso)
+	default:
+		p.Line("%s Each is sure to go on deciding, and to agree with its own set%s.", count, proviso)
 	}
 	for i, set := range r.Sets {
 		if i == p.review.Most(5) {
