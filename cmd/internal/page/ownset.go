@@ -50,5 +50,8 @@ func (p printer) ownSet(a *render.Audit) markup {
 		return element(`div class="set"`, texts("b", title), repeated(entries, func(e entry) markup { return e.drawn })), name
 	}
 	drawn, _ := box(p.Net.Node(a.Self).QuorumSet)
-	return texts("h2", "The quorum set of "+p.Name(a.Self)) + drawn
+	if name := p.Name(a.Self); name != "self" {
+		return texts("h2", "The quorum set of "+name) + drawn
+	}
+	return texts("h2", "Your quorum set") + drawn
 }
