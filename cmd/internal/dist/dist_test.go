@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io/fs"
+	"slices"
 	"strings"
 	"testing"
 
@@ -44,5 +45,15 @@ func TestATarKeepsTheBinaryExecutable(t *testing.T) {
 	}
 	if h, err := tar.NewReader(plain).Next(); err != nil || h.Name != "top/quorate" || h.Mode != 0o755 || h.Size != 1 {
 		t.Errorf("%+v, %v", h, err)
+	}
+}
+
+func TestAnArchiveHasTheManualAndEveryExample(t *testing.T) {
+	t.Chdir("../../..")
+	files, err := extras("v1")
+	for _, want := range []string{"README.md", "docs/report.png", "examples/monitoring/"} {
+		if !slices.ContainsFunc(files, func(f file) bool { return strings.HasPrefix(f.name, want) && len(f.data) > 0 }) {
+			t.Errorf("%s is missing: %v", want, err)
+		}
 	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,14 +17,17 @@ import (
 // extras returns what every archive has besides the binary.
 func extras(version string) ([]file, error) {
 	var files []file
-	for _, pattern := range []string{"README.md", "docs/*", "examples/*"} {
-		paths, _ := filepath.Glob(pattern) // the patterns are well formed
-		for _, path := range paths {
-			data, err := os.ReadFile(path)
-			if err != nil {
-				return nil, err
+	for _, root := range []string{"README.md", "docs", "examples"} {
+		err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+			if err != nil || entry.IsDir() {
+				return err
 			}
+			data, err := os.ReadFile(path)
 			files = append(files, file{filepath.ToSlash(path), data, 0o644})
+			return err
+		})
+		if err != nil {
+			return nil, err
 		}
 	}
 	generated, err := manual(command.Root(), version)
