@@ -82,9 +82,9 @@ func TestBrowserCascadeEqualsGo(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	real, _ := filepath.Glob("../../../shared/data/snapshots/radar-*.json") // the pattern is sound
+	radar, _ := filepath.Glob("../../../shared/data/snapshots/radar-*.json") // the pattern is sound
 	endings := map[string]int{}
-	for _, file := range append(files, real...) {
+	for _, file := range append(files, radar...) {
 		s, err := load.Files(load.Options{}, file)
 		if err != nil {
 			t.Fatal(err)

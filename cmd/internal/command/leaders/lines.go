@@ -152,11 +152,12 @@ func (l *lines) appendText(b []byte, s *forecast.Slot) []byte {
 		b = append(b, "; unsigned"...)
 	default:
 		b = append(append(b, "; signed by "...), l.name(s.Signer).text...)
-		if s.Start != nil && s.SignerStep > 1 && s.SignerStep == s.Start.Step {
+		switch {
+		case s.Start != nil && s.SignerStep > 1 && s.SignerStep == s.Start.Step:
 			b = append(b, "  "+text.Good("took over")...)
-		} else if s.SignerStep > 1 {
+		case s.SignerStep > 1:
 			b = fmt.Appendf(b, "  %s (step %d)", text.Caution("missed"), s.SignerStep)
-		} else if s.SignerStep == 0 {
+		case s.SignerStep == 0:
 			b = append(b, "  "+text.Bad("missed")...)
 		}
 	}
