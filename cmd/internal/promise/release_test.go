@@ -78,12 +78,23 @@ func run(dir, program string, args ...string) result {
 
 func (v version) run(dir string, args ...string) result { return run(dir, v.binary, args...) }
 
-// workDir returns a copy of the released examples, and of the test's own inputs.
+// workDir returns a copy of the released examples, those added since, and the test's own inputs.
 func workDir(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
 	if err := errors.Join(os.CopyFS(dir, os.DirFS(filepath.Join(released.tree, "examples"))), os.CopyFS(dir, os.DirFS("testdata"))); err != nil {
 		t.Fatal(err)
+	}
+	examples, _ := filepath.Glob(filepath.Join(current.tree, "examples", "*.*")) // the pattern is well formed
+	for _, example := range examples {
+		copied := filepath.Join(dir, filepath.Base(example))
+		if _, err := os.Stat(copied); err == nil {
+			continue
+		}
+		text, err := os.ReadFile(example)
+		if err := errors.Join(err, os.WriteFile(copied, text, 0o600)); err != nil {
+			t.Fatal(err)
+		}
 	}
 	return dir
 }
