@@ -25,7 +25,8 @@ type Befouling struct {
 	Reason Reason
 	Nodes  quorum.NodeSet
 	// By are the nodes to blame: those that lie to the Misled, or those in the quorum sets of
-	// the Blocked or the Dependent that cannot be counted on.
+	// the Blocked or the Dependent that cannot be counted on. For the Refuted, they are the
+	// nodes that report.
 	By quorum.NodeSet
 	// Sides are two sets that can decide apart while By lie. The Misled are in the first.
 	Sides [2]quorum.NodeSet
@@ -42,10 +43,11 @@ const (
 	Blocked    Reason = "blocked"   // the honest nodes that run hold no quorum for it
 	Misled     Reason = "misled"    // it can be made to decide otherwise than another honest node
 	Dependent  Reason = "dependent" // it needs nodes that are befouled
+	Refuted    Reason = "reported"  // the sets make it intact, but a node reports what that rules out
 )
 
 // Intact finds the intact nodes under Options.Faulty and Options.Down. Of the other options it
-// heeds only those that choose an engine.
+// heeds only SetsOnly and those that choose an engine.
 func Intact(ctx context.Context, net *quorum.Network, opts Options) (*Intactness, error) {
 	if _, err := newQuestion(net, Quorums, Options{Down: opts.Down, Faulty: opts.Faulty}); err != nil {
 		return nil, err
@@ -75,18 +77,60 @@ func Intact(ctx context.Context, net *quorum.Network, opts Options) (*Intactness
 		}
 	}
 	slices.SortFunc(s.sets, func(a, b quorum.NodeSet) int { return cmp.Or(b.Len()-a.Len(), a.First()-b.First()) })
-	r := &Intactness{Sets: s.sets}
+	r := &Intactness{}
+	var reporters, refuted quorum.NodeSet
 	for _, set := range s.sets {
-		r.Nodes = r.Nodes.Union(set)
+		if !opts.SetsOnly {
+			reporters = refuters(net, set, opts.Faulty)
+		}
+		if reporters.Empty() {
+			r.Sets, r.Nodes = append(r.Sets, set), r.Nodes.Union(set)
+		} else {
+			refuted = refuted.Union(set)
+			r.add(Befouling{Reason: Refuted, Nodes: set, By: reporters})
+		}
 	}
 	r.add(Befouling{Reason: Lies, Nodes: opts.Faulty})
 	r.add(Befouling{Reason: Crashed, Nodes: opts.Down})
 	r.add(Befouling{Reason: UnknownSet, Nodes: unknown.Minus(opts.Faulty).Minus(opts.Down)})
 	blocked := honest.Minus(running)
 	r.add(Befouling{Reason: Blocked, Nodes: blocked, By: net.ListedBy(blocked).Minus(honest.Minus(watchers))})
-	rest := r.blame(net, s.splits, running.Minus(r.Nodes))
+	rest := r.blame(net, s.splits, running.Minus(r.Nodes).Minus(refuted))
 	r.add(Befouling{Reason: Dependent, Nodes: rest, By: net.ListedBy(rest).Minus(r.Nodes).Minus(rest)})
 	return r, nil
+}
+
+// refuters returns the honest nodes whose reports cannot be true if a set is intact. Then the input
+// lacks a quorum set or a liar, and no member of the set is sure of anything.
+func refuters(net *quorum.Network, set, faulty quorum.NodeSet) (reporters quorum.NodeSet) {
+	named := func(ids []string) (nodes quorum.NodeSet, all bool) {
+		all = len(ids) > 0
+		for _, id := range ids {
+			if v, ok := net.Index(id); ok {
+				nodes.Add(v)
+			} else {
+				all = false
+			}
+		}
+		return nodes, all
+	}
+	for v := range net.Select(func(n *quorum.Node) bool { return n.Report != nil }).Minus(faulty).All() {
+		report := net.Node(v).Report
+		if peers, all := named(report.Disagree); report.Disagreeing > 0 && set.Has(v) && (!all || !peers.Intersect(set).Empty()) {
+			reporters.Add(v)
+		}
+		if !report.Split() {
+			continue
+		}
+		// A split whose sides are quorums of the input has been allowed for.
+		a, allOfA := named(report.Checker.Quorums[0])
+		b, allOfB := named(report.Checker.Quorums[1])
+		shown := allOfA && allOfB && a.Intersect(b).Empty() && net.IsQuorum(a) && net.IsQuorum(b)
+		if !shown && !net.Trusted(a.Union(b).Union(quorum.NewNodeSet(v))).Intersect(set).Empty() {
+			reporters.Add(v)
+		}
+	}
+	return reporters
 }
 
 func (r *Intactness) add(b Befouling) {

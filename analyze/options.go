@@ -49,7 +49,7 @@ type Options struct {
 	Direct bool
 
 	// SetsOnly makes [Check] judge the quorum sets alone, and pass over a node's
-	// own report of a split. Of the other questions, only [Critical] heeds one.
+	// own report of a split. Of the other questions, only [Critical] and [Intact] heed one.
 	SetsOnly bool
 
 	Engine Engine

@@ -44,6 +44,8 @@ func (a *auditor) unknownNodes() []Finding {
 		message := "every answer rests on quorum sets that were assumed for " + prose.Count(assumed.Len(), "validator")
 		if a.net.Node(assumed.First()).Assumed == quorum.Tier {
 			message += "; such a tier is sound by design, so only the node's own margins judge this config"
+		} else if a.net.Node(assumed.First()).Assumed == quorum.Agreeable {
+			message += "; a fork counts only if each side has a node whose set is known, so the fork margins may be too high"
 		}
 		return ruleAssumedPeers.found(message,
 			"lay the config over a snapshot of the network: quorate audit nodes.json CONFIG")
@@ -59,9 +61,13 @@ func (a *auditor) unknownNodes() []Finding {
 		n.QuorumSet, n.Assumed = &quorum.Set{Threshold: 1, Validators: []string{n.ID}}, quorum.Agreeable
 	}))
 	hinge := func(severity Severity, what string, nodes quorum.NodeSet, then string) []Finding {
+		fix := "add the missing quorum sets, or see that case with --unknown agreeable"
+		if a.Verdict == analyze.NoQuorum {
+			fix = "add the missing quorum sets, as a snapshot of the network does"
+		}
 		return ruleHingesOnUnknown.as(severity).found(
 			fmt.Sprintf("%s on %s, unknown and so taken to be offline; if running, %s", what, prose.Labels(a.net, nodes.Intersect(unknown), 3), then),
-			"add the missing quorum sets, or see the worst case with --unknown agreeable")
+			fix)
 	}
 	near := a.core.Clone()
 	if a.self >= 0 {

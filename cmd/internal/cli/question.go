@@ -9,6 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/quorum"
 )
 
 // QuestionFlags are shared by the commands that put one question to a network.
@@ -117,7 +118,17 @@ func (f *QuestionFlags) Load(cmd *cobra.Command, args []string) (*Question, erro
 	}
 	s := q.Subject
 	q.Opts.Down, q.Opts.Faulty, q.Opts.CoreOnly, q.Opts.Groups, q.Opts.Direct = s.Down, s.Faulty, s.CoreOnly, s.Groups, s.Direct
+	if s.CoreOnly && s.Node >= 0 && !s.Direct && needsFringe(q.Network, s.Node) {
+		Warn(cmd, q.Network.Label(s.Node)+" needs nodes outside the core, so under --scope core it is in no quorum; leave that flag out for its own margins")
+	}
 	return q, nil
+}
+
+// needsFringe reports whether a node is in a quorum, but in none with the core alone.
+func needsFringe(net *quorum.Network, v int) bool {
+	self := quorum.NewNodeSet(v)
+	seen := net.SeenBy(self)
+	return seen.GreatestQuorum(seen.All()).Has(v) && !seen.GreatestQuorum(net.Core().Union(self)).Has(v)
 }
 
 // UndecidedUnless is the exit code of an answer that may have been cut short.

@@ -5,8 +5,8 @@ import (
 	_ "embed" // the page's style
 	"encoding/base64"
 	"net/url"
-	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/cmd/internal/text"
@@ -43,15 +43,9 @@ func document(title, header, main markup, origin Origin, script markup) markup {
 func (o Origin) command() string {
 	const most = 40
 	words := []string{"quorate"}
+	previous := ""
 	for _, word := range o.Arguments[:min(len(o.Arguments), most)] {
-		// A flag or an owner may stand before a file.
-		start := 0
-		for at := strings.IndexAny(word, "=/\\"); at >= 0 && word[start+at] == '='; at = strings.IndexAny(word[start:], "=/\\") {
-			start += at + 1
-		}
-		if _, err := os.Stat(filepath.Dir(word[start:])); start < len(word) && (err == nil || strings.Contains(word, "://")) {
-			word = word[:start] + sourceNames([]string{word[start:]})
-		}
+		word, previous = withoutFolders(previous, word), word
 		if word = text.Safe(word); word == "" || strings.ContainsAny(word, " '\"$&;<>()*#") {
 			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
@@ -63,16 +57,59 @@ func (o Origin) command() string {
 	return strings.Join(words, " ")
 }
 
-// sourceNames keeps folders, and the secrets that a URL may hold, out of a page
-// that is meant to be passed on.
+// withoutFolders takes every word for a file, unless it is the value of a flag that takes names.
+func withoutFolders(previous, word string) string {
+	flag, head := previous, ""
+	if name, _, joined := strings.Cut(word, "="); strings.HasPrefix(word, "--") && joined {
+		flag, head = name, name+"="
+	} else if len(word) > 2 && word[0] == '-' && word[1] != '-' {
+		flag, head = word[:2], word[:2]
+	}
+	switch value := word[len(head):]; flag {
+	case "--down", "--faulty", "--node", "--from", "--by", "--ignore":
+		return word
+	case "--self":
+		owner, _, joined := strings.Cut(value, "=")
+		if !joined {
+			return word
+		}
+		head += owner + "="
+	}
+	if head == word {
+		return word
+	}
+	return head + sourceName(word[len(head):])
+}
+
+// sourceName keeps folders, and the secrets that a URL may hold, out of a page that is meant to
+// be passed on. A URL may have been typed without its scheme.
+func sourceName(source string) string {
+	if u, err := url.Parse(keytext.URL(source)); err == nil && u.Host != "" {
+		return u.Host + u.Path
+	}
+	source, _, _ = strings.Cut(keytext.URL(source), "?")
+	name := filepath.Base(source)
+	if at := strings.LastIndexByte(name, '@'); at >= 0 && strings.Contains(name[:at], ":") {
+		return name[at+1:]
+	}
+	return name
+}
+
 func sourceNames(sources []string) string {
 	names := make([]string, len(sources))
 	for i, source := range sources {
-		if u, err := url.Parse(keytext.URL(source)); err == nil && u.Host != "" {
-			names[i] = u.Host + u.Path
-		} else {
-			names[i] = filepath.Base(keytext.URL(source))
-		}
+		names[i] = sourceName(source)
 	}
 	return text.Safe(strings.Join(names, " + "))
+}
+
+// folderRemover takes the sources' folders out of sentences that name them.
+func folderRemover(sources []string) *strings.Replacer {
+	var pairs []string
+	for _, source := range slices.SortedFunc(slices.Values(sources), func(a, b string) int { return len(b) - len(a) }) {
+		if folder, _ := filepath.Split(source); folder != "" && !strings.Contains(source, "://") {
+			pairs = append(pairs, source, sourceName(source))
+		}
+	}
+	return strings.NewReplacer(pairs...)
 }

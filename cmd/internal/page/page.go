@@ -91,7 +91,7 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 	page.Replayed, page.Doubts = render.Diligence(a.Diligence)
 	page.Stories = slices.DeleteFunc(p.Stories(&a), func(s render.Story) bool { return s.Title == "Fork:" })
 	shown, repeats := render.FoldRepeats(a.Findings)
-	page.Findings, page.Repeats = pageFindings(shown), pageFindings(repeats)
+	page.Findings, page.Repeats = pageFindings(shown, sources), pageFindings(repeats, sources)
 	if a.Verdict != analyze.NoQuorum {
 		page.Margins = p.MarginTable(&a)
 		printer{p}.pageFork(&page, render.ShownFork(&a))
@@ -107,11 +107,11 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 	return err
 }
 
-func pageFindings(findings []audit.Finding) []render.FindingJSON {
-	out := render.NewFindingsJSON(findings)
+func pageFindings(findings []audit.Finding, sources []string) []render.FindingJSON {
+	out, short := render.NewFindingsJSON(findings), folderRemover(sources)
 	for i := range out {
 		f := &out[i]
-		if f.Message, f.Fix = text.Safe(f.Message), text.Safe(f.Fix); f.File != "" {
+		if f.Message, f.Fix = text.Safe(short.Replace(f.Message)), text.Safe(short.Replace(f.Fix)); f.File != "" {
 			f.File = sourceNames([]string{f.File})
 		}
 	}

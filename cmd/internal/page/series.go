@@ -4,17 +4,21 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/quorum"
 )
 
 // A Point is what is kept of one file's audit.
 type Point struct {
 	file, failure string
+	verdict       string
+	assumed       bool // some quorum sets are
 	date          time.Time
 	outcome       audit.Outcome
 	sizes         [2][2]*int   // by node and by organisation: to halt, and to fork any node
@@ -22,13 +26,16 @@ type Point struct {
 }
 
 // NewPoint keeps the margins of an audit, or else why there was none.
-func NewPoint(file string, a *render.Audit, failure error) Point {
+func NewPoint(file string, net *quorum.Network, a *render.Audit, failure error) Point {
 	p := Point{file: sourceNames([]string{file})}
 	if failure != nil {
 		p.outcome, p.failure = "error", "It could not be audited."
 		return p
 	}
-	p.date, p.outcome = a.Date, a.Outcome
+	words := render.NewPrinter(io.Discard, net)
+	verdict, _ := words.Headline(a)
+	p.verdict = strings.Replace(verdict, "but see the warnings", "with warnings", 1) // this page lists none
+	p.date, p.outcome, p.assumed = a.Date, a.Outcome, words.Proviso(a.Assumptions) != ""
 	for i, m := range a.Margins[:2] {
 		for j, w := range []audit.Witness{m.Blocking, m.Splitting} {
 			p.sizes[i][j], p.cells[i][j] = render.MarginSize(w), render.MarginText(w)
@@ -47,6 +54,9 @@ func WriteSeries(w io.Writer, points []Point, origin Origin) error {
 	}
 	failing := len(slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return p.outcome == audit.Pass }))
 	tone, headline := "pass", "Every audit passes."
+	if slices.ContainsFunc(points, func(p Point) bool { return p.assumed }) {
+		tone, headline = "warned", "Every audit passes, but some quorum sets were assumed."
+	}
 	if failing > 0 {
 		tone, headline = "fail", fmt.Sprintf("%d of %s did not pass.", failing, prose.Count(len(points), "audit"))
 	}
@@ -68,6 +78,9 @@ func (p Point) row() markup {
 	head := escaped(p.file)
 	if !p.date.IsZero() {
 		head += "<br>" + texts(softSpan, p.date.UTC().Format("2006-01-02 15:04"))
+	}
+	if p.verdict != "" {
+		head += "<br>" + texts(softSpan, strings.ToUpper(p.verdict[:1])+p.verdict[1:])
 	}
 	cells := texts(`td colspan="4"`, p.failure)
 	if p.failure == "" {

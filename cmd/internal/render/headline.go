@@ -138,10 +138,16 @@ func (p *Printer) cost(a *Audit) string {
 	if !a.Down.Empty() || !a.Faulty.Empty() {
 		noun = "more node"
 	}
+	// Each side of a fork needs a node whose set is known.
+	lone := a.Unknown == quorum.Agreeable && p.Net.Len()-unknownNodes(p.Net) < 2
 	takes := func(w audit.Witness, what string) string {
 		switch {
+		case w.Optimal && !w.Found && lone && strings.HasPrefix(what, "fork"):
+			return "too few quorum sets are known to tell how many nodes can " + what
 		case w.Optimal && !w.Found:
 			return "no set of nodes can " + what
+		case !w.Optimal && w.AtLeast == 0:
+			return "it is not known how few nodes can " + what
 		case !w.Optimal:
 			return "it takes at least " + prose.Count(w.AtLeast, noun) + " to " + what
 		}

@@ -26,12 +26,14 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 	err := f.ForEach(&lines, files, columns(cmd), func(cmd *cobra.Command, file string) (cli.Answer, error) {
 		var a *render.Audit
 		var code cli.ExitCode
+		var net *quorum.Network
 		in, err := f.Files.Load(cmd, []string{file})
 		if err == nil {
+			net = in.Network
 			a, code, err = f.audit(cmd, in)
 		}
 		mu.Lock()
-		points[file] = page.NewPoint(file, a, err)
+		points[file] = page.NewPoint(file, net, a, err)
 		mu.Unlock()
 		switch {
 		case err != nil:
@@ -51,7 +53,7 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 	for i, file := range files {
 		var done bool
 		if series[i], done = points[file]; !done {
-			series[i] = page.NewPoint(file, nil, context.Canceled)
+			series[i] = page.NewPoint(file, nil, nil, context.Canceled)
 		}
 	}
 	return code.After(cli.WriteOutput(cmd, f.html, func(w io.Writer) error { return page.WriteSeries(w, series, origin()) }))

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -36,7 +38,7 @@ network that is split are marked in any case. --scope core draws only the core.`
 	f.Register(cmd, "with --finding, fork or halt `NODE`")
 	cli.ChoiceVar(cmd, &f.to, "to", "dot", "write `LANGUAGE`", "dot", "mermaid")
 	cli.ChoiceVar(cmd, &f.finding, "finding", "", "mark a smallest witness of `KIND`", "split", "halt", "none")
-	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`, whole or not at all")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`, whole or not at all; as Mermaid if it ends in .mmd")
 	cmd.MarkFlagsMutuallyExclusive("to", "json")
 	return cli.AsListing(cmd)
 }
@@ -45,6 +47,14 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 	if f.output != "" && f.output != "-" {
 		if err := cli.CheckSideFile("-o", f.output, false); err != nil {
 			return err
+		}
+	}
+	switch ending := strings.ToLower(filepath.Ext(f.output)); ending {
+	case ".svg", ".png", ".pdf":
+		return fmt.Errorf("-o: graph writes DOT or Mermaid, not %s; pipe it into 'dot -T%[1]s'", ending[1:])
+	case ".mmd", ".mermaid":
+		if !cmd.Flags().Changed("to") {
+			f.to = "mermaid"
 		}
 	}
 	q, err := f.Load(cmd, args)
@@ -89,8 +99,13 @@ func crowding(q *cli.Question, g *picture, kind analyze.Kind, witness analyze.Re
 	warning := fmt.Sprintf("the picture has %s, which is too many to read, and may take minutes to lay out", prose.Count(edges, "edge"))
 	fewer := q.Subject
 	fewer.Groups, fewer.CoreOnly = q.Network.Organizations(), true
+	flags := "--by org --scope core"
+	if v := q.Subject.Node; v >= 0 && !q.Network.Core().Has(v) {
+		// The scope would change the question about such a node.
+		fewer.CoreOnly, flags = false, "--by org"
+	}
 	if n := len(newPicture(q.Network, fewer, kind, witness).links()); n <= readable {
-		return []string{fmt.Sprintf("%s; --by org --scope core draws %d", warning, n)}
+		return []string{fmt.Sprintf("%s; %s draws %d", warning, flags, n)}
 	}
 	return []string{warning + "; the report of 'quorate audit --html' has a table of who trusts whom"}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -43,7 +44,7 @@ func newPicture(net *quorum.Network, s render.Subject, kind analyze.Kind, w anal
 		lying, down = s.Faulty, s.Down.Union(w.Nodes)
 	}
 	trusting := net.Select((*quorum.Node).HasSet)
-	shown := net.Trusted(trusting)
+	known, shown := trusting.Minus(assumed(net)), net.Trusted(trusting)
 	if s.CoreOnly {
 		sides := w.Sides[0].Union(w.Sides[1])
 		shown = core.Union(sides).Union(w.Nodes.Intersect(net.Trusted(core.Union(sides))))
@@ -52,11 +53,11 @@ func newPicture(net *quorum.Network, s render.Subject, kind analyze.Kind, w anal
 	slices.SortStableFunc(groups, func(a, b int) int {
 		return cmp.Compare(strings.ToLower(by.Group(a).Name), strings.ToLower(by.Group(b).Name))
 	})
-	g, index := &picture{arrows: map[[2]int]bool{}, caption: graphCaption(s, kind, w)}, map[int]int{}
+	g, index := &picture{arrows: map[[2]int]bool{}, caption: graphCaption(net, s, kind, w)}, map[int]int{}
 	for i, number := range groups {
 		group := by.Group(number)
 		members := quorum.NewNodeSet(group.Nodes...).Intersect(shown)
-		v := vertex{id: group.ID, name: group.Name, unknown: members.Intersect(trusting).Empty(), core: !members.Intersect(core).Empty()}
+		v := vertex{id: group.ID, name: group.Name, unknown: members.Intersect(known).Empty(), core: !members.Intersect(core).Empty()}
 		if org := orgs.Group(orgs.Of(group.Nodes[0])); by.By() == "node" && quorum.NewNodeSet(org.Nodes...).Intersect(shown).Len() > 1 {
 			v.box = org.Name
 		}
@@ -82,10 +83,31 @@ func newPicture(net *quorum.Network, s render.Subject, kind analyze.Kind, w anal
 	return g
 }
 
-func graphCaption(s render.Subject, kind analyze.Kind, w analyze.Result) string {
+func assumed(net *quorum.Network) quorum.NodeSet {
+	return net.Select(func(n *quorum.Node) bool { return n.Assumed != quorum.Offline })
+}
+
+// graphCaption says what is marked and what that rests on, since a picture is passed on alone.
+func graphCaption(net *quorum.Network, s render.Subject, kind analyze.Kind, w analyze.Result) string {
+	var parts []string
+	if w.Found {
+		marked := witnessCaption(s, kind, w)
+		if s.Node >= 0 {
+			marked = "For " + net.Label(s.Node) + ": " + strings.ToLower(marked[:1]) + marked[1:]
+		}
+		if s.CoreOnly && s.Node >= 0 {
+			marked += ", counting only on the core"
+		}
+		parts = append(parts, marked)
+	}
+	if n := assumed(net).Len(); n > 0 {
+		parts = append(parts, "The quorum set is assumed for "+prose.Count(n, "node")+" (--unknown "+s.Unknown.String()+")")
+	}
+	return strings.Join(parts, ". ")
+}
+
+func witnessCaption(s render.Subject, kind analyze.Kind, w analyze.Result) string {
 	switch {
-	case !w.Found:
-		return ""
 	case kind == analyze.BlockingSets && w.Size == 0:
 		return "Halted already"
 	case kind == analyze.BlockingSets:

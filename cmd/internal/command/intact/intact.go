@@ -75,7 +75,7 @@ func (f *intactFlags) run(cmd *cobra.Command, args []string) error {
 	if f.asJSON {
 		return code.After(render.JSON(cmd.OutOrStdout(), answer(in.Network, review, r)))
 	}
-	printer{render.NewPrinter(cmd.OutOrStdout(), in.Network), review}.result(r)
+	printer{render.NewPrinter(cmd.OutOrStdout(), in.Network), review, in.NotValidating()}.result(r)
 	return code.After(nil)
 }
 

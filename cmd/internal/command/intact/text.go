@@ -3,6 +3,7 @@ package intact
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/render"
@@ -15,6 +16,7 @@ import (
 type printer struct {
 	*render.Printer
 	review render.Review
+	absent quorum.NodeSet // reported as missing or not validating
 }
 
 func (p printer) list(s quorum.NodeSet) string { return p.Briefly(s, p.review.Most(6)) }
@@ -31,16 +33,21 @@ func (p printer) result(r *analyze.Intactness) {
 		p.Line("%s it goes on deciding, and agrees with the rest of its intact set of %s%s.", text.Good(p.Name(v)+" is intact:"), prose.Count(set.Len(), "node"), proviso)
 	default:
 		b := r.Befouled[slices.IndexFunc(r.Befouled, func(b analyze.Befouling) bool { return b.Nodes.Has(v) })]
-		if b.Reason != analyze.Misled {
-			b.By = p.Net.ListedBy(quorum.NewNodeSet(v)).Minus(r.Nodes).Minus(quorum.NewNodeSet(v))
+		if self := quorum.NewNodeSet(v); b.Reason == analyze.Blocked {
+			b.By = b.By.Intersect(p.Net.Trusted(self))
+		} else if b.Reason == analyze.Dependent {
+			b.By = p.Net.ListedBy(self).Minus(r.Nodes).Minus(self)
 		}
 		p.Line("%s %s.", text.Bad(p.Name(v)+" is befouled:"), p.why(b))
+	}
+	if absent := p.absent.Intersect(r.Nodes); !absent.Empty() {
+		p.Line("\n%s %s. --live takes them to be down.", text.Caution("Taken to be up, but reported as missing or not validating:"), p.list(absent))
 	}
 	p.Assumptions(p.review.Assumptions)
 }
 
 func (p printer) network(r *analyze.Intactness, proviso string) {
-	switch count := fmt.Sprintf("Intact: %d of %s.", r.Nodes.Len(), prose.Count(p.Net.Len(), "node")); len(r.Sets) {
+	switch count := fmt.Sprintf("Intact: %s of %s.", prose.Thousands(strconv.Itoa(r.Nodes.Len())), prose.Count(p.Net.Len(), "node")); len(r.Sets) {
 	case 0:
 		p.Line("%s none is sure to stay both safe and live%s.", text.Bad("No node is intact:"), proviso)
 	case 1:
@@ -99,6 +106,8 @@ func (p printer) why(b analyze.Befouling) string {
 			return "can decide otherwise than " + p.list(b.Sides[1]) + ", even if nobody lies"
 		}
 		return "can be led by " + p.list(b.By) + " to decide otherwise than " + p.list(b.Sides[1])
+	case analyze.Refuted:
+		return "intact by the quorum sets alone, but a split or a disagreement is reported by " + p.list(b.By)
 	case analyze.Dependent:
 	}
 	if b.By.Empty() {
