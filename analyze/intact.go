@@ -52,8 +52,8 @@ func Intact(ctx context.Context, net *quorum.Network, opts Options) (*Intactness
 	if _, err := newQuestion(net, Quorums, Options{Down: opts.Down, Faulty: opts.Faulty}); err != nil {
 		return nil, err
 	}
-	// A node that agrees to anything is one that may lie.
-	unknown := net.Select(func(n *quorum.Node) bool { return !n.HasSet() || n.Assumed == quorum.Agreeable })
+	// A node that agrees to anything has no set either, and is one that may lie.
+	unknown := net.All().Minus(net.Select((*quorum.Node).HasSet))
 	honest, watchers := net.All().Minus(opts.Faulty).Minus(opts.Down).Minus(unknown), net.Watchers()
 	s := &sifter{ctx: ctx, net: net, engine: Options{Engine: opts.Engine, Solver: opts.Solver}, seen: map[string]bool{}}
 	if err := s.sift(honest.Minus(watchers)); err != nil {
@@ -78,12 +78,9 @@ func Intact(ctx context.Context, net *quorum.Network, opts Options) (*Intactness
 	}
 	slices.SortFunc(s.sets, func(a, b quorum.NodeSet) int { return cmp.Or(b.Len()-a.Len(), a.First()-b.First()) })
 	r := &Intactness{}
-	var reporters, refuted quorum.NodeSet
+	var refuted quorum.NodeSet
 	for _, set := range s.sets {
-		if !opts.SetsOnly {
-			reporters = refuters(net, set, opts.Faulty)
-		}
-		if reporters.Empty() {
+		if reporters := refuters(net, set, opts.Faulty); opts.SetsOnly || reporters.Empty() {
 			r.Sets, r.Nodes = append(r.Sets, set), r.Nodes.Union(set)
 		} else {
 			refuted = refuted.Union(set)
@@ -104,15 +101,8 @@ func Intact(ctx context.Context, net *quorum.Network, opts Options) (*Intactness
 // lacks a quorum set or a liar, and no member of the set is sure of anything.
 func refuters(net *quorum.Network, set, faulty quorum.NodeSet) (reporters quorum.NodeSet) {
 	named := func(ids []string) (nodes quorum.NodeSet, all bool) {
-		all = len(ids) > 0
-		for _, id := range ids {
-			if v, ok := net.Index(id); ok {
-				nodes.Add(v)
-			} else {
-				all = false
-			}
-		}
-		return nodes, all
+		lacks := func(id string) bool { _, ok := net.Index(id); return !ok }
+		return net.Indexes(slices.Values(ids)), len(ids) > 0 && !slices.ContainsFunc(ids, lacks)
 	}
 	for v := range net.Select(func(n *quorum.Node) bool { return n.Report != nil }).Minus(faulty).All() {
 		report := net.Node(v).Report

@@ -10,6 +10,7 @@ package quorum
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"sync"
@@ -147,6 +148,16 @@ func (n *Network) IDs(s NodeSet) []string {
 		ids = append(ids, n.nodes[v].ID)
 	}
 	return ids
+}
+
+// Indexes returns the nodes that have some identities. It passes over any that no node has.
+func (n *Network) Indexes(ids iter.Seq[string]) (s NodeSet) {
+	for id := range ids {
+		if v, ok := n.Index(id); ok {
+			s.Add(v)
+		}
+	}
+	return s
 }
 
 // Subnetwork returns the network of the given nodes alone. Any other node that

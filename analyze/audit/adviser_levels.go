@@ -44,7 +44,7 @@ func (a *adviser) adviseLevels(first, all *state) {
 		c, hash := f.ways.level, f.ways.level.set.Hash()
 		users := first.net.IDs(first.net.Select(func(n *quorum.Node) bool { return isKnown(n) && n.QuorumSet.Hash() == hash }))
 		try := func(base *state) (*state, string) {
-			nodes := indexes(base.net, slices.Values(users))
+			nodes := base.net.Indexes(slices.Values(users))
 			if nodes.Empty() || nodes.Len() < len(users) || !(meanings{}).same(base.net.Node(nodes.First()).QuorumSet, c.set) && len(base.drafts) > 0 {
 				return nil, "is for a set that a later file replaces"
 			}

@@ -189,7 +189,7 @@ func ownDocument(docs []*format.Document, node string) (own *format.Document) {
 // selves returns the operator's node and those that adopt its file with it.
 func (a *auditor) selves() (s quorum.NodeSet) {
 	if doc := a.ownDocument(); doc != nil {
-		s = indexes(a.net, slices.Values(doc.Selves()))
+		s = a.net.Indexes(slices.Values(doc.Selves()))
 	}
 	if a.self >= 0 {
 		s.Add(a.self)

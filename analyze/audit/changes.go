@@ -67,7 +67,7 @@ func compareSets(net *quorum.Network, before, after *quorum.Set) Change {
 	if before == nil || after == nil {
 		return c
 	}
-	was, is := indexes(net, before.Members()), indexes(net, after.Members())
+	was, is := net.Indexes(before.Members()), net.Indexes(after.Members())
 	c.Trusted, c.Dropped = is.Minus(was), was.Minus(is)
 	c.compareLevels(net, before.Normalize(), after.Normalize(), "")
 	return c
@@ -83,7 +83,7 @@ func (c *Change) compareLevels(net *quorum.Network, before, after *quorum.Set, n
 			continue
 		}
 		if was, is := &before.InnerSets[i], &after.InnerSets[j]; was.Hash() != is.Hash() {
-			c.compareLevels(net, was, is, prose.Brief(net, indexes(net, is.Members()), 3))
+			c.compareLevels(net, was, is, prose.Brief(net, net.Indexes(is.Members()), 3))
 		}
 	}
 }

@@ -66,7 +66,7 @@ func (q *inquiry) trustedWatchers() []Finding {
 // standalone names the configs of trusted validators that would talk to no peer.
 func (a *auditor) standalone() (findings []Finding) {
 	for _, doc := range a.opts.Documents {
-		cfg, selves := corecfg.Of(doc), indexes(a.net, slices.Values(doc.Selves()))
+		cfg, selves := corecfg.Of(doc), a.net.Indexes(slices.Values(doc.Selves()))
 		if cfg == nil || !cfg.Standalone || doc != ownDocument(a.opts.Documents, doc.Self) {
 			continue
 		}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"sync"
 
@@ -148,15 +147,6 @@ func together(tasks ...func()) {
 
 // isKnown reports whether the input itself gives a node's quorum set.
 func isKnown(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed == quorum.Offline }
-
-func indexes(net *quorum.Network, ids iter.Seq[string]) (s quorum.NodeSet) {
-	for id := range ids {
-		if v, ok := net.Index(id); ok {
-			s.Add(v)
-		}
-	}
-	return s
-}
 
 // edited returns a network with some nodes changed. An edit mentions no new key
 // and adds no level, so the result is valid and has the same node numbers.

@@ -94,7 +94,7 @@ func (q *inquiry) blocked(v int) string {
 	if n.Report.NoQuorum {
 		return "its checker found no quorum among the sets that it has heard"
 	}
-	view, missing := q.net.SeenBy(quorum.NewNodeSet(v)), indexes(q.net, slices.Values(n.Report.Missing))
+	view, missing := q.net.SeenBy(quorum.NewNodeSet(v)), q.net.Indexes(slices.Values(n.Report.Missing))
 	if missing.Remove(v); view.GreatestQuorum(view.All()).Has(v) && !view.GreatestQuorum(view.All().Minus(missing)).Has(v) {
 		return "the peers that it hears hold no quorum for it"
 	}
@@ -112,7 +112,7 @@ func (q *inquiry) unheardBy(r *quorum.Report) string {
 func (q *inquiry) unheard() (nodes quorum.NodeSet) {
 	for v := range q.net.Len() {
 		if r := q.net.Node(v).Report; r != nil {
-			nodes = nodes.Union(indexes(q.net, slices.Values(r.Missing)))
+			nodes = nodes.Union(q.net.Indexes(slices.Values(r.Missing)))
 		}
 	}
 	for _, doc := range q.opts.Documents {

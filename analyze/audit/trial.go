@@ -74,7 +74,7 @@ func (s *state) place(from *state, file string) (err error) {
 	guessed := from.net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Mirror || n.Assumed == quorum.Tier })
 	if guessed.Empty() {
 		nodes := from.net.Nodes()
-		for v := range indexes(from.net, slices.Values(doc.Selves())).All() {
+		for v := range from.net.Indexes(slices.Values(doc.Selves())).All() {
 			nodes[v].QuorumSet, nodes[v].AdvertisedHash = ownSet(doc), ""
 		}
 		s.net, err = quorum.New(nodes)
@@ -84,7 +84,7 @@ func (s *state) place(from *state, file string) (err error) {
 		s.net = loaded.Network
 	}
 	if err == nil {
-		renumber := func(nodes quorum.NodeSet) quorum.NodeSet { return indexes(s.net, slices.Values(from.net.IDs(nodes))) }
+		renumber := func(nodes quorum.NodeSet) quorum.NodeSet { return s.net.Indexes(slices.Values(from.net.IDs(nodes))) }
 		s.opts.Down, s.opts.Faulty, s.opts.Planned, s.opts.Documents = renumber(from.opts.Down), renumber(from.opts.Faulty), renumber(from.opts.Planned), s.docs
 	}
 	return err

@@ -82,7 +82,7 @@ func (q *inquiry) noOwnQuorum(cannot string) []Finding {
 	usable.Add(q.self)
 	message := fmt.Sprintf("%s %s: it needs %d of its %d entries, and can have %d", q.net.Label(q.self), cannot,
 		set.Threshold, set.Size(), q.net.MetEntries(set, usable))
-	lost := indexes(q.net, set.Members()).Minus(usable)
+	lost := q.net.Indexes(set.Members()).Minus(usable)
 	if q.otherNetwork() != nil {
 		return ruleSelfNoQuorum.found(message, "")
 	} else if lost.Empty() {

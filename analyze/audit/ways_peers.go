@@ -118,7 +118,7 @@ func (a *auditor) dropping(known *directory, doc *format.Document, gone quorum.N
 // newcomers alone.
 func (a *auditor) followOptions(known *directory) (options []option) {
 	doc := a.ownConfig()
-	common, listed := indexes(a.net, a.CommonSet.Members()), indexes(a.net, ownSet(doc).Members())
+	common, listed := a.net.Indexes(a.CommonSet.Members()), a.net.Indexes(ownSet(doc).Members())
 	// A config with a published key that the snapshot lacks is the newer of the two.
 	if !known.hasSnapshot() || slices.ContainsFunc(a.net.IDs(listed.Intersect(a.absent())), known.published) {
 		return nil
@@ -142,13 +142,13 @@ func (a *auditor) followOptions(known *directory) (options []option) {
 			// The operator's own keys may stand above the table that has the top tier.
 			var holder []int
 			for _, path := range paths(m.set) {
-				if level := levelAt(m.set, path); len(level.InnerSets) > 0 && listed.Intersect(common).SubsetOf(indexes(a.net, level.Members())) {
+				if level := levelAt(m.set, path); len(level.InnerSets) > 0 && listed.Intersect(common).SubsetOf(a.net.Indexes(level.Members())) {
 					holder = path
 				}
 			}
 			target := m.set.Clone()
 			*levelAt(target, holder) = *a.CommonSet.Clone()
-			return []option{m.reshape(words(indexes(a.net, target.Members())), "the top tier's set", target)}
+			return []option{m.reshape(words(a.net.Indexes(target.Members())), "the top tier's set", target)}
 		})(known)
 	}
 	joining, tier := a.newcomers(known, doc, common.Minus(listed).Minus(a.selves()))
@@ -157,7 +157,7 @@ func (a *auditor) followOptions(known *directory) (options []option) {
 	}
 	after := listed.Clone()
 	for _, e := range joining {
-		after = after.Union(indexes(a.net, slices.Values([]string{e.Key})))
+		after = after.Union(a.net.Indexes(slices.Values([]string{e.Key})))
 	}
 	join := func(d *cfgedit.Draft) {
 		for _, e := range joining {
@@ -172,7 +172,7 @@ func (a *auditor) followOptions(known *directory) (options []option) {
 		}
 	}
 	if leaving != nil {
-		options = append(options, option{words(after.Minus(indexes(a.net, slices.Values(leaving)))), "the top tier's set", func(d *cfgedit.Draft) {
+		options = append(options, option{words(after.Minus(a.net.Indexes(slices.Values(leaving)))), "the top tier's set", func(d *cfgedit.Draft) {
 			for _, id := range leaving {
 				d.RemoveValidator(id)
 			}

@@ -29,11 +29,7 @@ func (w *view) measure(ctx context.Context) (err error) {
 	running := w.net.GreatestQuorum(w.net.All().Minus(w.Absent))
 	var walk func(set *quorum.Set, isTop bool)
 	walk = func(set *quorum.Set, isTop bool) {
-		var members quorum.NodeSet
-		for id := range set.Members() {
-			v, _ := w.net.Index(id)
-			members.Add(v)
-		}
+		members := w.net.Indexes(set.Members())
 		// Without home domains, a level of keys alone is what an organisation looks like.
 		touched := orgs.Touched(members)
 		if isTop || len(touched) > 1 && (len(set.InnerSets) > 0 || len(touched) < members.Len()) {

@@ -35,13 +35,8 @@ func newView(s *load.Situation, v int) (*view, error) {
 	case n.QuorumSet == nil || n.Assumed != quorum.Offline:
 		return nil, fmt.Errorf("%s has a report of %s but not its quorum set; give its config or a snapshot too, or ask it for /quorum?fullkeys=true", r.Source, given.Label(v))
 	}
-	nodes := func(lists ...[]string) (set quorum.NodeSet) {
-		for _, id := range slices.Concat(lists...) {
-			if u, ok := given.Index(id); ok && u != v {
-				set.Add(u)
-			}
-		}
-		return set
+	nodes := func(lists ...[]string) quorum.NodeSet {
+		return given.Indexes(slices.Values(slices.Concat(lists...))).Minus(self)
 	}
 	w := &view{given: given, Node: &Node{Self: v, Report: r, Peers: given.ListedBy(self).Minus(self), MaybeDead: nodes(r.MaybeDead), Complete: true}}
 	w.named = r.MissingCount <= len(r.Missing) && r.Disagreeing <= len(r.Disagree) &&

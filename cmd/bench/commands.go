@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 )
 
 // diagnosis times diagnose on each snapshot, for a top-tier node that hears all, a third
@@ -27,9 +26,6 @@ func (b *bench) diagnosis() error {
 	defer os.RemoveAll(dir)
 	header("`diagnose`, as multiples of `check`", "file", "check", "healthy", "blocked", "isolated")
 	for _, file := range files {
-		if strings.Contains(file, "organizations") {
-			continue
-		}
 		var out bytes.Buffer
 		var tier struct{ Nodes []string }
 		if _, _, err := b.measure(b.limit, &out, b.quorate, "top-tier", file, "--json"); err != nil || json.Unmarshal(out.Bytes(), &tier) != nil || len(tier.Nodes) == 0 {
@@ -60,23 +56,20 @@ func (b *bench) diagnosis() error {
 // influence times influence, and intact with and without a liar in the top tier.
 func (b *bench) influence() error {
 	header("`influence` and `intact`", "files", "exact", "largest error", "slowest `influence`", "slowest `intact`")
-	for _, folder := range []string{"snapshots", "benchmark", "large"} {
+	for _, folder := range []string{"snapshots", "benchmark"} {
 		files, err := b.files(folder)
 		if err != nil {
 			return err
 		}
-		if folder != "large" {
-			err = b.influenceRow(folder, slices.DeleteFunc(files, func(f string) bool { return strings.Contains(f, "organizations") }))
-			files = nil
-		}
-		for _, file := range files {
-			err = errors.Join(err, b.influenceRow(filepath.Base(file), []string{file}))
-		}
-		if err != nil {
+		if err := b.influenceRow(folder, files); err != nil {
 			return err
 		}
 	}
-	return nil
+	files, err := b.files("large")
+	for _, file := range files {
+		err = errors.Join(err, b.influenceRow(filepath.Base(file), []string{file}))
+	}
+	return err
 }
 
 func (b *bench) influenceRow(name string, files []string) error {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 )
@@ -64,12 +65,13 @@ func (b *bench) runParts(only string) (code int) {
 	return 0
 }
 
+// files lists the networks in a folder, without the lists of organisations.
 func (b *bench) files(folder string) ([]string, error) {
 	files, err := filepath.Glob(filepath.Join(b.data, folder, "*.json"))
 	if err == nil && len(files) == 0 {
 		err = fmt.Errorf("%s has no JSON files; give -data", filepath.Join(b.data, folder))
 	}
-	return files, err
+	return slices.DeleteFunc(files, func(file string) bool { return strings.Contains(filepath.Base(file), "organizations") }), err
 }
 
 // compare counts a difference if both runs finished with other answers.

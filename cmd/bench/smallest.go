@@ -4,7 +4,6 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -33,9 +32,6 @@ func (b *bench) startup() error {
 	}
 	header("Snapshots, as multiples of `quorate --help` ("+seconds(help)+")", "file", "check", "blocking", "splitting")
 	for _, file := range files {
-		if strings.Contains(file, "organizations") {
-			continue
-		}
 		cells := []string{filepath.Base(file)}
 		for _, command := range []string{"check", "blocking", "splitting"} {
 			d, err := b.median(command, file)

@@ -149,10 +149,9 @@ func (s *source) readTree(f *spec) (*Document, *Error) {
 	if root.Template && f != &coreConfigSpec {
 		return nil, cmp.Or(s.described(), s.errorAt(tomltree.Actions(s.text)[0].From, "this is a template, which is TOML only once it is rendered; render it first"))
 	}
-	if f == nil && s.described() != nil {
-		return nil, s.described()
-	} else if f == nil {
-		return nil, s.errorf("this TOML holds no quorum configuration in a known format (%s)", list(formatsWith(func(f *spec) bool { return f.toml != nil })))
+	if f == nil {
+		known := list(formatsWith(func(f *spec) bool { return f.toml != nil }))
+		return nil, cmp.Or(s.described(), s.errorf("this TOML holds no quorum configuration in a known format (%s)", known))
 	}
 	return f.readTOML(s, root)
 }

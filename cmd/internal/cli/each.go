@@ -133,10 +133,15 @@ func (f *QuestionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (An
 	if err != nil {
 		return Answer{}, err
 	}
-	if f.CSV && q.Unknown != quorum.Offline && f.Files.Unknown == "" {
-		Warn(cmd, "its peers' quorum sets are assumed (--unknown "+q.Unknown.String()+")")
-	}
+	f.WarnAssumed(cmd, &f.Files, q.Input)
 	a, err := ask(cmd.Context(), q)
 	a.JSON = q.Object(a)
 	return a, err
+}
+
+// WarnAssumed says what a CSV row has no place for, unless --unknown asked for it.
+func (f *EachFlags) WarnAssumed(cmd *cobra.Command, files *InputFlags, in *Input) {
+	if f.CSV && in.Unknown != quorum.Offline && files.Unknown == "" {
+		Warn(cmd, "its peers' quorum sets are assumed (--unknown "+in.Unknown.String()+")")
+	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -22,11 +21,6 @@ func (p printer) ownSet(a *render.Audit) markup {
 			name  string
 		}
 		var entries []entry
-		var members quorum.NodeSet
-		for id := range s.Members() {
-			v, _ := p.Net.Index(id)
-			members.Add(v)
-		}
 		for _, id := range s.Validators {
 			v, _ := p.Net.Index(id)
 			kind, name := "", p.Name(v)
@@ -42,9 +36,8 @@ func (p printer) ownSet(a *render.Audit) markup {
 			entries = append(entries, entry{drawn, cmp.Or(name, "\U0010FFFF")}) // a mixed level comes last
 		}
 		slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.name, b.name) })
-		title, name := fmt.Sprintf("%d of %d", s.Threshold, s.Size()), ""
-		if orgs := p.Orgs().Touched(members); len(orgs) == 1 && !p.Orgs().Group(orgs[0]).Alone {
-			name = text.Safe(p.Orgs().Group(orgs[0]).Name)
+		title, name := fmt.Sprintf("%d of %d", s.Threshold, s.Size()), p.SoleOrganization(s)
+		if name != "" {
 			title = name + ": " + title
 		}
 		return element(`div class="set"`, texts("b", title), repeated(entries, func(e entry) markup { return e.drawn })), name

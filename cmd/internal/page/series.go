@@ -16,22 +16,26 @@ import (
 
 // A Point is what is kept of one file's audit.
 type Point struct {
-	file, failure string
-	verdict       string
-	assumed       bool // some quorum sets are
-	date          time.Time
-	outcome       audit.Outcome
-	sizes         [2][2]*int   // by node and by organisation: to halt, and to fork any node
-	cells         [2][2]string // the same as text
+	file    string
+	verdict string
+	assumed bool // some quorum sets are
+	date    time.Time
+	outcome audit.Outcome
+	sizes   [2][2]*int   // by node and by organisation: to halt, and to fork any node
+	cells   [2][2]string // the same as text
 }
 
-// NewPoint keeps the margins of an audit, or else why there was none.
-func NewPoint(file string, net *quorum.Network, a *render.Audit, failure error) Point {
+// unaudited is the outcome of a file that has no audit.
+const unaudited audit.Outcome = "error"
+
+// FailedPoint stands for a file that could not be audited.
+func FailedPoint(file string) Point {
+	return Point{file: sourceNames([]string{file}), outcome: unaudited}
+}
+
+// NewPoint keeps the margins of an audit.
+func NewPoint(file string, net *quorum.Network, a *render.Audit) Point {
 	p := Point{file: sourceNames([]string{file})}
-	if failure != nil {
-		p.outcome, p.failure = "error", "It could not be audited."
-		return p
-	}
 	words := render.NewPrinter(io.Discard, net)
 	verdict, _ := words.Headline(a)
 	p.verdict = strings.Replace(verdict, "but see the warnings", "with warnings", 1) // this page lists none
@@ -47,7 +51,7 @@ func NewPoint(file string, net *quorum.Network, a *render.Audit, failure error) 
 // WriteSeries writes a page that charts margins: over time if every audited file has a
 // date, and otherwise in the order given.
 func WriteSeries(w io.Writer, points []Point, origin Origin) error {
-	drawn := slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return p.failure != "" })
+	drawn := slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return p.outcome == unaudited })
 	dated := !slices.ContainsFunc(drawn, func(p Point) bool { return p.date.IsZero() })
 	if dated {
 		slices.SortStableFunc(drawn, func(a, b Point) int { return a.date.Compare(b.date) })
@@ -67,7 +71,7 @@ func WriteSeries(w io.Writer, points []Point, origin Origin) error {
 	for i, title := range []string{"Fewest nodes", "Fewest organisations"} {
 		body += texts("h2", title) + element(softText, `<span class="legend a">● to halt the network</span> &nbsp; <span class="legend b">○ to fork any node</span>`) + chart(drawn, i, dated)
 	}
-	rows := repeated(slices.Concat(drawn, slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return p.failure == "" })), Point.row)
+	rows := repeated(slices.Concat(drawn, slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return p.outcome != unaudited })), Point.row)
 	body += texts("h2", "Each file") + headedTable("margins series", texts(columnHead, "file", "audit", "halt: nodes", "fork: nodes", "halt: orgs", "fork: orgs"), rows)
 	title := escaped("Quorum margins of " + prose.Count(len(points), "file"))
 	_, err := io.WriteString(w, string(document(title, element("header"+class("card "+tone), element(softText, title), texts("h1", headline)), body, origin, "")))
@@ -82,11 +86,11 @@ func (p Point) row() markup {
 	if p.verdict != "" {
 		head += "<br>" + texts(softSpan, strings.ToUpper(p.verdict[:1])+p.verdict[1:])
 	}
-	cells := texts(`td colspan="4"`, p.failure)
-	if p.failure == "" {
+	cells := texts(`td colspan="4"`, "It could not be audited.")
+	if p.outcome != unaudited {
 		cells = repeated(slices.Concat(p.cells[0][:], p.cells[1][:]), marginCell)
 	}
-	tone := map[audit.Outcome]string{audit.Pass: "", audit.Undecided: "warning", audit.Fail: "fail", "error": "fail"}[p.outcome]
+	tone := map[audit.Outcome]string{audit.Pass: "", audit.Undecided: "warning", audit.Fail: "fail", unaudited: "fail"}[p.outcome]
 	return element("tr", element(rowHead, head), texts("td"+class(tone), string(p.outcome)), cells)
 }
 

@@ -33,7 +33,8 @@ type whatIf struct {
 
 func (p printer) whatIf(a *render.Audit) markup {
 	w := &whatIf{printer: p, view: p.Net, self: a.Self, number: map[int]int{}}
-	core, first, leftOut := p.Net.Core(), p.Net.Core(), ""
+	core := p.Net.Core()
+	first, leftOut := core.Clone(), ""
 	if a.Self >= 0 {
 		w.view = p.Net.SeenBy(quorum.NewNodeSet(a.Self))
 		first.Add(a.Self)

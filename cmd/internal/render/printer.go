@@ -89,3 +89,11 @@ func (p *Printer) coreFirst(s quorum.NodeSet, whole bool) string {
 func (p *Printer) Briefly(s quorum.NodeSet, limit int) string {
 	return text.Safe(prose.Brief(p.Net, s, limit))
 }
+
+// SoleOrganization names the organisation of a set that holds no other, or returns "".
+func (p *Printer) SoleOrganization(s *quorum.Set) string {
+	if orgs := p.Orgs().Touched(p.Net.Indexes(s.Members())); len(orgs) == 1 && !p.Orgs().Group(orgs[0]).Alone {
+		return text.Safe(p.Orgs().Group(orgs[0]).Name)
+	}
+	return ""
+}

@@ -53,6 +53,9 @@ func MarginSize(w audit.Witness) *int {
 	return &w.AtLeast
 }
 
+// ResultSize is [MarginSize] for a set that was not replayed.
+func ResultSize(r analyze.Result) *int { return MarginSize(audit.Witness{Result: r}) }
+
 // stagingJSON is null for a witness that was not staged.
 func stagingJSON(st *replay.Staging) *Object {
 	if st == nil {

@@ -126,7 +126,7 @@ func (p piece) decoded(lines []string, first int, text string) piece {
 }
 
 func longestWord(line string) (longest string) {
-	for word := range strings.FieldsFuncSeq(line, func(r rune) bool { return r > 'z' || !isNameByte(byte(r)) }) {
+	for word := range strings.FieldsFuncSeq(line, endsWord) {
 		if len(word) > len(longest) {
 			longest = word
 		}
@@ -135,3 +135,5 @@ func longestWord(line string) (longest string) {
 }
 
 func isNameByte(c byte) bool { return c|0x20-'a' < 26 || c-'0' < 10 || c == '_' }
+
+func endsWord(r rune) bool { return r > 'z' || !isNameByte(byte(r)) }

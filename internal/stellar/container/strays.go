@@ -38,7 +38,7 @@ func (f *finder) stray(text string) (found *Stray) {
 		if line = strings.TrimSpace(line); n <= until || strings.HasPrefix(line, "#") {
 			continue
 		}
-		words := strings.FieldsFunc(line, func(r rune) bool { return r > 'z' || !isNameByte(byte(r)) })
+		words := strings.FieldsFunc(line, endsWord)
 		has := func(wanted ...string) bool {
 			return slices.ContainsFunc(words, func(w string) bool { return slices.Contains(wanted, w) })
 		}

@@ -91,6 +91,8 @@ func (p *parser) addsToQuorum(b tomltree.Block, follows bool) bool {
 	return container.MentionsQuorum(body) || follows && !strings.HasPrefix(plain, "[")
 }
 
+func (p *parser) line(n int) string { return p.lines(n, func(line int) bool { return line == n }) }
+
 // lines returns the text from a line on, for as long as its lines are wanted.
 func (p *parser) lines(first int, wanted func(line int) bool) string {
 	var out strings.Builder
@@ -210,7 +212,7 @@ func (p *parser) templateLine(v *value) {
 		p.fault(v, "placeholder", Fatal, "the template has too many placeholders to judge", renderFirst)
 		return
 	}
-	line := p.lines(v.Line, func(line int) bool { return line == v.Line })
+	line := p.line(v.Line)
 	switch {
 	case v.Line > p.tableLines[0] && v.Line < p.tableLines[1]:
 		p.fault(v, "placeholder", Fatal, "this line is a template placeholder among the quorum tables, so it may add validators", renderFirst)

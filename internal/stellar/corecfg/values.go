@@ -72,14 +72,9 @@ func (p *parser) rate(v *value) {
 
 // bareValue returns what stands between the equals sign of a line and any comment.
 func (p *parser) bareValue(line int) string {
-	for text := range strings.Lines(p.Text) {
-		if line--; line == 0 {
-			text, _, _ = strings.Cut(text, "#")
-			_, text, _ = strings.Cut(text, "=")
-			return strings.TrimSpace(text)
-		}
-	}
-	return ""
+	text, _, _ := strings.Cut(p.line(line), "#")
+	_, text, _ = strings.Cut(text, "=")
+	return strings.TrimSpace(text)
 }
 
 // items reports the first entry of a list that does not belong there.

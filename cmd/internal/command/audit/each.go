@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"context"
 	"errors"
 	"io"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/page"
 	"github.com/quorate/quorate/cmd/internal/render"
-	"github.com/quorate/quorate/quorum"
 )
 
 // each audits every file by itself, and with --html charts them.
@@ -24,26 +22,23 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 		lines.SetOut(io.Discard)
 	}
 	err := f.ForEach(&lines, files, columns(cmd), func(cmd *cobra.Command, file string) (cli.Answer, error) {
-		var a *render.Audit
-		var code cli.ExitCode
-		var net *quorum.Network
 		in, err := f.Files.Load(cmd, []string{file})
-		if err == nil {
-			net = in.Network
-			a, code, err = f.audit(cmd, in)
-		}
-		mu.Lock()
-		points[file] = page.NewPoint(file, net, a, err)
-		mu.Unlock()
-		switch {
-		case err != nil:
+		if err != nil {
 			return cli.Answer{}, err
-		case !f.CSV:
-			return cli.Answer{JSON: auditJSON(in.Network, a), Exit: code}, nil
-		case in.Unknown != quorum.Offline && f.Files.Unknown == "":
-			cli.Warn(cmd, "its peers' quorum sets are assumed (--unknown "+in.Unknown.String()+")")
 		}
-		return cli.Answer{JSON: row(a), Exit: code}, nil
+		a, code, err := f.audit(cmd, in)
+		if err != nil {
+			return cli.Answer{}, err
+		}
+		if f.html != "" {
+			mu.Lock()
+			points[file] = page.NewPoint(file, in.Network, a)
+			mu.Unlock()
+		}
+		if f.WarnAssumed(cmd, &f.Files, in); f.CSV {
+			return cli.Answer{JSON: row(a), Exit: code}, nil
+		}
+		return cli.Answer{JSON: auditJSON(in.Network, a), Exit: code}, nil
 	})
 	code, isCode := errors.AsType[cli.ExitCode](err)
 	if f.html == "" || err != nil && !isCode {
@@ -53,7 +48,7 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 	for i, file := range files {
 		var done bool
 		if series[i], done = points[file]; !done {
-			series[i] = page.NewPoint(file, nil, nil, context.Canceled)
+			series[i] = page.FailedPoint(file)
 		}
 	}
 	return code.After(cli.WriteOutput(cmd, f.html, func(w io.Writer) error { return page.WriteSeries(w, series, origin()) }))
@@ -97,7 +92,7 @@ func row(a *render.Audit) render.Object {
 		add("_own", a.Own[0])
 	}
 	if a.History != nil {
-		o = append(o, render.Field("history", size(a.History.Best)), render.Field("history_now", size(a.History.Now)))
+		o = append(o, render.Field("history", render.ResultSize(a.History.Best)), render.Field("history_now", render.ResultSize(a.History.Now)))
 	}
 	return o
 }

@@ -1,8 +1,6 @@
 package audit
 
 import (
-	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/quorum"
 )
@@ -22,7 +20,7 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 	}
 	var history *render.Object
 	if h := a.History; h != nil {
-		history = &render.Object{render.Field("best", size(h.Best)), render.Field("now", size(h.Now)), render.Field("nodes", net.IDs(h.Now.Nodes))}
+		history = &render.Object{render.Field("best", render.ResultSize(h.Best)), render.Field("now", render.ResultSize(h.Now)), render.Field("nodes", net.IDs(h.Now.Nodes))}
 	}
 	o = append(o, render.Field("history", history), render.Field("snapshot_date", render.DateJSON(a.Date)))
 	if a.Before != nil {
@@ -36,5 +34,3 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 	}
 	return append(o, render.DiligenceJSON(net, a.Review, a.Diligence)...)
 }
-
-func size(r analyze.Result) *int { return render.MarginSize(audit.Witness{Result: r}) }

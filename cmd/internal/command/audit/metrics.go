@@ -92,7 +92,7 @@ func writeMetrics(w io.Writer, a *render.Audit) error {
 func (m *metrics) margins(state string, s *audit.Standing, h *audit.History, pick func(*audit.History) analyze.Result) {
 	add := func(r analyze.Result, kind, by, of string) {
 		value := "+Inf"
-		if n := size(r); n != nil {
+		if n := render.ResultSize(r); n != nil {
 			value = strconv.Itoa(*n)
 		}
 		m.sample(value, "kind", kind, "by", by, "of", of, "state", state)

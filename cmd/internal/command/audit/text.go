@@ -21,8 +21,9 @@ func (p printer) audit(a *render.Audit) {
 	}
 	if a.Verdict != analyze.NoQuorum {
 		p.Line("")
-		if p.Figures(p.MarginTable(a)); render.HistoryMargin(a) != "" {
-			p.Line("%s", render.HistoryMargin(a))
+		p.Figures(p.MarginTable(a))
+		if history := render.HistoryMargin(a); history != "" {
+			p.Line("%s", history)
 		}
 	}
 	p.Line("")

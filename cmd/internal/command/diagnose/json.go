@@ -3,8 +3,6 @@ package diagnose
 import (
 	"slices"
 
-	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/analyze/diagnose"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/quorum"
@@ -38,9 +36,8 @@ func nodeJSON(s *load.Situation, n *diagnose.Node) render.Object {
 		recovery = new(recoveryJSON(s, n.Recovery))
 	}
 	if m := n.Margin; m != nil {
-		size := func(r analyze.Result) *int { return render.MarginSize(audit.Witness{Result: r}) }
 		margin = &render.Object{
-			render.Field("size", size(m.Nodes)), render.Field("nodes", net.IDs(m.Nodes.Nodes)), render.Field("organizations", size(m.Organizations)),
+			render.Field("size", render.ResultSize(m.Nodes)), render.Field("nodes", net.IDs(m.Nodes.Nodes)), render.Field("organizations", render.ResultSize(m.Organizations)),
 			render.Field("brink", render.IDLists(net, m.Brink)), render.Field("out", render.IDLists(net, m.Out)),
 		}
 	}

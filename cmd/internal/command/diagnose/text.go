@@ -178,8 +178,8 @@ func number(n int) string {
 func (p printer) contacts(nodes quorum.NodeSet) {
 	var rows [][]string
 	for _, i := range p.Orgs().Touched(nodes) {
-		if g := p.Orgs().Group(i); p.situation.Contacts(g) != nil {
-			contacts := p.situation.Contacts(g)
+		g := p.Orgs().Group(i)
+		if contacts := p.situation.Contacts(g); contacts != nil {
 			rows = append(rows, []string{text.Safe(g.Name), text.Safe(strings.Join(contacts[:min(len(contacts), p.review.Most(2))], ", "))})
 		}
 	}

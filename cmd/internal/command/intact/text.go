@@ -55,12 +55,13 @@ func (p printer) network(r *analyze.Intactness, proviso string) {
 	default:
 		p.Line("%s Each is sure to go on deciding, and to agree with its own set%s.", count, proviso)
 	}
+	wholeCore := p.Net.Core()
 	for i, set := range r.Sets {
 		if i == p.review.Most(5) {
 			p.Line("  and %s", prose.Count(len(r.Sets)-i, "more set"))
 			break
 		}
-		core := set.Intersect(p.Net.Core())
+		core := set.Intersect(wholeCore)
 		if rest := set.Len() - core.Len(); !core.Empty() && rest > 0 && !p.review.Verbose {
 			p.Line("  %s, and %d outside the core", p.Briefly(core, 10), rest)
 		} else {

@@ -41,7 +41,7 @@ func (p printer) cost(c *forecast.Cost) {
 	case c.Delayed == 0:
 		p.Line("No slot is delayed, since no leader is down.")
 	case c.Stalled == 1:
-		p.Line("%s", text.Bad("Everyone who comes to lead is down, so nomination never starts."))
+		p.Line("%s", text.Bad(neverStarts))
 	default:
 		about := map[bool]string{true: "about "}[c.Sampled]
 		p.Line("%s of slots begin with a dead leader, and wait %s%.2f s for one that runs. The mean delay of all slots is %[2]s%[4]s.",

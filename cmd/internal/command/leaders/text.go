@@ -125,11 +125,13 @@ func (p printer) caveats(caveats []string) {
 	}
 }
 
+const neverStarts = "Everyone who comes to lead is down, so nomination never starts."
+
 func (p printer) start(start *forecast.Start) {
 	switch {
 	case start == nil:
 	case start.Step == 0:
-		p.Line("%s", text.Bad("Everyone who comes to lead is down, so nomination never starts."))
+		p.Line("%s", text.Bad(neverStarts))
 	case start.Delay == 0:
 		p.Line("That leader runs, so nomination is not delayed.")
 	default:

@@ -86,14 +86,9 @@ func (p printer) tree(s *quorum.Set, indent string) {
 
 // heading names the organisation too when a set holds no other.
 func (p printer) heading(s *quorum.Set) string {
-	var members quorum.NodeSet
-	for id := range s.Members() {
-		v, _ := p.Net.Index(id)
-		members.Add(v)
-	}
 	heading := fmt.Sprintf("%d of %d", s.Threshold, s.Size())
-	if orgs := p.Orgs().Touched(members); len(orgs) == 1 && !p.Orgs().Group(orgs[0]).Alone {
-		heading += "  " + text.Safe(p.Orgs().Group(orgs[0]).Name)
+	if org := p.SoleOrganization(s); org != "" {
+		heading += "  " + org
 	}
 	return heading
 }
