@@ -135,6 +135,8 @@ func (l *linter) failureSafety(set *quorum.Set, least int, top place) {
 		fix = fourthEntry
 	case blocking <= 1:
 		fix = "this needs more validators, so that no one node blocks the set"
+	case l.keepsDefaultSafety():
+		fix = "this chart cannot set FAILURE_SAFETY, so change the validators or their qualities until its default fits"
 	}
 	if safety >= blocking {
 		l.add(ruleFailureSafety, line, fmt.Sprintf("%s, but the loss of %s blocks the quorum set", is, prose.Count(blocking, "node")), fix)

@@ -125,9 +125,18 @@ func settingSafety(n int) option {
 	return option{"set " + text, text, func(d *cfgedit.Draft) { d.SetOption("FAILURE_SAFETY", fmt.Sprint(n)) }}
 }
 
+// keepsDefaultSafety reports whether the config comes from a chart that cannot set FAILURE_SAFETY.
+func (l *linter) keepsDefaultSafety() bool {
+	frame := corecfg.FrameOf(l.doc)
+	return frame != nil && frame.DefaultSafety
+}
+
 // safetyOptions make FAILURE_SAFETY fit a set that this many nodes block, or the set fit it.
 func (l *linter) safetyOptions(blocking int) func(*directory) []option {
 	return func(known *directory) (options []option) {
+		if l.keepsDefaultSafety() {
+			return nil
+		}
 		if blocking > 1 {
 			return []option{settingSafety(blocking - 1)}
 		}

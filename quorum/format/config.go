@@ -32,6 +32,7 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 	}
 	cfg := corecfg.Parse(root, s.text)
 	cfg.CheckBytes(s.raw, s.marked)
+	s.addSlips(cfg)
 	doc := &Document{Name: s.name, Format: CoreConfig, NetworkID: networkID(cfg.Passphrase)}
 	corecfg.Attach(doc, cfg)
 	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})

@@ -168,6 +168,8 @@ type source struct {
 	every bool        // all such configs are wanted
 	parts []*Document // those that were read
 
+	slips []container.Slip // of the values or variables that it was made from
+
 	ids      map[string]string // each identity as typed, and as checked
 	entries  int
 	setLimit int // what entries may reach in the set being read, or 0

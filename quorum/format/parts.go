@@ -2,8 +2,10 @@ package format
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/internal/prose"
@@ -27,7 +29,11 @@ func (s *source) readParts() (*Document, *Error) {
 	parts, stray, unsearched := container.Find(s.name, s.text)
 	if unsearched != nil {
 		return nil, s.placed(unsearched)
-	} else if parts == nil {
+	}
+	if s.Format == Auto {
+		parts = container.WithDataFiles(s.name, s.text, parts, s.isOtherFormat)
+	}
+	if parts == nil {
 		return nil, nil
 	}
 	chosen := parts
@@ -109,8 +115,15 @@ func (s *source) readPart(p *container.Part) (*Document, *Error) {
 	if p.Err != nil {
 		return nil, s.placed(p.Err)
 	}
-	inner := &source{Options: s.Options, name: s.name, text: p.Text, raw: p.Text, inner: true}
-	doc, err := inner.readTree(s.Format.spec())
+	inner := &source{Options: s.Options, name: s.name, inner: true, slips: p.Frame.Slips}
+	var doc *Document
+	var err *Error
+	if p.IsFile {
+		doc, err = inner.readFrom(strings.NewReader(p.Text))
+	} else {
+		inner.text, inner.raw = p.Text, p.Text
+		doc, err = inner.readTree(s.Format.spec())
+	}
 	if err != nil {
 		return nil, &Error{s.name, p.Frame.Line(err.Line), p.Frame.Column(err.Column), p.Frame.Reword(err.Cause)}
 	}
@@ -119,8 +132,37 @@ func (s *source) readPart(p *container.Part) (*Document, *Error) {
 		warnings[i] = p.Frame.Reword(warnings[i])
 	}
 	doc.Name, doc.Warnings = s.name, slices.Concat(p.Frame.Warnings, warnings)
+	s.emptySets = s.emptySets || inner.emptySets
 	corecfg.SetFrame(doc, p.Frame)
 	return doc, nil
+}
+
+// isOtherFormat reports whether an entry of a ConfigMap holds quorum sets, though it is no
+// stellar-core config. One that plainly tries to counts too, so that its fault is reported.
+func (s *source) isOtherFormat(text string) bool {
+	inner := &source{Options: s.Options, name: s.name, inner: true}
+	doc, err := inner.readFrom(strings.NewReader(text))
+	if err != nil {
+		return namesQuorumSet().MatchString(text)
+	}
+	return doc.Format != CoreConfig && (doc.HasSets() || inner.emptySets)
+}
+
+// namesQuorumSet matches a key of the TOML and JSON formats that other files are unlikely to have.
+var namesQuorumSet = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?m)^\s*(quorate|quorum_set|broadcast_peers)\s*=|\A\s*[\[{](?s:.*)"(quorumSet|quorum_set|qset)"\s*:`)
+})
+
+// addSlips puts the faults of the values or variables that a config was made from among its own.
+func (s *source) addSlips(cfg *corecfg.Config) {
+	weights := map[container.Harm]corecfg.Weight{
+		container.Ignored: corecfg.Doubt, container.Refused: corecfg.Refusal, container.Unreadable: corecfg.Fatal,
+	}
+	for _, slip := range s.slips {
+		cfg.Faults = slices.DeleteFunc(cfg.Faults, func(f corecfg.Fault) bool { return f.Line == slip.Replaces && f.Rule == slip.Rule })
+		fault := corecfg.Fault{Rule: slip.Rule, Weight: weights[slip.Harm], Line: slip.Line, Column: 1, Message: slip.Message, Fix: slip.Fix}
+		cfg.Faults = append(cfg.Faults, fault)
+	}
 }
 
 // Assumed returns the warnings that come from taking a config out of a larger file. A

@@ -23,6 +23,8 @@ type Part struct {
 	Frame *Frame
 	Err   *Error // why there is no Text
 
+	IsFile bool // it is a whole entry of a ConfigMap or a Secret, in any format
+
 	label
 }
 

@@ -32,7 +32,7 @@ func (f *finder) environment(p piece, l label, depth int) {
 		}
 		if a.line = line; isConfig(a.value) {
 			configs = append(configs, a)
-		} else if optionOf(a.name) == a.name {
+		} else if isVariable(a.name) {
 			if first := s[a.name]; first == nil || first.err == "" {
 				s.add(a.name, f.variable(p, lines, a))
 			}

@@ -20,6 +20,9 @@ type Frame struct {
 	Partial  bool     // it has only some of the node's options
 	Warnings []string // what was assumed in taking the config out, with the file's lines
 
+	Slips         []Slip
+	DefaultSafety bool // the chart that writes the config cannot set FAILURE_SAFETY
+
 	first  int
 	table  []int // the line of each line, where they do not follow first
 	indent string

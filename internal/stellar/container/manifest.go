@@ -1,6 +1,7 @@
 package container
 
 import (
+	"cmp"
 	"encoding/base64"
 	"slices"
 	"strings"
@@ -18,14 +19,17 @@ type manifest struct {
 	masked  []string // those lines without a template's actions, if they had to go
 	blocks  []tomltree.Block
 	nesting int
+
+	documents int // that hold a table
 }
 
 // A place is where a node stands in a manifest.
 type place struct {
 	label
 	syntax   syntax
-	secret   bool // in a Kubernetes Secret
-	appended bool // to a file, by cloud-init or Ansible
+	secret   bool   // in a Kubernetes Secret
+	appended bool   // to a file, by cloud-init or Ansible
+	network  string // global.network of Helm values
 	depth    int
 }
 
@@ -75,6 +79,11 @@ func (f *finder) yaml(p piece, l label, nesting int) {
 		f.fail(p.Line(err.Line), err.Cause)
 	}
 	for _, root := range roots {
+		if root.Kind == yaml.MappingNode {
+			m.documents++
+		}
+	}
+	for _, root := range roots {
 		if levels := f.levels(p, root); levels != nil {
 			f.translate(settings{"QUORUM_SET": levels}, l, false)
 		} else {
@@ -110,7 +119,12 @@ func (f *finder) levels(p piece, n *yaml.Node) *setting {
 }
 
 func (m *manifest) walk(n *yaml.Node, at place) {
-	switch n = m.visit(n, at.depth); n.Kind {
+	n = m.visit(n, at.depth)
+	if endsIn(at.path, "ingest.coreConfig") && (n.Content != nil || isConfig(n.Value)) {
+		m.horizon(n, at)
+		return
+	}
+	switch n.Kind {
 	case yaml.ScalarNode:
 		m.scalar(n, at)
 	case yaml.MappingNode:
@@ -139,9 +153,16 @@ func (m *manifest) mapping(n *yaml.Node, at place) {
 	if at.depth == 0 && m.get(fields, "services").Kind == yaml.MappingNode {
 		at.syntax = compose
 	}
-	s, isEnvironment := settings{}, at.key == "environment" || at.key == "env" || at.key == "data" || at.key == "stringData"
+	at.network = cmp.Or(at.network, m.get(m.fields(m.get(fields, "global"), 0), "network").Value)
+	isEnvironment := at.key == "environment" || at.key == "env" || at.key == "data" || at.key == "stringData"
+	if m.translate(m.variableTable(fields, at), at.label, isEnvironment) {
+		fields = slices.DeleteFunc(fields, func(e field) bool { return isVariable(e.key) && !isConfig(m.dataValue(e, at).Value) })
+	} else if c := m.chartOf(fields, at); c != nil && !isEnvironment {
+		m.values(c, fields, at)
+		fields = slices.DeleteFunc(fields, func(e field) bool { return c.reads(e.key) || optionOf(e.key) != "" })
+	}
 	for _, e := range fields {
-		inner, value, before := at.in(e.key), m.visit(e.value, at.depth), len(m.parts)
+		inner, value, before := at.in(e.key), m.dataValue(e, at), len(m.parts)
 		if at.syntax == compose && at.path == "services" {
 			inner.owner = e.key
 		}
@@ -156,26 +177,51 @@ func (m *manifest) mapping(n *yaml.Node, at place) {
 		}
 		// cloud-init says beside a file's content how it is encoded, and whether it is appended.
 		switch {
-		case at.secret && at.key == "data", at.key == "binaryData", encoding == "b64", encoding == "base64":
+		case encoding == "b64", encoding == "base64":
 			value = decodedNode(value)
 		case strings.HasPrefix(encoding, "gz") && strings.HasSuffix(m.get(fields, "path").Value, ".cfg"):
 			m.refuse(inner.label, m.Line(e.line), "this config is compressed; unpack it, and give it by itself")
 		}
 		inner.appended = e.key == "content" && m.get(fields, "append").Value == "true" || e.key == "block"
 		m.walk(value, inner)
-		switch option := optionOf(e.key); {
-		case len(m.parts) > before && value.Kind == yaml.ScalarNode:
+		if len(m.parts) > before && value.Kind == yaml.ScalarNode {
 			m.pass(m.Line(e.line), m.Line(e.line))
-		case option == "" || len(m.parts) > before:
-		case value.Kind == yaml.ScalarNode && value.ShortTag() != "!!null":
-			s.add(option, m.settled(e.line, value, m.variable(m.piece, m.source, assignment{e.key, value.Value, e.line, at.syntax})))
-		default:
-			v := m.setting(m.piece, value, at.depth)
-			v.line = m.Line(e.line)
-			s.add(option, m.settled(e.line, value, v))
 		}
 	}
-	m.translate(s, at.label, isEnvironment)
+}
+
+// dataValue returns the value of a field, without the base64 that Kubernetes asks for.
+func (m *manifest) dataValue(e field, at place) *yaml.Node {
+	value := m.visit(e.value, at.depth)
+	if at.secret && at.key == "data" || at.key == "binaryData" {
+		return decodedNode(value)
+	}
+	return value
+}
+
+// variableTable returns the fields that are named as variables. One that holds a config is none.
+func (m *manifest) variableTable(fields []field, at place) settings {
+	all := settings{}
+	for _, e := range fields {
+		if !isVariable(e.key) {
+			continue
+		}
+		var s *setting
+		value := m.dataValue(e, at)
+		switch tag := value.ShortTag(); {
+		case isConfig(value.Value):
+			continue
+		case tag == "!!bool":
+			s = &setting{text: strings.ToLower(value.Value)}
+		case value.Kind == yaml.ScalarNode && tag != "!!null":
+			s = m.variable(m.piece, m.source, assignment{e.key, value.Value, e.line, at.syntax})
+		default:
+			s = m.setting(m.piece, value, at.depth)
+		}
+		s.line, s.span = m.Line(e.line), [2]int{m.Line(e.line), m.Line(lastLine(e.value))}
+		all.add(e.key, m.settled(e.line, value, s))
+	}
+	return all
 }
 
 // decodedNode undoes the base64 of a Secret's value.
@@ -209,8 +255,13 @@ func (m *manifest) variables(n *yaml.Node, at place) {
 			m.scalar(value, inner)
 		case isConfig(a.value):
 			m.search(m.decoded(m.source, a.line, a.value).expanded(a.syntax), inner.label, m.nesting+1)
-		case optionOf(a.name) == a.name && a.name != "":
+		case isVariable(a.name):
+			quoted := value == item && hasQuotes(a.value)
+			if quoted {
+				a.value = a.value[1 : len(a.value)-1]
+			}
 			v := m.variable(m.piece, m.source, a)
+			v.quoted = quoted
 			v.span = [2]int{m.Line(item.Line), m.Line(lastLine(item))}
 			s.add(a.name, m.settled(a.line, item, v))
 		}
@@ -219,6 +270,10 @@ func (m *manifest) variables(n *yaml.Node, at place) {
 		}
 	}
 	m.translate(s, at.label, true)
+}
+
+func hasQuotes(s string) bool {
+	return len(s) >= 2 && (s[0] == '"' || s[0] == '\'') && s[len(s)-1] == s[0]
 }
 
 // scalar searches a string that has lines.

@@ -3,6 +3,7 @@ package container
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,6 +20,10 @@ type setting struct {
 	text  string
 	items []*setting
 	err   string // why its value cannot be told
+
+	bare   bool // it has no quotes in YAML, so it may be a number or a boolean
+	null   bool
+	quoted bool // a compose list gave it quotes, which are part of the value but not of text
 }
 
 type kind uint8
@@ -31,11 +36,22 @@ const (
 
 func (s *setting) empty() bool { return s == nil || s.text == "" && s.items == nil && s.err == "" }
 
+// get returns the last item with a key, as Helm and JSON do.
 func (s *setting) get(key string) *setting {
-	if i := slices.IndexFunc(s.items, func(item *setting) bool { return item.key == key }); i >= 0 {
-		return s.items[i]
+	for _, item := range slices.Backward(s.items) {
+		if item.key == key {
+			return item
+		}
 	}
 	return nil
+}
+
+// each visits a setting and all that it holds.
+func (s *setting) each(visit func(*setting)) {
+	visit(s)
+	for _, item := range s.items {
+		item.each(visit)
+	}
 }
 
 // settings are those of one node, by option.
@@ -54,11 +70,23 @@ func (all settings) add(option string, s *setting) {
 // optionOf returns the option that a name such as nodeSeed or NODE_SEED stands for, if it
 // bears on the quorum set or on what lint says of it.
 func optionOf(name string) string {
-	if strings.EqualFold(name, "historyArchives") {
-		return "HISTORY"
+	return among(name, append(plainOptions(), "NODE_NAMES", "PREFERRED_PEER_KEYS", "HISTORY", "HOME_DOMAINS", "VALIDATORS", "QUORUM_SET",
+		"THRESHOLD_PERCENT")...)
+}
+
+// plainOptions are those of optionOf that stand at the top of a config with a single value.
+func plainOptions() []string {
+	return []string{
+		"NETWORK_PASSPHRASE", "NODE_SEED", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY", "RUN_STANDALONE",
 	}
-	return among(name, "NETWORK_PASSPHRASE", "NODE_SEED", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY", "RUN_STANDALONE",
-		"NODE_NAMES", "PREFERRED_PEER_KEYS", "HISTORY", "HOME_DOMAINS", "VALIDATORS", "QUORUM_SET", "THRESHOLD_PERCENT")
+}
+
+// isVariable reports whether an image would read a variable of this exact name.
+func isVariable(name string) bool { return name != "" && optionOf(name) == name }
+
+// decidesSet reports whether the quorum set cannot be told without an option's value.
+func decidesSet(option string) bool {
+	return slices.Contains([]string{"THRESHOLD_PERCENT", "NODE_HOME_DOMAIN", "NODE_IS_VALIDATOR", "NODE_NAMES"}, option)
 }
 
 func among(name string, options ...string) string {
@@ -79,55 +107,101 @@ func isLevelField(key string) bool {
 type translation struct {
 	text  strings.Builder
 	lines []int
+	slips []Slip
 	err   *Error
 }
 
-// translate writes the config that the charts and images of SDF and SatoshiPay make of
-// settings. It adds nothing if they hold no quorum set.
-func (f *finder) translate(all settings, l label, isEnvironment bool) {
-	set, validators := all["QUORUM_SET"], all["VALIDATORS"]
-	entries := !validators.empty() && (validators.kind == list && slices.ContainsFunc(validators.items[0].items, isKeyField) || all["HOME_DOMAINS"] != nil)
-	keys := !validators.empty() && isEnvironment && !entries && (validators.kind == list || all["THRESHOLD_PERCENT"] != nil)
-	// In {threshold, validators}, the list is part of a set and not the node's [[VALIDATORS]].
-	if set.empty() && !keys && (!entries || optionOf(l.key) == "QUORUM_SET") {
-		return
+// A layout is how variables give a quorum set.
+type layout uint8
+
+const (
+	byLevels  layout = iota // QUORUM_SET, as SatoshiPay's image takes it
+	byEntries               // VALIDATORS as a list of tables, with HOME_DOMAINS
+	byKeys                  // VALIDATORS as a list of keys, with THRESHOLD_PERCENT
+)
+
+// translate adds the config that an image makes of variables, and reports whether they
+// hold a quorum set.
+func (f *finder) translate(all settings, l label, isEnvironment bool) bool {
+	var by layout
+	switch validators := all["VALIDATORS"]; {
+	case validators.empty():
+	case all["HOME_DOMAINS"] != nil, validators.kind == list && slices.ContainsFunc(validators.items[0].items, isKeyField):
+		by = byEntries
+	case isEnvironment && (validators.kind == list || all["THRESHOLD_PERCENT"] != nil):
+		by = byKeys
+	}
+	if by == byLevels && all["QUORUM_SET"].empty() {
+		return false
 	}
 	for _, s := range all {
 		f.pass(s.line, s.line)
 		f.pass(s.span[0], s.span[1])
 	}
 	t := &translation{}
-	for _, option := range []string{"NETWORK_PASSPHRASE", "NODE_SEED", "NODE_IS_VALIDATOR", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY", "RUN_STANDALONE"} {
+	t.variables(all, by)
+	if part := f.addTranslation(t, l); part != nil && all["NODE_IS_VALIDATOR"].empty() && len(all) > 1 {
+		const unstated = "the variables do not say whether the node validates, and an image may have a default of its own; --role says which it is"
+		part.Frame.Warnings = []string{unstated}
+	}
+	return true
+}
+
+func (t *translation) variables(all settings, by layout) {
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		if all[name].quoted {
+			t.quotes(name, all[name])
+		}
+	}
+	for _, option := range plainOptions() {
 		t.option(option, all[option])
 	}
 	t.list("NODE_NAMES", all["NODE_NAMES"])
 	t.list("PREFERRED_PEER_KEYS", all["PREFERRED_PEER_KEYS"])
 	t.archives(all["HISTORY"])
-	if entries {
+	if by == byEntries {
 		t.tables("HOME_DOMAINS", all["HOME_DOMAINS"], "HOME_DOMAIN", "QUALITY")
-		t.tables("VALIDATORS", validators, "NAME", "HOME_DOMAIN", "PUBLIC_KEY", "ADDRESS", "QUALITY", "HISTORY")
+		t.tables("VALIDATORS", all["VALIDATORS"], "NAME", "HOME_DOMAIN", "PUBLIC_KEY", "ADDRESS", "QUALITY", "HISTORY")
 	}
-	if !set.empty() {
+	if set := all["QUORUM_SET"]; !set.empty() {
 		t.levels(set)
-	} else if keys {
-		t.write(validators, "[QUORUM_SET]")
+	} else if by == byKeys {
+		t.write(all["VALIDATORS"], "[QUORUM_SET]")
 		t.option("THRESHOLD_PERCENT", all["THRESHOLD_PERCENT"])
-		t.list("VALIDATORS", validators)
+		t.list("VALIDATORS", all["VALIDATORS"])
 	}
+}
+
+// quotes notes a value that a compose list has in quotes.
+func (t *translation) quotes(name string, s *setting) {
+	slip := Slip{
+		Rule: "bad-value", Harm: Refused, Message: "the value of " + name + " has quotes around it",
+		Fix: "in a compose list the quotes are part of the value; remove them, or put them around the whole entry",
+	}
+	if name == "NETWORK_PASSPHRASE" {
+		slip.Rule, slip.Harm, slip.Message = "passphrase", Ignored, slip.Message+", which makes it another network"
+	}
+	t.slip(s, slip)
+}
+
+// addTranslation adds a config that was written from settings, or else its refusal, and then returns nil.
+func (f *finder) addTranslation(t *translation, l label) *Part {
 	if t.err != nil {
 		f.refuse(l, t.err.Line, t.err.Cause)
-		return
+		return nil
 	}
-	part := &Part{Text: t.text.String(), Frame: &Frame{table: t.lines, Partial: true, Fixed: "it is made from values or variables"}, label: l}
-	if all["NODE_IS_VALIDATOR"].empty() && len(all) > 1 {
-		part.Frame.Warnings = []string{"the settings do not say whether the node validates, and a chart or an image may have a default of its own; --role says which it is"}
-	}
+	frame := &Frame{table: t.lines, Partial: true, Fixed: "it is made from values or variables", Slips: t.slips}
+	part := &Part{Text: t.text.String(), Frame: frame, label: l}
 	f.add(part)
+	return part
 }
 
 func isKeyField(s *setting) bool { return among(s.key, "PUBLIC_KEY") != "" }
 
 func (t *translation) write(from *setting, line string) {
+	if strings.ContainsAny(line, "\r\n") {
+		t.fail(from, "this value has a line end in it, which the chart would write into the config as it is; remove it")
+	}
 	t.text.WriteString(line + "\n")
 	t.lines = append(t.lines, from.line)
 }
@@ -158,7 +232,7 @@ func quote(s string) string {
 }
 
 func (t *translation) option(name string, s *setting) {
-	if s != nil && s.err != "" && name != "THRESHOLD_PERCENT" && name != "NODE_HOME_DOMAIN" && name != "NODE_IS_VALIDATOR" {
+	if s != nil && s.err != "" && !decidesSet(name) {
 		s = &setting{line: s.line, text: "${VARIABLE}"}
 	}
 	if !t.has(name, s, scalar) {
@@ -171,7 +245,7 @@ func (t *translation) option(name string, s *setting) {
 	case tomltree.IsTemplate(s.text):
 		value = "${VARIABLE}"
 	case notNumber == nil || strings.EqualFold(s.text, "true") || strings.EqualFold(s.text, "false"):
-		value = strings.ToLower(s.text)
+		value = s.text
 	}
 	t.write(s, name+"="+value)
 }
@@ -191,9 +265,7 @@ func (t *translation) list(name string, s *setting) {
 	t.write(s, name+"=[")
 	for _, item := range s.items {
 		text := item.text
-		if key, name := item.get("publicKey"), item.get("name"); key != nil && name != nil {
-			text = key.text + " " + name.text
-		} else if item.kind != scalar {
+		if item.kind != scalar {
 			t.fail(item, "this entry is not a key or a $name")
 		}
 		// A chart passes the list on in a variable, where Kubernetes makes $ of $$.
@@ -270,7 +342,10 @@ func (t *translation) levels(s *setting) {
 			}
 		}
 		t.write(level, "["+header+"]")
-		t.option("THRESHOLD_PERCENT", level.get("threshold_percent"))
+		// The image leaves out a 0, so that stellar-core's default holds.
+		if percent := level.get("threshold_percent"); percent.isTrue() {
+			t.option("THRESHOLD_PERCENT", percent)
+		}
 		t.list("VALIDATORS", level.get("validators"))
 	}
 }

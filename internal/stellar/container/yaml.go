@@ -142,8 +142,8 @@ func (f *finder) setting(p piece, n *yaml.Node, depth int) *setting {
 			s.items = append(s.items, item)
 		}
 	default:
-		if n.ShortTag() != "!!null" {
-			s.text = n.Value
+		if s.null = n.ShortTag() == "!!null"; !s.null {
+			s.text, s.bare = n.Value, n.Style == 0
 		}
 	}
 	return s
