@@ -27,11 +27,11 @@ func isEnvironment(root *value) bool {
 // returns one document, and under s.every it leaves all of them in s.parts.
 func (s *source) readParts() (*Document, *Error) {
 	parts, stray, unsearched := container.Find(s.name, s.text)
+	if unsearched == nil && s.Format == Auto {
+		parts, unsearched = container.WithDataFiles(s.name, s.text, parts, s.isOtherFormat)
+	}
 	if unsearched != nil {
 		return nil, s.placed(unsearched)
-	}
-	if s.Format == Auto {
-		parts = container.WithDataFiles(s.name, s.text, parts, s.isOtherFormat)
 	}
 	if parts == nil {
 		return nil, nil

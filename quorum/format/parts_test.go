@@ -1,6 +1,8 @@
 package format
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -119,6 +121,9 @@ func TestContainersAreNotGuessed(t *testing.T) {
 		{"A=b c\nQUORUM_SET=[{\"validators\": [\"<a>\"]}]\nQUORUM_SET=[{\"validators\": [\"<b>\"]}]\n", "file:3:.*set here and on line 2"},
 		{"A=b c\nQUORUM_SET=[{\"validators\": [\"<a>\"]\n", "file:2:.*not valid JSON"},
 		{"A=b c\nQUORUM_SET='[{\"validators\": [\"<a>\"'\"$MORE\"']}]'\n", "file:2:.*placeholder"},
+		{"core:\n  config:\n    peerPort: \"1\\nA=2\"\n    validators: [{publicKey: <a>}]\n", "file:3:.*a line end"},
+		{"nodeNames: [{name: a, public_key: <a>}]\nquorumSet: [{validators: [$a]}]\n", "file:1:.*needs publicKey and name"},
+		{"ingest:\n  coreConfig:\n    validators: [{publicKey: <a>}]\n", "file:3:.*only as the text of a config"},
 		{"quorumSet:\n- validators: [<a>]\n  threshold: 1\n", "file:3:.*takes path"},
 		{"quorumSet:\n  threshold: 1\n  validators:\n  - publicKey: <a>\n", "file:1:.*neither TOML"},
 		{"quorumSet:\n- validators:\n  - <a>\n  {{- if .x }}\n  - <b>\n  {{- end }}\n", "file:4:.*render the template first"},
@@ -146,6 +151,25 @@ func TestContainersAreNotGuessed(t *testing.T) {
 		if _, err := Read("file", strings.NewReader(keyed(c[0])), Options{}); err == nil || !regexp.MustCompile(c[1]).MatchString(err.Error()) {
 			t.Errorf("got %v, want %s for\n%.300s", err, c[1], c[0])
 		}
+	}
+}
+
+func TestSecretsMayHoldCompressedSnapshots(t *testing.T) {
+	var packed bytes.Buffer
+	z := gzip.NewWriter(&packed)
+	_, err := z.Write([]byte(keyed(`[{"publicKey": "<a>", "quorumSet": {"threshold": 1, "validators": ["<b>"]}}]`)))
+	if err = errors.Join(err, z.Close()); err != nil {
+		t.Fatal(err)
+	}
+	secret := "apiVersion: v1\nkind: Secret\ndata:\n  nodes.json.gz: &z " + base64.StdEncoding.EncodeToString(packed.Bytes()) + "\n"
+	if doc := mustRead(t, secret); doc.Format != Stellarbeat || doc.Nodes[0].QuorumSet.Validators[0] != testkit.Key("b") {
+		t.Errorf("read as %s with %+v", doc.Format, doc.Nodes)
+	}
+	for i := range 10 {
+		secret += fmt.Sprintf("  copy%d: *z\n", i)
+	}
+	if _, err := Read("file", strings.NewReader(secret), Options{}); err == nil || !strings.Contains(err.Error(), "too many") {
+		t.Errorf("eleven compressed entries gave %v", err)
 	}
 }
 

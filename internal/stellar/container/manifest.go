@@ -3,6 +3,7 @@ package container
 import (
 	"cmp"
 	"encoding/base64"
+	"maps"
 	"slices"
 	"strings"
 
@@ -155,12 +156,16 @@ func (m *manifest) mapping(n *yaml.Node, at place) {
 	}
 	at.network = cmp.Or(at.network, m.get(m.fields(m.get(fields, "global"), 0), "network").Value)
 	isEnvironment := at.key == "environment" || at.key == "env" || at.key == "data" || at.key == "stringData"
-	if m.translate(m.variableTable(fields, at), at.label, isEnvironment) {
-		fields = slices.DeleteFunc(fields, func(e field) bool { return isVariable(e.key) && !isConfig(m.dataValue(e, at).Value) })
-	} else if c := m.chartOf(fields, at); c != nil && !isEnvironment {
+	var unread settings
+	if c := m.chartOf(fields, at); c != nil && !isEnvironment {
 		m.values(c, fields, at)
 		fields = slices.DeleteFunc(fields, func(e field) bool { return c.reads(e.key) || optionOf(e.key) != "" })
+	} else if all := m.variableTable(fields, at); m.translate(all, at.label, isEnvironment) {
+		fields = slices.DeleteFunc(fields, func(e field) bool { return all[e.key] != nil })
+	} else {
+		unread = all
 	}
+	found := len(m.parts)
 	for _, e := range fields {
 		inner, value, before := at.in(e.key), m.dataValue(e, at), len(m.parts)
 		if at.syntax == compose && at.path == "services" {
@@ -187,6 +192,18 @@ func (m *manifest) mapping(n *yaml.Node, at place) {
 		if len(m.parts) > before && value.Kind == yaml.ScalarNode {
 			m.pass(m.Line(e.line), m.Line(e.line))
 		}
+	}
+	warnOfUnread(unread, m.parts[found:])
+}
+
+// warnOfUnread says that variables beside a whole config were not read. Only the image knows how it joins them.
+func warnOfUnread(all settings, parts []*Part) {
+	if len(all) == 0 {
+		return
+	}
+	names := strings.Join(slices.Sorted(maps.Keys(all)), ", ")
+	for _, p := range parts {
+		p.Frame.Warnings = append(p.Frame.Warnings, "the config was read by itself, without the variables beside it ("+names+")")
 	}
 }
 
@@ -235,7 +252,7 @@ func decodedNode(n *yaml.Node) *yaml.Node {
 
 // variables reads a list of NAME=value, or of a name and a value each.
 func (m *manifest) variables(n *yaml.Node, at place) {
-	s := settings{}
+	s, found := settings{}, len(m.parts)
 	for _, item := range n.Content {
 		item = m.visit(item, at.depth)
 		a, value := assignment{line: item.Line, syntax: at.syntax}, item
@@ -269,7 +286,9 @@ func (m *manifest) variables(n *yaml.Node, at place) {
 			m.pass(m.Line(item.Line), m.Line(item.Line))
 		}
 	}
-	m.translate(s, at.label, true)
+	if !m.translate(s, at.label, true) {
+		warnOfUnread(s, m.parts[found:])
+	}
 }
 
 func hasQuotes(s string) bool {

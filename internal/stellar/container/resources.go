@@ -8,12 +8,20 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
+const (
+	minFileBytes  = 32 // no format has a quorum set in fewer
+	maxCompressed = 10 // entries, each of which may unpack to the size of a whole input
+)
+
 // WithDataFiles adds to the parts of a file the other entries of its ConfigMaps and Secrets
 // that are wanted. Their text may be in any format, even a binary one.
-func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bool) []*Part {
+func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bool) ([]*Part, *Error) {
 	isJSON := IsJSON(text)
-	if IsText(file) || len(text) > maxBytes || !isJSON && !isYAML(text) || !strings.Contains(text, "ConfigMap") && !strings.Contains(text, "Secret") {
-		return parts
+	if IsText(file) || len(text) > maxBytes || !isJSON && !isYAML(text) {
+		return parts, nil
+	}
+	if !strings.Contains(text, "ConfigMap") && !strings.Contains(text, "Secret") {
+		return parts, nil
 	}
 	whole := piece{text: text, Frame: Frame{File: file, first: 1, dollar: "$", outer: text}}
 	m := &manifest{finder: &finder{file: file}, piece: whole, source: whole.lines()}
@@ -24,8 +32,17 @@ func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bo
 	for _, root := range roots {
 		m.dataFiles(root, 0)
 	}
-	found := len(parts)
+	found, compressed := len(parts), 0
 	for _, p := range m.parts {
+		if strings.HasPrefix(p.Text, "\x1f\x8b") {
+			compressed++
+		}
+		if compressed > maxCompressed || len(parts) > maxParts {
+			m.fail(p.Frame.Line(1), "the file has too many configs or compressed entries to read; give only the resource that holds the config")
+		}
+		if m.err != nil {
+			break
+		}
 		taken := slices.ContainsFunc(parts[:found], func(other *Part) bool { return p.holds(other) })
 		if !taken && wanted(p.Text) {
 			p.Frame.File, p.Frame.outer = file, whole.text
@@ -33,7 +50,7 @@ func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bo
 		}
 	}
 	name(parts)
-	return parts
+	return parts, m.err
 }
 
 // holds reports whether another part was found in the same entry of the same resource.
@@ -62,7 +79,9 @@ func (m *manifest) dataFiles(resource *yaml.Node, depth int) {
 			} else if !isBlock {
 				p = m.decoded(m.source, value.Line, value.Value)
 			}
-			m.parts = append(m.parts, &Part{Text: p.text, Frame: &p.Frame, IsFile: true, label: label{owner: owner}.with(section).with(e.key)})
+			if len(p.text) >= minFileBytes {
+				m.parts = append(m.parts, &Part{Text: p.text, Frame: &p.Frame, IsFile: true, label: label{owner: owner}.with(section).with(e.key)})
+			}
 		}
 	}
 }

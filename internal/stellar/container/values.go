@@ -13,20 +13,22 @@ import (
 // chartOf returns the one chart that a table of values is taken to be for, or nil if the
 // table gives no quorum set.
 func (m *manifest) chartOf(fields []field, at place) *chart {
-	var validators, levels *yaml.Node
-	hasDomains := false
-	for _, e := range fields {
+	var validators, levels *field
+	hasDomains, hasOptions := false, false
+	for i, e := range fields {
+		hasOptions = hasOptions || optionName(e.key) == optionOf(e.key) && e.key != strings.ToLower(e.key)
 		switch value := m.visit(e.value, at.depth); {
 		case value.Content == nil && (value.Value == "" || value.ShortTag() == "!!null") && m.masked == nil, isConfig(value.Value):
 		case resembles(e.key, "validators"):
-			validators = value
-		case optionOf(e.key) == "QUORUM_SET":
-			levels = value
+			validators = &fields[i]
+		case optionOf(e.key) == "QUORUM_SET", e.key == "environment" && m.holdsLevels(value):
+			levels = &fields[i]
 		case optionOf(e.key) == "HOME_DOMAINS":
 			hasDomains = true
 		}
 	}
-	if validators == nil && levels == nil {
+	set := cmp.Or(levels, validators)
+	if set == nil {
 		return nil
 	}
 	for _, c := range []*chart{coreChart(), rpcChart()} {
@@ -34,19 +36,27 @@ func (m *manifest) chartOf(fields []field, at place) *chart {
 			return c
 		}
 	}
-	switch {
+	switch value := m.visit(set.value, at.depth); {
+	case !hasOptions && (isVariable(set.key) || set.key == "environment"): // with no key in a chart's spelling, these are variables
+		return nil
 	case levels != nil:
 		return satoshiPayChart()
 	case optionOf(at.key) == "QUORUM_SET": // in {threshold, validators}, the list is part of a set
 		return nil
 	case hasDomains:
 		return coreChart()
-	case validators.Kind != yaml.SequenceNode || validators.Content == nil:
+	case value.Kind != yaml.SequenceNode || value.Content == nil:
 		return nil
-	case slices.ContainsFunc(m.fields(validators.Content[0], at.depth), func(e field) bool { return among(e.key, "PUBLIC_KEY") != "" }):
+	case slices.ContainsFunc(m.fields(value.Content[0], at.depth), func(e field) bool { return among(e.key, "PUBLIC_KEY") != "" }):
 		return coreChart()
 	}
 	return nil
+}
+
+// holdsLevels reports whether a table of variables has a QUORUM_SET that is not TOML.
+func (m *manifest) holdsLevels(variables *yaml.Node) bool {
+	set := m.get(m.fields(variables, 0), "QUORUM_SET").Value
+	return set != "" && !isConfig(set)
 }
 
 // values adds the config that a chart makes of a table of values.
@@ -68,7 +78,7 @@ func (m *manifest) values(c *chart, fields []field, at place) {
 	first := m.Line(fields[0].line)
 	const render = "render the chart first, as with 'helm template'"
 	switch {
-	case given.get(c.setKey).empty():
+	case given.get(c.setKey).empty() && !(c.reads("environment") && m.holdsLevels(m.get(fields, "environment"))):
 		m.refuse(at.label, first, fmt.Sprintf("%s takes the quorum set only from the key %s, and these values give none there; "+
 			"write that key, or if they are for another chart, %s", c.name, c.setKey, render))
 		return
