@@ -50,7 +50,8 @@ func (a *auditor) refused() []Finding {
 	doc, had := docs[len(docs)-1], map[string]bool{}
 	fault := func(f Finding) string { return f.Rule + corecfg.WithoutLines(f.Message) }
 	refusals := func(d *format.Document) []Finding {
-		return slices.DeleteFunc(lintAll([]*format.Document{d}), func(f Finding) bool { return f.Severity != Error })
+		starts := func(f Finding) bool { return f.Severity != Error || f.Rule == ruleOwnChain.Name }
+		return slices.DeleteFunc(lintAll([]*format.Document{d}), starts)
 	}
 	for _, old := range slices.Backward(docs[:len(docs)-1]) {
 		if corecfg.Of(old) != nil && slices.Contains(old.Selves(), doc.Self) {

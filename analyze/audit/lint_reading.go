@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
@@ -14,19 +15,19 @@ var (
 	ruleSyntax          = Rule{Name: "syntax", Severity: Error, Doc: "The TOML is of a kind that stellar-core's older parser refuses."}
 	ruleUnknownField    = Rule{Name: "unknown-field", Severity: Error, Doc: "A table has a field that it does not take, such as an option written below a table header."}
 	ruleWrongType       = Rule{Name: "wrong-type", Severity: Error, Doc: "A value has the wrong type."}
-	ruleBadValue        = Rule{Name: "bad-value", Severity: Error, Doc: "A number is out of its range, two options contradict each other, or a secret is a `$FILE:` on the public network. It is a warning where stellar-core would read something else than was meant."}
+	ruleBadValue        = Rule{Name: "bad-value", Severity: Error, Doc: "stellar-core refuses a value, or two options together. It is a warning where it would misread a value or never dial an address."}
 	ruleBadKey          = Rule{Name: "bad-key", Severity: Error, Doc: "A key or seed fails its checksum, or a key is in lower case, a prefix or a secret seed. Or the seed is a public key, or the space after either is not ASCII."}
 	ruleUnknownName     = Rule{Name: "unknown-name", Severity: Error, Doc: "A `$name` is not defined. It is a note where the name can come with a seed from a file or a variable."}
 	ruleDuplicateName   = Rule{Name: "duplicate-name", Severity: Error, Doc: "A name is used twice, or a key is named twice."}
 	ruleNameOrder       = Rule{Name: "name-order", Severity: Warning, Doc: "A `$name` is defined in another table, and stellar-core reads tables in no fixed order."}
 	ruleDuplicateDomain = Rule{Name: "duplicate-domain", Severity: Error, Doc: "A home domain is listed twice."}
-	ruleMissingField    = Rule{Name: "missing-field", Severity: Error, Doc: "An entry lacks a field that is required."}
+	ruleMissingField    = Rule{Name: "missing-field", Severity: Error, Doc: "An entry lacks a required field. A validator without `NODE_SEED` is a warning, and a watcher's table without `THRESHOLD_PERCENT` a note."}
 	ruleBadQuality      = Rule{Name: "bad-quality", Severity: Error, Doc: "A quality is missing, unknown, or given by both a validator and its domain."}
-	ruleUnknownOption   = Rule{Name: "unknown-option", Severity: Warning, Doc: "A current release does not have an option: it is misspelt, was removed, or belongs to a fork or a test build."}
+	ruleUnknownOption   = Rule{Name: "unknown-option", Severity: Warning, Doc: corecfg.Release + " does not have an option: it is misspelt, was removed, or belongs to a fork or a test build."}
 	rulePlaceholder     = Rule{Name: "placeholder", Severity: Error, Doc: "The quorum set depends on a template. Elsewhere a placeholder is a warning or a note."}
 	ruleBadArchive      = Rule{Name: "bad-archive", Severity: Error, Doc: "A `[HISTORY.name]` table has no `get` command."}
 	ruleNoArchive       = Rule{Name: "no-archive", Severity: Warning, Doc: "A whole config has no archive to read, and no `RUN_STANDALONE`. A host of captive core may add one."}
-	rulePassphrase      = Rule{Name: "passphrase", Severity: Warning, Doc: "`NETWORK_PASSPHRASE` is a near miss of that of the public network, testnet, futurenet or a standalone network."}
+	rulePassphrase      = Rule{Name: "passphrase", Severity: Warning, Doc: "`NETWORK_PASSPHRASE` is missing from a validator's config, or is a near miss of that of the public network, testnet, futurenet or a standalone network."}
 )
 
 var readingCheck = check{
@@ -40,8 +41,14 @@ var readingCheck = check{
 
 // faults reports what showed while a config was read.
 func (l *linter) faults() {
-	for _, f := range l.cfg.Faults {
-		if frame := corecfg.FrameOf(l.doc); frame != nil && frame.Partial && f.Rule == "no-archive" {
+	frame := corecfg.FrameOf(l.doc)
+	partial := frame != nil && frame.Partial
+	faults := slices.Concat(l.cfg.Faults, l.cfg.Conflicts(partial))
+	if !partial {
+		faults = append(faults, l.cfg.Absent(l.doc.Self != format.Unnamed)...)
+	}
+	for _, f := range faults {
+		if partial && f.Rule == "no-archive" {
 			continue // a chart or an image may add one
 		}
 		// With --self, the seed's line was left out on purpose.

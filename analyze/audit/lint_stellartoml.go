@@ -7,7 +7,7 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
-var ruleSEP1 = Rule{Name: "sep1", Severity: Warning, Doc: "In a stellar.toml, an `ALIAS`, `HOST` or `HISTORY` does not have the form that SEP-1 asks for. A `HOST` without a port is a note."}
+var ruleSEP1 = Rule{Name: "sep1", Severity: Warning, Doc: "A stellar.toml is over 100 KB, or an `ALIAS`, `HOST` or `HISTORY` has the wrong form. A `HOST` without a port is a note."}
 
 var stellarTOMLCheck = check{rules: []*Rule{&ruleSEP1}, toml: (*linter).stellarTOML}
 

@@ -40,6 +40,9 @@ func lenient(t testing.TB, text string) *format.Document {
 func summary(findings []Finding) string {
 	var parts []string
 	for _, f := range findings {
+		if f.Rule == "missing-field" && f.Severity == Note {
+			continue // most cases here are watchers that leave out THRESHOLD_PERCENT
+		}
 		parts = append(parts, fmt.Sprintf("%s%s@%d", []string{".", "?", ""}[f.Severity], f.Rule, f.Line))
 	}
 	return strings.Join(parts, " ")

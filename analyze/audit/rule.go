@@ -71,6 +71,7 @@ func lintChecks() []*check {
 		&configCheck,
 		&setCheck,
 		&sharingCheck,
+		&identityCheck,
 		&publishedCheck,
 		&stellarTOMLCheck,
 	}

@@ -44,7 +44,8 @@ func (r *roster) body() (string, error) {
 			if err != nil {
 				return "", fmt.Errorf("%w; --drop leaves it out", err)
 			}
-			if warning := "the address of " + e.Name + " is not a host and port, so it was left out"; e.Address == "" && r.Network.Node(v).Address != "" && !slices.Contains(r.warnings, warning) {
+			warning := "the address of " + e.Name + " is not a host and port that stellar-core dials, so it was left out"
+			if e.Address == "" && r.Network.Node(v).Address != "" && !slices.Contains(r.warnings, warning) {
 				r.warnings = append(r.warnings, warning)
 			}
 			entries = append(entries, e)

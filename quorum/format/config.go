@@ -39,7 +39,7 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 	if err := doc.unreadable(); err != nil && !s.Lenient {
 		return nil, err
 	}
-	for _, f := range cfg.Faults {
+	for _, f := range slices.Concat(cfg.Faults, cfg.Conflicts(true)) {
 		if f.Assumed || (f.Weight == corecfg.Doubt || f.Weight == corecfg.Refusal) && !f.Aside && f.Message != corecfg.ImpliedSelf {
 			s.warnf("line %d: %s; %s", f.Line, f.Message, f.Fix)
 		}

@@ -53,7 +53,7 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 	}
 	doc, listed := &Document{Format: StellarTOML, owner: cmp.Or(domain, orgName, s.name)}, map[string]bool{}
 	doc.contacts = publishedContacts(root)
-	faults := sep1.Check(root)
+	faults := sep1.Check(root, len(s.raw))
 	// Each error about an entry is also a fault, which lint lists and Merge refuses.
 	readOn := s.Lenient && r.err == nil && slices.ContainsFunc(faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal })
 	corecfg.SetFaults(doc, faults)

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -21,21 +22,18 @@ type Entry struct {
 }
 
 // stellar-core hands HISTORY to a shell, so only these characters may reach it.
-var (
-	plainURL = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^(?i:https?)://[A-Za-z0-9][A-Za-z0-9.-]*(:\d+)?(/[\w.~%+=/-]*)?$`)
-	})
-	plainAddress = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9][\w.-]*(:\d{1,5})?$`) })
-)
+var plainURL = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?i:https?)://[A-Za-z0-9][A-Za-z0-9.-]*(:\d+)?(/[\w.~%+=/-]*)?$`)
+})
 
 // EntryOf makes the entry for a node of a snapshot or a stellar.toml. An address that
-// is no host and port is left out.
+// stellar-core would not dial is left out.
 func EntryOf(n *quorum.Node, domain string, q quorum.Quality) (Entry, error) {
 	e := Entry{Name: cmp.Or(Plain(n.Name), Plain(n.Alias), n.ID[:min(8, len(n.ID))]), Key: n.ID, Domain: domain, Quality: q}
 	if !keytext.IsKey(n.ID) {
 		return e, fmt.Errorf("the input has no public key for %s, only a name", n.Label())
 	}
-	if address := strings.TrimSpace(n.Address); plainAddress().MatchString(address) {
+	if address := strings.TrimSpace(n.Address); corecfg.Dials(address) {
 		e.Address = address
 	}
 	if url := strings.TrimSpace(n.HistoryURL); plainURL().MatchString(url) {

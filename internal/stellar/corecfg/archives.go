@@ -21,7 +21,7 @@ func (p *parser) archives(root *value) {
 	switch {
 	case table != nil && (table.Kind != tomltree.Table || len(table.Items) > 0): // each is readable, or has its own fault
 	case slices.ContainsFunc(p.Validators, func(v Validator) bool { return v.HistoryURL != "" }):
-	case p.Standalone || p.Templated["RUN_STANDALONE"] || p.openEnded || isPartial(root, "NODE_IS_VALIDATOR"):
+	case p.Standalone || p.Templated["RUN_STANDALONE"] || p.openEnded || p.only("NODE_IS_VALIDATOR"):
 	default:
 		p.aside(&value{}, "no-archive", "the config has no archive to read, and stellar-core does not run as a node without one",
 			"add a [HISTORY.name] table with a get command, unless a host of captive core adds one")

@@ -50,6 +50,10 @@ type Config struct {
 	Text    string // the file, with its secret seeds hidden
 	defined map[string]*definition
 
+	options   []string           // the names at the top of the file, known or not
+	settings  map[string]setting // of the options, and of the invariants that are enabled
+	openEnded bool               // a template may add options
+
 	broughtName string // the name that was taken to come with a seed from elsewhere
 }
 
@@ -77,6 +81,8 @@ type Level struct {
 	PercentLine int // 0 for the default
 	Members     []Member
 	Inner       []*Level
+
+	defaulted bool // it has a header of its own, and no THRESHOLD_PERCENT
 }
 
 // A Member is an entry of a level's VALIDATORS.

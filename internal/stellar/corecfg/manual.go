@@ -24,6 +24,7 @@ type definition struct {
 
 func (p *parser) level(table *value, path string, depth int) *Level {
 	l := &Level{Path: path, Line: table.Line, Percent: DefaultPercent}
+	l.defaulted = table.Header && table.Get("THRESHOLD_PERCENT") == nil
 	if depth > quorum.MaxDepth {
 		p.fault(table, "too-deep", Fatal, fmt.Sprintf("the quorum set is nested more than %d levels deep", quorum.MaxDepth), "flatten it")
 		return l

@@ -16,8 +16,8 @@ type value = tomltree.Value
 type parser struct {
 	*Config
 
-	tableLines [2]int // the first and last line of the quorum tables
-	openEnded  bool   // a template may add options
+	tableLines [2]int           // the first and last line of the quorum tables
+	blocks     []tomltree.Block // of a template
 
 	early       []*value          // uses of a $name in a top-level list before it is defined
 	seedMayName bool              // the seed is not in the file, and may come with a name
@@ -32,15 +32,15 @@ func parse(root *value, text string, unedited *Config) *Config {
 	p := &parser{spaced: map[string]string{}, Config: &Config{
 		Text: keytext.Hide(text), defined: map[string]*definition{},
 		Domains: map[string]Domain{}, Names: map[string]string{}, Archives: map[string]int{},
-		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1,
+		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1, settings: map[string]setting{},
 	}}
-	p.templates(root, tomltree.Blocks(text))
+	p.blocks = tomltree.Blocks(text)
+	p.templates(root, p.blocks)
 	p.openEnded = slices.ContainsFunc(root.Items, isTemplateLine)
 	for _, option := range root.Items {
 		p.option(option)
 	}
-	p.checkPairs(root)
-	p.Role = role(root)
+	p.Role = p.role(root)
 	// Names must all be defined before any is used.
 	p.seed(root.Get("NODE_SEED"))
 	p.keyList(root.Get("NODE_NAMES"), Refusal)
@@ -144,13 +144,16 @@ func (p *parser) text(v *value, weight Weight) string {
 }
 
 func (p *parser) option(v *value) {
+	p.options = append(p.options, v.Key)
 	t, known := optionTypes()[v.Key]
 	if !known {
 		p.unknownOption(v)
 		return
 	}
 	p.Lines[v.Key], p.Templated[v.Key] = v.Line, v.Kind == tomltree.Placeholder
-	if !p.fits(v, t) {
+	fits := p.fits(v, t)
+	p.record(v, t, fits)
+	if !fits {
 		return
 	}
 	if v.Miscased {
@@ -183,23 +186,24 @@ func (p *parser) option(v *value) {
 // role follows stellar-core, whose nodes watch unless told to validate. A file
 // with only the options of a quorum set is part of some other config, though,
 // which has the say.
-func role(root *value) quorum.Role {
+func (p *parser) role(root *value) quorum.Role {
 	switch v := root.Get("NODE_IS_VALIDATOR"); {
 	case v != nil && v.Kind != tomltree.Bool:
 		return quorum.Unstated
 	case v != nil && v.Int == 1:
 		return quorum.Validator
 	}
-	if isPartial(root) {
+	if p.only() {
 		return quorum.Unstated
 	}
 	return quorum.Watcher
 }
 
-// isPartial reports whether a file has only the options of a quorum set, and some others.
-func isPartial(root *value, others ...string) bool {
-	partial := append([]string{"", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY"}, others...)
-	return !slices.ContainsFunc(root.Items, func(v *value) bool { return !slices.Contains(partial, v.Key) })
+// only reports whether the file has only the options of a quorum set, and some others.
+func (c *Config) only(others ...string) bool {
+	allowed := []string{"", "QUORUM_SET", "VALIDATORS", "HOME_DOMAINS", "NODE_NAMES", "NODE_HOME_DOMAIN", "UNSAFE_QUORUM", "FAILURE_SAFETY"}
+	allowed = append(allowed, others...)
+	return !slices.ContainsFunc(c.options, func(name string) bool { return !slices.Contains(allowed, name) })
 }
 
 // checkSelf stops a reading in which it is unclear whether the node belongs to

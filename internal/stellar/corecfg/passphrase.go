@@ -7,7 +7,8 @@ import (
 	"github.com/quorate/quorate/internal/base/spelling"
 )
 
-const publicNetwork = "Public Global Stellar Network ; September 2015"
+// PublicNetwork is the passphrase of the network that holds real value.
+const PublicNetwork = "Public Global Stellar Network ; September 2015"
 
 // NearMiss returns a fault, without a place, for a passphrase that is almost a known
 // network's. Every signature depends on each of its bytes.
@@ -15,7 +16,7 @@ func NearMiss(passphrase string) (Fault, bool) {
 	letters := func(s string) string { return strings.Join(spelling.Words(s), "") }
 	typed := letters(passphrase)
 	for _, known := range [][2]string{
-		{"the public network", publicNetwork},
+		{"the public network", PublicNetwork},
 		{"testnet", "Test SDF Network ; September 2015"},
 		{"futurenet", "Test SDF Future Network ; October 2022"},
 		{"a standalone network", "Standalone Network ; February 2017"},

@@ -13,7 +13,7 @@ import (
 const secretFile = "$FILE:"
 
 func (p *parser) checkSecretFiles(root *value) {
-	if p.Passphrase != publicNetwork {
+	if p.Passphrase != PublicNetwork {
 		return
 	}
 	for _, v := range []*value{root.Get("NODE_SEED"), root.Get("DATABASE")} {

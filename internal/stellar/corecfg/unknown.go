@@ -36,11 +36,8 @@ func (p *parser) unknownOption(v *value) {
 		p.SkipChecks = p.SkipChecks || v.Key == skipChecks && v.Int == 1
 		p.aside(v, "unknown-option", v.Key+" exists only in test builds of stellar-core, and a release refuses it", "remove it, unless you run such a build")
 	case len(p.Faults) < maxFaults:
-		fix := "remove it, unless you run a version or a fork that has it"
-		if near = spelling.Closest(v.Key, slices.Sorted(maps.Keys(optionTypes()))); near != "" {
-			fix = "did you mean " + near + "?"
-		}
-		p.aside(v, "unknown-option", v.Key+" is not an option of a current release of stellar-core, which refuses it", fix)
+		fix := didYouMean(v.Key, slices.Sorted(maps.Keys(optionTypes())), "remove it, unless you run a version or a fork that has it")
+		p.aside(v, "unknown-option", v.Key+" is not an option of "+Release+", which refuses it", fix)
 	}
 }
 

@@ -104,6 +104,9 @@ func (p *parser) validator(entry *value) {
 	if address := entry.Get("ADDRESS"); address != nil {
 		v.AddressLine = address.Line
 	}
+	if v.Address != "" {
+		p.checkAddress(entry.Get("ADDRESS"), "ADDRESS")
+	}
 	v.ID = standIn(entry.Line, entry.Column)
 	if key := p.required(entry, "VALIDATORS", "PUBLIC_KEY", Fatal); key != "" {
 		v.ID = p.key(entry.Get("PUBLIC_KEY"), key, Fatal)

@@ -25,9 +25,16 @@ type checker struct {
 // maxFaults bounds the report on a file that is wrong throughout.
 const maxFaults = 1000
 
-// Check returns the faults of a stellar.toml. A fatal one hides an entry.
-func Check(root *value) []corecfg.Fault {
+// maxSize is SEP-1's limit of 100 KB, as the SDKs count it.
+const maxSize = 100 * 1024
+
+// Check returns the faults of a stellar.toml of size bytes. A fatal one hides an entry.
+func Check(root *value, size int) []corecfg.Fault {
 	c := &checker{lines: map[[2]string]int{}}
+	if size > maxSize {
+		message := fmt.Sprintf("the file has %d bytes, and SEP-1 allows 100 KB, so clients may not read it", size)
+		c.fault(&value{}, "sep1", corecfg.Doubt, message, "shorten it; an entry of [[CURRENCIES]] can link to a file of its own")
+	}
 	if v := root.Get("NETWORK_PASSPHRASE"); v != nil {
 		if f, near := corecfg.NearMiss(v.Text); near {
 			c.fault(v, f.Rule, f.Weight, f.Message, f.Fix)
@@ -118,6 +125,8 @@ func (c *checker) field(v *value) {
 		peer := Peer(v.Text)
 		if peer == "" {
 			c.fault(v, "sep1", corecfg.Doubt, "HOST is not a domain or an IP address with a port", "write it as in core.example.org:11625")
+		} else if !corecfg.Dials(v.Text) {
+			c.fault(v, "sep1", corecfg.Doubt, "HOST has a form that "+corecfg.Release+" never dials", corecfg.AddressForm)
 		} else if _, _, err := net.SplitHostPort(v.Text); err != nil {
 			c.fault(v, "sep1", corecfg.Remark, "HOST has no port, which SEP-1 asks for", "add :11625 if the node uses the default")
 		}
