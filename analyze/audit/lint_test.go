@@ -156,7 +156,7 @@ func TestLintWithSelf(t *testing.T) {
 	for doc, want := range map[*format.Document]string{
 		generated.WithSelf(lintKey("b")):               "self-listed@12",
 		generated.WithSelf(lintKey("b"), lintKey("z")): "",
-		seedless:                        "unknown-name@2",
+		seedless:                        "?unknown-name@2",
 		seedless.WithSelf(lintKey("z")): "",
 		seedless.WithSelf(lintKey("a")): "duplicate-key@2",
 	} {

@@ -113,7 +113,11 @@ func (p *parser) lookUp(at *value, name string, weight Weight) string {
 		p.fault(at, "unknown-name", weight, fmt.Sprintf("$%s is one of %d names that are not defined, and only one can come with the seed", name, p.seedRivals),
 			"define the other nodes' names in NODE_NAMES")
 	case name == Unnamed:
-		p.fault(at, "unknown-name", Refusal, ImpliedSelf, `write NODE_SEED="S... self"`)
+		weight = Refusal
+		if p.only() {
+			weight = Doubt // the rest of the config has the seed
+		}
+		p.fault(at, "unknown-name", weight, ImpliedSelf, `write NODE_SEED="S... self"`)
 		return Unnamed
 	default:
 		p.fault(at, "unknown-name", weight, fmt.Sprintf("$%s is not defined", name), "define it in NODE_NAMES; names are case-sensitive")
