@@ -75,9 +75,23 @@ func (q *question) shrink(p *problem.Problem, w *problem.Witness, faulty quorum.
 // neededLiars drops the liars that neither side needs.
 func (q *question) neededLiars(liars quorum.NodeSet, sides [2]quorum.NodeSet) quorum.NodeSet {
 	liars = liars.Intersect(q.net.ListedBy(sides[0].Union(sides[1])))
+	// Members with the same set stand or fall together, so one of each is asked.
+	var asked [2][]int
+	for i, side := range sides {
+		seen := map[*quorum.Set]bool{}
+		for v := range side.All() {
+			if n := q.net.Node(v); n.HasSet() && !seen[n.QuorumSet] {
+				seen[n.QuorumSet], asked[i] = true, append(asked[i], v)
+			}
+		}
+	}
+	holds := func(side int) bool {
+		support := sides[side].Union(liars).Union(q.Faulty)
+		return !slices.ContainsFunc(asked[side], func(v int) bool { return !q.net.Satisfied(v, support) })
+	}
 	for v := range liars.Clone().All() {
 		liars.Remove(v)
-		if faulty := liars.Union(q.Faulty); !q.net.IsQuorumDespite(sides[0], faulty) || !q.net.IsQuorumDespite(sides[1], faulty) {
+		if !holds(0) || !holds(1) {
 			liars.Add(v)
 		}
 	}
