@@ -12,12 +12,15 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
-// The effort that one report may spend on advice, where a lint costs 1.
+// The effort that one report may spend on advice, where the lint of an ordinary config costs 1.
 const (
 	adviceBudget = 600
 	auditCost    = 10
 	mostSteps    = 8 // options in one remedy
 )
+
+// lintCost grows with a config's length, so that a long one takes no longer to advise on.
+func lintCost(cfg *corecfg.Config) int { return min(1+len(cfg.Text)/(8<<10), adviceBudget/mostSteps) }
 
 // An adviser tests the ways of mending findings.
 type adviser struct {
@@ -65,7 +68,9 @@ func (a *adviser) mend(base *state, target Finding) (mended *state, words string
 			return nil, nil
 		}
 		for _, o := range f.ways.options(a.known) {
-			if a.budget--; a.budget < 0 || a.stopped {
+			a.budget -= lintCost(corecfg.Of(from.document(file)))
+			a.stopped = a.stopped || a.ctx.Err() != nil
+			if a.budget < 0 || a.stopped {
 				break
 			}
 			steps := append(slices.Clip(steps), o)
@@ -151,7 +156,7 @@ func (a *adviser) advise(first *state) {
 	given, all, earlier := map[fault]advice{}, first, []string(nil)
 	for _, f := range first.agenda() {
 		file := a.fileOf(first, f)
-		if _, done := given[f.fault()]; done || file == "" || a.budget <= 0 {
+		if _, done := given[f.fault()]; done || file == "" || a.budget <= 0 || a.stopped {
 			continue
 		}
 		alone, words := a.mend(first, f)

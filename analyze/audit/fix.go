@@ -68,6 +68,9 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	for progress := true; progress && !a.stopped; {
 		progress = false
 		for _, listed := range s.agenda() {
+			if a.stopped {
+				break
+			}
 			f := s.find(listed.fault())
 			if f == nil || a.fileOf(s, *f) != m.File || (Gate{Ignore: opts.Ignore}).ignores(f.Rule) {
 				continue
@@ -86,13 +89,14 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	}
 	if net == nil {
 		m.Left = Lint(s.docs...)
-		return m, nil
+	} else {
+		report, err := Run(ctx, s.net, s.opts)
+		if err != nil {
+			return nil, err
+		}
+		m.Left, m.After, m.Diligence = report.Findings, &report.Standing, report.Diligence
 	}
-	report, err := Run(ctx, s.net, s.opts)
-	if err != nil {
-		return nil, err
-	}
-	if m.Left, m.After, m.Diligence = report.Findings, &report.Standing, report.Diligence; a.stopped && !slices.Contains(m.Unfinished, adviceTopic) {
+	if a.stopped && !slices.Contains(m.Unfinished, adviceTopic) {
 		m.Unfinished = append(m.Unfinished, adviceTopic)
 	}
 	return m, nil
@@ -108,7 +112,7 @@ func (m *Mending) takes(draft *cfgedit.Draft) bool {
 }
 
 func (m *Mending) edits() []cfgedit.Edit {
-	edits, _ := cfgedit.Framed(m.draft.Edits(), m.frame)
+	edits, _ := cfgedit.Framed(m.draft.Disclosed(), m.frame)
 	return edits
 }
 
@@ -119,9 +123,18 @@ func indexOf(net *quorum.Network, id string) (int, bool) {
 	return net.Index(id)
 }
 
-// Diff writes the edits as a unified diff, with lines that end in LF. No line that may
-// hold a secret is shown.
-func (m *Mending) Diff() string { return m.draft.Diff(m.File, m.frame) }
+// Diff writes the edits as a unified diff, with lines that end in LF. It shows only what is
+// known to be no secret, such as keys, names, thresholds and plain URLs.
+func (m *Mending) Diff() string {
+	diff, _ := m.draft.Diff(m.File, m.frame)
+	return diff
+}
+
+// Withholds reports whether [Mending.Diff] lacks part of an edited line, so that patch cannot apply it.
+func (m *Mending) Withholds() bool {
+	_, withheld := m.draft.Diff(m.File, m.frame)
+	return withheld
+}
 
 // Apply makes the edits in the bytes that the config was read from. Comments, order, line
 // ends and the encoding stay. It fails unless the result reads as the text that was tested.

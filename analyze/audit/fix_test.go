@@ -119,6 +119,16 @@ func patch(t *testing.T, text, diff string) string {
 	return out + strings.Join(old[at:], "")
 }
 
+// patches reports whether a diff leads to the wanted text or, if it withholds a line, changes nothing.
+// No diff shows a comment of the tests' configs.
+func patches(t *testing.T, text string, m *audit.Mending, want string) bool {
+	if m.Withholds() {
+		want = text
+	}
+	diff := m.Diff()
+	return patch(t, text, diff) == want && !strings.Contains(diff, "# note") && m.Withholds() == strings.Contains(diff, "<withheld>")
+}
+
 func TestFixDoesNoHarm(t *testing.T) {
 	var edited, remedies atomic.Int64
 	const shards = 4
@@ -160,7 +170,7 @@ func checkFix(t *testing.T, seed uint64) (edited, remedies int64) {
 	}
 	written, err := m.Apply(file)
 	want := edit(text, m.Edits)
-	if err != nil || !bytes.Equal(written, saved(want, way)) || patch(t, text, m.Diff()) != want {
+	if err != nil || !bytes.Equal(written, saved(want, way)) || !patches(t, text, m, want) {
 		fail("the file, the edits and the diff differ: %v\n%s", err, written)
 	}
 	if notes := regexp.MustCompile(`# note \d+`); !slices.Equal(notes.FindAllString(text, -1), notes.FindAllString(want, -1)) {

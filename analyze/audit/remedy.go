@@ -27,6 +27,9 @@ type Edit struct {
 	Line   int // from 1
 	Remove int
 	Insert []string // without line ends
+	// Shown is Insert as it may be printed. A line is cut short with "<withheld>" where
+	// it is not known to be free of passwords.
+	Shown []string
 }
 
 // ways are what a check knows of mending one finding. They are tested before any is shown.
@@ -63,7 +66,7 @@ func only(options ...option) func(*directory) []option {
 
 // remedy words the steps that lead from one state to another, and what they give.
 func (a *adviser) remedy(file string, from, to *state, steps string) (*Remedy, string) {
-	r := &Remedy{File: file, Edits: publicEdits(to.draft(file).Edits()), TrustsNew: trustsNew(from.document(file), to.document(file))}
+	r := &Remedy{File: file, Edits: publicEdits(to.draft(file).Disclosed()), TrustsNew: trustsNew(from.document(file), to.document(file))}
 	was, is := ownSet(from.document(file)), ownSet(to.document(file))
 	var effect string
 	if to.report != nil {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
@@ -33,8 +35,25 @@ func (s *state) document(file string) *format.Document { return s.docs[s.index(f
 func (s *state) draft(file string) *cfgedit.Draft {
 	if s.drafts[file] == nil {
 		s.drafts[file] = cfgedit.New(corecfg.Of(s.document(file)))
+		s.drafts[file].IsName = namesIn(s.docs)
 	}
 	return s.drafts[file]
+}
+
+// namesIn returns a test for the names that the inputs give to nodes and organisations.
+func namesIn(docs []*format.Document) func(string) bool {
+	names := sync.OnceValue(func() map[string]bool {
+		names := map[string]bool{}
+		for _, doc := range docs {
+			for _, n := range doc.Nodes {
+				for _, name := range []string{n.Label(), n.Alias, n.HomeDomain, n.OrganizationName} {
+					names[strings.ToLower(cfgedit.Plain(name))] = true
+				}
+			}
+		}
+		return names
+	})
+	return func(text string) bool { return names()[strings.ToLower(text)] }
 }
 
 // ownSet is the quorum set that a config gives its node.

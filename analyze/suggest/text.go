@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
@@ -70,7 +71,7 @@ func (r *roster) header(s *Suggestion) string {
 		if !strings.Contains(name, "://") {
 			name = filepath.Base(name)
 		}
-		sources = append(sources, cfgedit.Plain(name))
+		sources = append(sources, keytext.EscapeRunnerCommands(cfgedit.Plain(name)))
 	}
 	lines := []string{"The quorum part of a stellar-core.cfg, written by 'quorate suggest'.", "Source: " + prose.List(sources, 8)}
 	switch {

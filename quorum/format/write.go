@@ -186,7 +186,7 @@ func quote(s string) string {
 			b.WriteRune(r)
 		}
 	}
-	return b.String() + `"`
+	return keytext.EscapeRunnerCommands(b.String()) + `"`
 }
 
 func quoteAll(items []string) []string {

@@ -34,11 +34,11 @@ func SARIF(w io.Writer, r *Run) error {
 			render.Field("ruleId", f.Rule), render.Field("ruleIndex", slices.Index(used, f.Rule)),
 			render.Field("level", f.Severity.String()), render.Field("message", plain(message(f))),
 		}
-		if file, line := r.place(f); file != "" {
-			result = append(result, render.Field("locations", []object{{render.Field("physicalLocation", object{
-				render.Field("artifactLocation", object{render.Field("uri", uri(file))}), render.Field("region", object{render.Field("startLine", line)}),
-			})}}))
-		}
+		file, line := r.location(f)
+		result = append(result, render.Field("locations", []object{{render.Field("physicalLocation", object{
+			render.Field("artifactLocation", object{render.Field("uri", uri(file))}),
+			render.Field("region", object{render.Field("startLine", line)}),
+		})}}))
 		results = append(results, result)
 	}
 	for _, doubt := range r.Doubts {

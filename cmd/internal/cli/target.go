@@ -8,6 +8,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/annotate"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
@@ -31,45 +32,46 @@ func (f *TargetFlags) Register(cmd *cobra.Command, more ...string) {
 	cmd.MarkFlagsMutuallyExclusive("to", "json")
 }
 
-// Check refuses an output that would replace an input.
-func (f *TargetFlags) Check() error {
-	switch {
-	case f.output == "" || f.output == "-":
-		return nil
-	case f.To == "":
+// Check refuses an output that would replace an input or a config.
+func (f *TargetFlags) Check(cmd *cobra.Command) error {
+	if f.To == "" && !IsStdout(f.output) {
 		return errors.New("-o goes with --to")
 	}
-	return CheckSideFile("-o", f.output, false)
+	return CheckOutput(cmd, f.output, outfile.Report)
 }
 
-// Write writes to the file of -o, or else to standard output.
-func (f *TargetFlags) Write(cmd *cobra.Command, write func(io.Writer) error) error {
-	return WriteOutput(cmd, f.output, write)
+// Write writes to the file of -o, or else to standard output, together with any other files.
+func (f *TargetFlags) Write(cmd *cobra.Command, write func(io.Writer) error, others ...outfile.File) error {
+	return WriteOutput(cmd, f.output, outfile.Report, write, others...)
 }
 
 // Annotate writes findings for --to github or sarif. One that is about no file goes to the
 // last config, or else to the last file.
-func (f *TargetFlags) Annotate(cmd *cobra.Command, findings []audit.Finding, summary string, d audit.Diligence, docs []*format.Document) error {
+func (f *TargetFlags) Annotate(
+	cmd *cobra.Command, findings []audit.Finding, summary string, d audit.Diligence, docs []*format.Document, others ...outfile.File,
+) error {
 	run, isConfig := &annotate.Run{Findings: findings, Summary: summary}, false
 	_, run.Doubts = render.Diligence(d)
 	for _, doc := range docs {
 		if frame := corecfg.FrameOf(doc); frame != nil {
 			run.File, isConfig = frame.File, true
-		} else if doc.Format == format.CoreConfig || !isConfig && doc.Format != format.Auto {
+		} else if doc.Format == format.Auto {
+			run.Example = doc.Name
+		} else if doc.Format == format.CoreConfig || !isConfig {
 			run.File, isConfig = doc.Name, doc.Format == format.CoreConfig
 		}
 	}
-	return f.annotate(cmd, run)
+	return f.annotate(cmd, run, others...)
 }
 
-func (f *TargetFlags) annotate(cmd *cobra.Command, run *annotate.Run) error {
+func (f *TargetFlags) annotate(cmd *cobra.Command, run *annotate.Run, others ...outfile.File) error {
 	run.Version = Version()
 	return f.Write(cmd, func(w io.Writer) error {
 		if f.To == "sarif" {
 			return annotate.SARIF(w, run)
 		}
 		return annotate.GitHub(w, run)
-	})
+	}, others...)
 }
 
 // tellTarget passes a failure on to the target of --to, so that the last run's good news
@@ -80,7 +82,7 @@ func tellTarget(cmd *cobra.Command, failure error, message string) error {
 		return nil
 	}
 	f, ok := flag.Value.(*TargetFlags)
-	if !ok || f.To == "" || f.Check() != nil {
+	if !ok || f.To == "" || f.Check(cmd) != nil {
 		return nil //nolint:nilerr // the failure itself says why
 	}
 	if f.To != "github" && f.To != "sarif" {

@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/analyze/audit"
@@ -33,13 +34,15 @@ type EditJSON struct {
 	Line   int      `json:"line"`
 	Remove int      `json:"remove"`
 	Insert []string `json:"insert"`
+	// Withheld says that Insert lacks part of a line, so it must not be applied as it is.
+	Withheld bool `json:"withheld,omitempty"`
 }
 
 // NewEditsJSON converts edits. The result is never nil.
 func NewEditsJSON(edits []audit.Edit) []EditJSON {
 	out := make([]EditJSON, len(edits))
 	for i, e := range edits {
-		out[i] = EditJSON{e.Line, e.Remove, append([]string{}, e.Insert...)}
+		out[i] = EditJSON{e.Line, e.Remove, append([]string{}, e.Shown...), !slices.Equal(e.Shown, e.Insert)}
 	}
 	return out
 }

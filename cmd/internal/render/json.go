@@ -6,6 +6,7 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -17,8 +18,7 @@ func JSON[T any](w io.Writer, value T) error {
 	if err := enc.Encode(value); err != nil {
 		return err
 	}
-	// A CI runner takes this for a command anywhere in a line. It can only stand in a string.
-	_, err := w.Write(bytes.ReplaceAll(b.Bytes(), []byte("##["), []byte(`##\u005b`)))
+	_, err := io.WriteString(w, keytext.EscapeRunnerCommands(b.String()))
 	return err
 }
 

@@ -35,3 +35,7 @@ func HideURLs(message string) string {
 		message = message[at+max(len(address), len("://")):]
 	}
 }
+
+// EscapeRunnerCommands escapes, in a JSON or TOML string, what a CI runner takes for a
+// command anywhere in a line of output.
+func EscapeRunnerCommands(s string) string { return strings.ReplaceAll(s, "##[", `##\u005b`) }

@@ -2,36 +2,61 @@ package cfgedit
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/cfgtext"
 	"github.com/quorate/quorate/internal/stellar/container"
 )
 
 // context is how many lines a diff shows around an edit.
 const context = 3
 
-// Diff writes the edits as a unified diff of the file called name. Lines that may hold
-// a secret are never context, and credentials in a URL that is removed are hidden. If the config
-// has a frame, no line outside it is shown.
-func (d *Draft) Diff(name string, frame *container.Frame) string {
-	edits, _ := Framed(d.Edits(), frame)
+// Disclosed is [Draft.Edits] with the new lines as they may be printed.
+func (d *Draft) Disclosed() []Edit {
+	edits, shown, shift := d.Edits(), cfgtext.Shown(d.text(), d.IsName), 0
+	for i, e := range edits {
+		edits[i].Shown = shown[e.Line-1+shift:][:len(e.Insert)]
+		shift += len(e.Insert) - e.Remove
+	}
+	return edits
+}
+
+// printable returns the lines of the file as they may be printed, and which of them are whole.
+// No line outside the config is, and none that a shell or a template would change.
+func (d *Draft) printable(lines []string, frame *container.Frame) (shown []string, whole []bool) {
+	shown, whole = slices.Repeat([]string{cfgtext.Withheld + "\n"}, len(lines)), make([]bool, len(lines))
+	for i, inner := range cfgtext.Shown(d.first.Text, d.IsName) {
+		at := frame.Line(i+1) - 1
+		written, _ := frame.Write(inner)
+		if whole[at] = strings.TrimSpace(written) == strings.TrimSpace(lines[at]); whole[at] {
+			shown[at] = lines[at]
+		} else if strings.HasSuffix(written, cfgtext.Withheld) {
+			shown[at] = written + "\n"
+		}
+	}
+	return shown, whole
+}
+
+// Diff writes the edits as a unified diff of the file called name. Only lines that are known
+// to hold no secret are context. If part of an edited line is withheld, the hunks lose
+// their ranges, since patch would otherwise apply some edits without the others.
+func (d *Draft) Diff(name string, frame *container.Frame) (diff string, withheld bool) {
+	edits, _ := Framed(d.Disclosed(), frame)
 	if len(edits) == 0 {
-		return ""
+		return "", false
 	}
 	file := d.first.Text
 	if frame != nil {
-		file = keytext.Hide(frame.Outer())
+		file = frame.Outer()
 	}
-	old := slices.Collect(strings.Lines(file))
-	top := frame.Line(1) - 1
-	bottom := top + strings.Count(strings.TrimSuffix(d.first.Text, "\n"), "\n") + 1
-	secretive := regexp.MustCompile(`(?i)seed|secret|passw|token|credential|DATABASE|\{[{%#]|<%|\$\{|^\s*(put|mkdir|get)\s*=|curl.* (-u|-H|--user|--header)`)
+	old, whole := d.printable(slices.Collect(strings.Lines(file)), frame)
+	withheld = slices.ContainsFunc(edits, func(e Edit) bool {
+		return !slices.Equal(e.Shown, e.Insert) || slices.Contains(whole[e.Line-1:][:e.Remove], false)
+	})
 	// shown counts the lines that can be shown from an index on, in one direction.
 	shown := func(from, step, most int) (n int) {
-		for i := from; n < most && i >= top && i < bottom && !secretive.MatchString(old[i]) && keytext.HideURLs(old[i]) == old[i]; i += step {
+		for i := from; n < most && i >= 0 && i < len(old) && whole[i]; i += step {
 			n++
 		}
 		return n
@@ -39,7 +64,7 @@ func (d *Draft) Diff(name string, frame *container.Frame) string {
 	var out strings.Builder
 	write := func(sign string, lines ...string) {
 		for _, l := range lines {
-			if out.WriteString(sign + keytext.HideURLs(l)); !strings.HasSuffix(l, "\n") {
+			if out.WriteString(sign + l); !strings.HasSuffix(l, "\n") {
 				out.WriteString("\n\\ No newline at end of file\n")
 			}
 		}
@@ -67,12 +92,16 @@ func (d *Draft) Diff(name string, frame *container.Frame) string {
 		for _, e := range edits[:n] {
 			growth += len(e.Insert) - e.Remove
 		}
-		fmt.Fprintf(&out, "@@ -%s +%s @@\n", lineRange(start, end-start), lineRange(start+shift, end-start+growth))
+		if withheld {
+			fmt.Fprintf(&out, "@@ from line %d @@\n", start+1)
+		} else {
+			fmt.Fprintf(&out, "@@ -%s +%s @@\n", lineRange(start, end-start), lineRange(start+shift, end-start+growth))
+		}
 		for _, e := range edits[:n] {
 			write(" ", old[start:e.Line-1]...)
 			start = e.Line - 1 + e.Remove
 			write("-", old[e.Line-1:start]...)
-			for i, text := range e.Insert {
+			for i, text := range e.Shown {
 				if i < len(e.Insert)-1 || start < len(old) || strings.HasSuffix(file, "\n") {
 					text += "\n"
 				}
@@ -82,7 +111,7 @@ func (d *Draft) Diff(name string, frame *container.Frame) string {
 		write(" ", old[start:end]...)
 		edits, shift, done = edits[n:], shift+growth, end
 	}
-	return out.String()
+	return out.String(), withheld
 }
 
 func lineRange(start, n int) string { return fmt.Sprintf("%d,%d", start+min(n, 1), n) }

@@ -20,6 +20,8 @@ type value = tomltree.Value
 // made, the others do nothing.
 type Draft struct {
 	Config *corecfg.Config
+	// IsName reports whether a comment is the name of a node or an organisation, and so no secret.
+	IsName func(string) bool
 
 	first *corecfg.Config
 	lines []line
@@ -36,7 +38,7 @@ var errLayout = errors.New("this part of the file is not written as plain tables
 
 // New returns a draft of a config as it was read.
 func New(cfg *corecfg.Config) *Draft {
-	d := &Draft{Config: cfg, first: cfg}
+	d := &Draft{Config: cfg, first: cfg, IsName: func(string) bool { return false }}
 	for text := range strings.Lines(cfg.Text) {
 		d.lines = append(d.lines, line{text: strings.TrimSuffix(text, "\n"), origin: len(d.lines) + 1})
 	}

@@ -89,5 +89,5 @@ func Quote(s string) string {
 			b.WriteRune(r)
 		}
 	}
-	return `"` + b.String() + `"`
+	return `"` + keytext.EscapeRunnerCommands(b.String()) + `"`
 }

@@ -19,6 +19,7 @@ type Edit struct {
 	Line   int // from 1
 	Remove int
 	Insert []string
+	Shown  []string // Insert as it may be printed; see [Draft.Disclosed]
 }
 
 // Edits returns how the draft differs from the first text, in order.
@@ -51,11 +52,14 @@ func Framed(edits []Edit, frame *container.Frame) (outer []Edit, ok bool) {
 		return nil, false
 	}
 	for _, e := range edits {
-		e.Line, e.Insert = frame.Line(e.Line), slices.Clone(e.Insert)
+		e.Line, e.Insert, e.Shown = frame.Line(e.Line), slices.Clone(e.Insert), slices.Clone(e.Shown)
 		for i, line := range e.Insert {
 			if e.Insert[i], ok = frame.Write(line); !ok {
 				return nil, false
 			}
+		}
+		for i, line := range e.Shown {
+			e.Shown[i], _ = frame.Write(line)
 		}
 		outer = append(outer, e)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
 )
 
@@ -67,11 +68,10 @@ func archiveURL(command string) string {
 	place := ""
 	for word := range strings.FieldsSeq(command) {
 		if strings.Contains(word, "://") || place == "" && strings.Contains(word, "{0}") {
-			place, _, _ = strings.Cut(strings.Trim(word, `"'`), "{")
+			place, _, _ = strings.Cut(keytext.URL(strings.Trim(word, `"'`)), "{")
 			place, _, _ = strings.Cut(place, "?")
-			if scheme, rest, ok := strings.Cut(place, "://"); ok {
-				host, _, _ := strings.Cut(rest, "/")
-				return scheme + "://" + strings.TrimRight(rest[strings.LastIndexByte(host, '@')+1:], "/")
+			if strings.Contains(place, "://") {
+				return strings.TrimRight(place, "/")
 			}
 		}
 	}

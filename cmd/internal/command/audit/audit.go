@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/page"
 	"github.com/quorate/quorate/cmd/internal/render"
 )
@@ -61,12 +61,12 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	if f.html == "-" && (f.JSON || f.target.To != "") {
 		return errors.New("--html - and " + map[bool]string{true: "--json", false: "--to"}[f.JSON] + " both need standard output; give --html a file")
 	}
-	if f.html != "-" && !strings.HasPrefix(strings.ToLower(filepath.Ext(f.html)), ".htm") {
-		if err := cli.CheckSideFile("--html", f.html, true); err != nil {
+	if f.html != "-" {
+		if err := cli.CheckSideFile(cmd, f.pageFile(nil)); err != nil {
 			return err
 		}
 	}
-	if err := cmp.Or(f.Prepare(cmd), f.CheckEach(args, f.Files.Example), f.target.Check()); err != nil {
+	if err := cmp.Or(f.Prepare(cmd), f.CheckEach(args, f.Files.Example), f.target.Check(cmd)); err != nil {
 		return err
 	}
 	if f.Each {
@@ -108,7 +108,12 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 
 func origin() page.Origin { return page.Origin{Version: cli.Version(), Arguments: os.Args[1:]} }
 
+func (f *auditFlags) pageFile(write func(io.Writer) error) outfile.File {
+	return outfile.File{Flag: "--html", Path: f.html, Kind: outfile.Page, Write: write}
+}
+
 func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) error {
+	var pages []outfile.File
 	if f.html != "" {
 		sources := make([]string, len(in.Documents))
 		for i, doc := range in.Documents {
@@ -118,18 +123,20 @@ func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) e
 		if f.html == "-" {
 			return page(cmd.OutOrStdout())
 		}
-		if err := cli.WriteFile(f.html, page); err != nil {
-			return err
-		}
+		pages = append(pages, f.pageFile(page))
 	}
 	p := printer{render.NewPrinter(cmd.OutOrStdout(), in.Network)}
 	switch {
 	case f.target.To == "prometheus":
-		return f.target.Write(cmd, func(w io.Writer) error { return writeMetrics(w, a) })
+		return f.target.Write(cmd, func(w io.Writer) error { return writeMetrics(w, a) }, pages...)
 	case f.target.To != "":
 		verdict, _ := p.Headline(a)
-		return f.target.Annotate(cmd, a.Findings, strings.ToUpper(string(a.Outcome))+": "+verdict, a.Diligence, in.Documents)
-	case f.JSON:
+		return f.target.Annotate(cmd, a.Findings, strings.ToUpper(string(a.Outcome))+": "+verdict, a.Diligence, in.Documents, pages...)
+	}
+	if err := cli.Outputs(cmd).Write(pages...); err != nil {
+		return err
+	}
+	if f.JSON {
 		return render.JSON(cmd.OutOrStdout(), auditJSON(in.Network, a))
 	}
 	p.audit(a)

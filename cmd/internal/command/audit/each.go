@@ -51,7 +51,11 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 			series[i] = page.FailedPoint(file)
 		}
 	}
-	return code.After(cli.WriteOutput(cmd, f.html, func(w io.Writer) error { return page.WriteSeries(w, series, origin()) }))
+	chart := func(w io.Writer) error { return page.WriteSeries(w, series, origin()) }
+	if f.html == "-" {
+		return code.After(chart(cmd.OutOrStdout()))
+	}
+	return code.After(cli.Outputs(cmd).Write(f.pageFile(chart)))
 }
 
 // columns depend on the flags alone, since the heading comes before any file is read.

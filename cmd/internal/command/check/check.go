@@ -9,6 +9,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
@@ -34,7 +35,7 @@ Exit codes: 0 they intersect, 1 split, 3 undecided, 4 there is no quorum.`,
   quorate check nodes.json --proof nodes.proof
   quorate check --each --csv snapshots/*.json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cli.CheckSideFile("--proof", f.proof, false); err != nil {
+			if err := cli.CheckSideFile(cmd, f.proofFile(nil)); err != nil {
 				return err
 			}
 			return f.RunEach(cmd, args, f.ask, "verdict")
@@ -66,7 +67,8 @@ func (f *checkFlags) ask(ctx context.Context, q *cli.Question) (cli.Answer, erro
 	case r.Verdict != analyze.Intersects:
 		cli.Warn(q.Cmd, "no proof was written, because the verdict is "+string(r.Verdict))
 	default:
-		err := cli.WriteFile(f.proof, func(w io.Writer) error { return analyze.Prove(ctx, w, q.Network, q.Opts) })
+		prove := func(w io.Writer) error { return analyze.Prove(ctx, w, q.Network, q.Opts) }
+		err := cli.Outputs(q.Cmd).Write(f.proofFile(prove))
 		switch {
 		case cli.Stopped(err):
 			cli.Warn(q.Cmd, "no proof was written, because the time ran out")
@@ -79,6 +81,10 @@ func (f *checkFlags) ask(ctx context.Context, q *cli.Question) (cli.Answer, erro
 	}
 	a.Text = func(p *render.Printer) { printer{p}.check(q.Subject, r, proof) }
 	return f.replay.AfterCheck(q, a, r), nil
+}
+
+func (f *checkFlags) proofFile(write func(io.Writer) error) outfile.File {
+	return outfile.File{Flag: "--proof", Path: f.proof, Kind: outfile.Report, Write: write}
 }
 
 func verdictCode(v analyze.Verdict) cli.ExitCode {

@@ -9,13 +9,13 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -108,10 +108,7 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 	if err := format.Write(&buf, in.Network, opts); err != nil {
 		return err
 	}
-	return cli.WriteOutput(cmd, f.output, func(w io.Writer) error {
-		_, err := w.Write(f.encode(to, buf.Bytes()))
-		return err
-	})
+	return cli.WriteOutput(cmd, f.output, outfile.Conversion, outfile.Bytes(f.encode(to, buf.Bytes())))
 }
 
 func (f *convertFlags) encode(to format.Format, data []byte) []byte {

@@ -42,7 +42,7 @@ far as N.`,
 }
 
 func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
-	if err := f.target.Check(); err != nil {
+	if err := f.target.Check(cmd); err != nil {
 		return err
 	}
 	change, opts, review, err := f.LoadChange(cmd, args)

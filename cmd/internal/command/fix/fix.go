@@ -4,7 +4,6 @@ package fix
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"time"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -74,7 +74,7 @@ func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	code := f.Judge(&r.Review, &r.Left, r.Diligence)
 	if r.written = f.write && r.Edits != nil && r.Settled(); r.written {
-		if err := rewrite(path, r.Mending); err != nil {
+		if err := rewrite(cmd, path, r.Mending); err != nil {
 			return err
 		}
 	}
@@ -117,7 +117,7 @@ func (f *fixFlags) load(cmd *cobra.Command, args []string, r *result) (*quorum.N
 	return s.Network, opts, err
 }
 
-func rewrite(path string, m *audit.Mending) error {
+func rewrite(cmd *cobra.Command, path string, m *audit.Mending) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("cannot edit %s: it is not a plain file", path)
 	}
@@ -128,7 +128,7 @@ func rewrite(path string, m *audit.Mending) error {
 	if err != nil {
 		return err
 	}
-	return cli.WriteFile(path, func(w io.Writer) error { _, err := w.Write(data); return err })
+	return cli.Outputs(cmd).Write(outfile.File{Flag: "--write", Path: path, Kind: outfile.Edited, Write: outfile.Bytes(data)})
 }
 
 // endsInCRLF reports whether patch would need the diff's lines to end so.

@@ -29,6 +29,7 @@ func (r *result) json() render.Object {
 		render.Field("left", render.NewFindingsJSON(r.Left)), render.Field("ignored", render.NewFindingsJSON(r.Ignored)),
 		render.Field("edits", render.NewEditsJSON(r.Edits)), render.Field("diff", r.Diff()), render.Field("written", r.written),
 		render.Field("snapshot_date", render.DateJSON(r.date)), render.Field("by_hand", r.ByHand != ""),
+		render.Field("withheld", r.Withholds()),
 	}
 	if r.After == nil {
 		return o
@@ -90,6 +91,9 @@ func (r *result) explain(p *render.Printer, write bool) {
 		p.Line("%s", text.Caution("These edits were not tested in your network. Give a snapshot before the config to do that."))
 	case !r.alone:
 		p.Line("%s A key that is newer than the snapshot is not dead.", render.Age(r.date, time.Now()))
+	}
+	if r.Withholds() && !r.written {
+		p.Line("%s", text.Caution("Part of a line was withheld, since it may hold a password. So patch cannot apply this diff, and --write is needed."))
 	}
 	if r.ByHand != "" {
 		p.Line("%s", text.Caution("Make the fixes that are left by hand. The config cannot be edited in place, since "+r.ByHand+"."))

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/fixtures"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -30,7 +31,8 @@ same flags always give the same network.`,
 			if err != nil {
 				return err
 			}
-			return cli.WriteOutput(cmd, output, func(w io.Writer) error { return format.Write(w, net, format.WriteOptions{Format: format.Format(to)}) })
+			opts := format.WriteOptions{Format: format.Format(to)}
+			return cli.WriteOutput(cmd, output, outfile.Network, func(w io.Writer) error { return format.Write(w, net, opts) })
 		},
 	}
 	flags := cmd.Flags()

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/internal/prose"
 )
@@ -44,10 +44,8 @@ network that is split are marked in any case. --scope core draws only the core.`
 }
 
 func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
-	if f.output != "" && f.output != "-" {
-		if err := cli.CheckSideFile("-o", f.output, false); err != nil {
-			return err
-		}
+	if err := cli.CheckOutput(cmd, f.output, outfile.Report); err != nil {
+		return err
 	}
 	switch ending := strings.ToLower(filepath.Ext(f.output)); ending {
 	case ".svg", ".png", ".pdf":
@@ -79,7 +77,7 @@ func (f *graphFlags) run(cmd *cobra.Command, args []string) error {
 	if !f.JSON {
 		cli.Warn(cmd, crowding(q, g, kind, witness)...)
 	}
-	switch err = cli.WriteOutput(cmd, f.output, func(w io.Writer) error { _, err := w.Write(drawn); return err }); {
+	switch err = cli.WriteOutput(cmd, f.output, outfile.Report, outfile.Bytes(drawn)); {
 	case err == nil && !witness.Optimal:
 		cli.Warn(cmd, "the search was cut short, so a witness, or a smaller one, may be left unmarked")
 		return cli.ExitUndecided

@@ -49,7 +49,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 		Example: `  quorate lint stellar-core.cfg
   quorate lint stellar-core.cfg https://alder.example/.well-known/stellar.toml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(gate.Check(cmd), target.Check()); err != nil {
+			if err := cmp.Or(gate.Check(cmd), target.Check(cmd)); err != nil {
 				return err
 			}
 			docs, err := files.Documents(cmd, args)

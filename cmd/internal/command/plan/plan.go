@@ -2,18 +2,19 @@
 package plan
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/analyze/plan"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
@@ -63,7 +64,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) error {
 	r := &result{Review: review, Plan: found, net: change.Both.Network, files: make([]string, len(found.Steps))}
 	r.Count(found.Direct.After.Margins)
 	if f.folder != "" && r.Plan.Outcome() == audit.Pass {
-		if err := f.write(cmd, r, args); err != nil {
+		if err := f.write(cmd, r); err != nil {
 			return err
 		}
 	}
@@ -75,31 +76,30 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) error {
 	return cli.OutcomeCode(r.Plan.Outcome()).After(err)
 }
 
-// write makes every file in memory first, so that a step that cannot be written leaves none.
-func (f *planFlags) write(cmd *cobra.Command, r *result, inputs []string) error {
-	contents, extension, mode := make([]bytes.Buffer, len(r.Steps)), ".toml", os.FileMode(0o777)
+// write writes a file for each step, all or none.
+func (f *planFlags) write(cmd *cobra.Command, r *result) error {
+	kind, extension := outfile.Network, ".toml"
 	if r.Steps[0].Config != "" {
-		extension, mode = ".cfg", 0o700 // a config may hold a password
+		kind, extension = outfile.Private, ".cfg"
 	}
-	name := func(i int) string { return filepath.Join(f.folder, fmt.Sprintf("step-%d%s", i+1, extension)) }
+	files := make([]outfile.File, len(r.Steps))
 	for i := range r.Steps {
-		r.files[i] = name(i)
-		if err := errors.Join(cli.CheckReplaceable(name(i), inputs), r.Steps[i].Write(&contents[i])); err != nil {
-			return err
+		r.files[i] = filepath.Join(f.folder, fmt.Sprintf("step-%d%s", i+1, extension))
+		files[i] = outfile.File{Flag: "-o", Path: r.files[i], Kind: kind, Write: r.Steps[i].Write}
+	}
+	entries, _ := os.ReadDir(f.folder) // it need not exist yet
+	stepName := regexp.MustCompile(`(?i)^step-\d+\.(cfg|toml)$`)
+	for _, entry := range entries {
+		if path := filepath.Join(f.folder, entry.Name()); stepName.MatchString(entry.Name()) && !slices.Contains(r.files, path) {
+			return fmt.Errorf("%s is left from another plan, and would pass for a step of this one; remove it", path)
 		}
 	}
-	if _, err := os.Stat(name(len(r.Steps))); err == nil {
-		return fmt.Errorf("%s is left from a longer plan, and would pass for a step of this one; remove it", name(len(r.Steps)))
-	}
-	if err := os.MkdirAll(f.folder, mode); err != nil {
+	if err := cli.Outputs(cmd).WriteInto(f.folder, files...); err != nil {
 		return err
 	}
 	for i, step := range r.Steps {
-		if err := cli.WriteFileAs(name(i), mode&0o666, func(w io.Writer) error { _, err := contents[i].WriteTo(w); return err }); err != nil {
-			return err
-		}
 		if step.SeedLeftOut {
-			cli.Warn(cmd, name(i)+" has a comment in place of NODE_SEED; put the line back, or the node starts with another key")
+			cli.Warn(cmd, r.files[i]+" has a comment in place of NODE_SEED; put the line back, or the node starts with another key")
 		}
 	}
 	return nil

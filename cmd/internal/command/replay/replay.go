@@ -10,6 +10,7 @@ import (
 
 	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
@@ -62,7 +63,7 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	if c.runs < 1 {
 		return errors.New("--runs must be at least 1")
 	}
-	if err := cli.CheckSideFile("--trace", c.trace, false); err != nil {
+	if err := cli.CheckSideFile(cmd, c.traceFile(nil)); err != nil {
 		return err
 	}
 	c.files.Fields = c.finding.focus.Fields()
@@ -147,14 +148,18 @@ func (c *replayCommand) sweep(cmd *cobra.Command, play cli.Player, s replay.Scen
 		s.Seed = shown.Result.Seed
 	}
 	if c.trace != "" {
-		err = cli.WriteFile(c.trace, func(w io.Writer) (err error) {
+		err = cli.Outputs(cmd).Write(c.traceFile(func(w io.Writer) (err error) {
 			s.Trace = w
 			shown, err = play(ctx, s)
 			return err
-		})
+		}))
 	}
 	if err == nil && c.runs > 1 {
 		shown.Runs = runs
 	}
 	return shown, err
+}
+
+func (c *replayCommand) traceFile(write func(io.Writer) error) outfile.File {
+	return outfile.File{Flag: "--trace", Path: c.trace, Kind: outfile.Report, Write: write}
 }

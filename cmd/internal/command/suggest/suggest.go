@@ -2,15 +2,14 @@
 package suggest
 
 import (
-	"cmp"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/analyze/suggest"
 	"github.com/quorate/quorate/cmd/internal/cli"
+	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 )
@@ -60,9 +59,6 @@ func (f *suggestFlags) run(cmd *cobra.Command, args []string) error {
 		}
 		f.opts.Ratings = append(f.opts.Ratings, rating)
 	}
-	if err := cmp.Or(cli.CheckReplaceable(f.output, args), cli.CheckQuorumOnly(f.output)); err != nil {
-		return err
-	}
 	docs, err := f.files.Documents(cmd, args)
 	if err != nil {
 		return err
@@ -74,8 +70,8 @@ func (f *suggestFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	cli.Warn(cmd, s.Warnings...)
 	outcome, _, _ := audit.Gate{}.Judge(s.Report.Findings, s.Report.Diligence)
-	if toFile := f.output != "" && f.output != "-"; s.Config != "" && (toFile || !f.json) {
-		if err := cli.WriteOutput(cmd, f.output, func(w io.Writer) error { _, err := io.WriteString(w, s.Config); return err }); err != nil {
+	if s.Config != "" && (!cli.IsStdout(f.output) || !f.json) {
+		if err := cli.WriteOutput(cmd, f.output, outfile.Network, outfile.Bytes(s.Config)); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package outfile
+
+func copyAccessRules(_, _ string) error { return nil }

@@ -1,0 +1,67 @@
+package cfgtext
+
+import (
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+)
+
+// HasSeed reports whether a secret seed stands anywhere in a text, in either letter case.
+func HasSeed(text string) bool {
+	const length = 56
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !isNameRune(r) || r == '_' }) {
+		if len(word) == length && word[0]|0x20 == 's' {
+			if _, ok := keytext.PublicKey(strings.ToUpper(word)); ok {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// FirstOption returns the first line that sets an option of stellar-core, or nil. It takes
+// the forms of TOML, YAML, a shell and a Dockerfile, so it finds a config wherever one is kept.
+func FirstOption(text string) *Setting {
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		// A config in a quoted string has its line ends written out.
+		for piece := range strings.SplitSeq(line, `\n`) {
+			if setsOption(piece) {
+				return &Setting{Line: number}
+			}
+		}
+	}
+	return nil
+}
+
+func setsOption(line string) bool {
+	for _, lead := range []string{"- ", "export ", "ENV ", "echo ", "-e "} {
+		line = strings.TrimPrefix(strings.TrimSpace(line), lead)
+	}
+	followers := "=:"
+	if strings.HasPrefix(line, "[") {
+		followers = "]."
+	}
+	line = strings.TrimLeft(line, "[\"' \t")
+	name := line[:len(line)-len(strings.TrimLeftFunc(line, isNameRune))]
+	rest := strings.TrimLeft(line[len(name):], "\"' \t")
+	return rest != "" && strings.Contains(followers, rest[:1]) && corecfg.IsOption(optionName(name))
+}
+
+// optionName turns a chart's networkPassphrase into NETWORK_PASSPHRASE.
+func optionName(name string) string {
+	var b strings.Builder
+	for i := range len(name) {
+		if i > 0 && name[i]-'A' < 26 && name[i-1]-'a' < 26 {
+			b.WriteByte('_')
+		}
+		b.WriteByte(name[i])
+	}
+	return strings.ToUpper(b.String())
+}
+
+func isNameRune(r rune) bool {
+	return r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' || r == '_'
+}
