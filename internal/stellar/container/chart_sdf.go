@@ -105,7 +105,7 @@ func (t *translation) sdfTable(c *chart, entry *setting, header string, keys []s
 		case misspelt != nil:
 			t.slip(misspelt, ignoredKey(c, "unknown-field", misspelt.key, key))
 		case !optional && s != nil && s.null && strings.HasPrefix(header, "[["):
-			message := fmt.Sprintf("%s has no value, so %s writes nothing after %s=, and stellar-core cannot parse the config", key, c.name, name)
+			message := fmt.Sprintf("%s has no value, so %s writes a bare %s=, which stellar-core cannot parse", key, c.name, name)
 			t.slip(s, Slip{Rule: "syntax", Harm: Refused, Message: message, Fix: "give it a value, or leave it out"})
 		}
 		if !optional || s.isTrue() {

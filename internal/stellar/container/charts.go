@@ -65,7 +65,10 @@ func coreChart() *chart {
 }
 
 func rpcChart() *chart {
-	futurenet := &setting{kind: table, items: []*setting{{key: "homeDomain", text: "futurenet.stellar.org"}, {key: "quality", text: "MEDIUM"}}}
+	futurenet := &setting{kind: table, items: []*setting{
+		{key: "homeDomain", text: "futurenet.stellar.org"},
+		{key: "quality", text: "MEDIUM"},
+	}}
 	return &chart{
 		name: "SDF's soroban-rpc chart", place: "sorobanRpc.coreConfig", setKey: "validators",
 		values: slices.Concat(

@@ -38,7 +38,7 @@ func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bo
 			compressed++
 		}
 		if compressed > maxCompressed || len(parts) > maxParts {
-			m.fail(p.Frame.Line(1), "the file has too many configs or compressed entries to read; give only the resource that holds the config")
+			m.fail(p.Frame.Line(1), "the file has too many configs or compressed entries; give only the resource that is wanted")
 		}
 		if m.err != nil {
 			break
@@ -80,7 +80,8 @@ func (m *manifest) dataFiles(resource *yaml.Node, depth int) {
 				p = m.decoded(m.source, value.Line, value.Value)
 			}
 			if len(p.text) >= minFileBytes {
-				m.parts = append(m.parts, &Part{Text: p.text, Frame: &p.Frame, IsFile: true, label: label{owner: owner}.with(section).with(e.key)})
+				l := label{owner: owner}.with(section).with(e.key)
+				m.parts = append(m.parts, &Part{Text: p.text, Frame: &p.Frame, IsFile: true, label: l})
 			}
 		}
 	}

@@ -141,7 +141,7 @@ func (f *finder) translate(all settings, l label, isEnvironment bool) bool {
 	t := &translation{}
 	t.variables(all, by)
 	if part := f.addTranslation(t, l); part != nil && all["NODE_IS_VALIDATOR"].empty() && len(all) > 1 {
-		const unstated = "the variables do not say whether the node validates, and an image may have a default of its own; --role says which it is"
+		const unstated = "the variables do not say whether the node validates, and an image may have a default; --role says which it is"
 		part.Frame.Warnings = []string{unstated}
 	}
 	return true

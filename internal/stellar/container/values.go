@@ -77,8 +77,9 @@ func (m *manifest) values(c *chart, fields []field, at place) {
 	}
 	first := m.Line(fields[0].line)
 	const render = "render the chart first, as with 'helm template'"
+	inVariable := c.reads("environment") && m.holdsLevels(m.get(fields, "environment"))
 	switch {
-	case given.get(c.setKey).empty() && !(c.reads("environment") && m.holdsLevels(m.get(fields, "environment"))):
+	case given.get(c.setKey).empty() && !inVariable:
 		m.refuse(at.label, first, fmt.Sprintf("%s takes the quorum set only from the key %s, and these values give none there; "+
 			"write that key, or if they are for another chart, %s", c.name, c.setKey, render))
 		return
@@ -100,7 +101,8 @@ func (m *manifest) values(c *chart, fields []field, at place) {
 		assumed += ", though it looks for them only under " + c.place
 		// What is a slip for this chart may be right for the one that the values are for.
 		if t.slips != nil {
-			t.err = &Error{t.lines[t.slips[0].Line-1], "these values are not laid out for a known chart, so what they give cannot be told; " + render}
+			line := t.lines[t.slips[0].Line-1]
+			t.err = &Error{line, "these values are not laid out for a known chart, so what they give cannot be told; " + render}
 		}
 	}
 	if part := m.addTranslation(t, at.label); part != nil {
