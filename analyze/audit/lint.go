@@ -49,6 +49,9 @@ func lintDocument(docs []*format.Document, doc *format.Document) []Finding {
 			c.toml(l)
 		}
 	}
+	if l.cfg != nil && l.cfg.NeedsRendering() {
+		l.findings = slices.DeleteFunc(l.findings, func(f Finding) bool { return f.Rule != rulePlaceholder.Name })
+	}
 	slices.SortStableFunc(l.findings, func(a, b Finding) int { return cmp.Compare(a.Line, b.Line) })
 	return l.findings
 }

@@ -146,6 +146,10 @@ func (s *source) readTree(f *spec) (*Document, *Error) {
 			return f.toml(root)
 		})
 	}
+	if table := foreignTable(root); table != nil && s.Format == Auto && f == &coreConfigSpec {
+		return nil, &Error{s.name, table.Line, table.Column,
+			"this is no stellar-core config: stellar-core has no such table, and no option is spelt as it spells them"}
+	}
 	if root.Template && f != &coreConfigSpec {
 		return nil, cmp.Or(s.described(), s.errorAt(tomltree.Actions(s.text)[0].From, "this is a template, which is TOML only once it is rendered; render it first"))
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/internal/stellar/container"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 )
 
 // explain says why text is not TOML: by what it is instead, or else by its syntax.
@@ -39,6 +40,19 @@ func (s *source) described() *Error {
 		return s.placed(what)
 	}
 	return nil
+}
+
+// foreignTable returns a table that marks TOML as some other program's config, or nil.
+func foreignTable(root *value) (table *value) {
+	for _, v := range root.Items {
+		if corecfg.IsOption(v.Key) {
+			return nil
+		}
+		if table == nil && v.Kind == tomltree.Table && !corecfg.IsOption(strings.ToUpper(v.Key)) {
+			table = v
+		}
+	}
+	return table
 }
 
 // conflict finds the marks that git leaves in a file that it could not merge, or returns nil.

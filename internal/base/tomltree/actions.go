@@ -52,7 +52,7 @@ func action(s string, unclosed map[string]bool) (length int, silent bool) {
 		name, rest, _ := strings.Cut(inside, "=")
 		return length, isControl(word) || rest != "" && strings.HasPrefix(name, "$") && len(strings.Fields(strings.TrimSuffix(name, ":"))) == 1
 	case "{%":
-		return length, word != "include" && word != "call"
+		return length, word != "include" && word != "extends"
 	case "<%":
 		return length, !strings.HasPrefix(inside, "=")
 	}

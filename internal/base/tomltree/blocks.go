@@ -10,17 +10,25 @@ import (
 type Block struct {
 	Keyword  string // such as "if" or "range"
 	Controls []int  // the lines that open, divide and close it
-	Plain    bool   // it has one branch, and is no loop
+	Plain    bool   // it has one branch, and prints that as it stands, at most once
 	From, To int    // where its first and its last control start
 	last     int
 }
 
 func opening() []string {
-	return []string{"if", "unless", "with", "define", "block", "macro", "range", "for"}
+	return []string{"if", "unless", "with", "define", "block", "macro", "range", "for", "set", "capture", "call", "filter", "case"}
 }
-func dividing() []string { return []string{"else", "elif", "elsif"} }
+
+// printsOnce reports whether a block prints its text as it stands, at most once.
+func printsOnce(keyword string) bool {
+	return slices.Contains([]string{"if", "unless", "with", "define", "block"}, keyword)
+}
+
+func dividing() []string { return []string{"else", "elif", "elsif", "when"} }
 func closing() []string {
-	return []string{"end", "endif", "endfor", "endwith", "endblock", "endmacro"}
+	return []string{
+		"end", "endif", "endunless", "endwith", "endblock", "endmacro", "endfor", "endset", "endcapture", "endcall", "endfilter", "endcase",
+	}
 }
 
 // Holds reports whether a line lies within the block.
@@ -51,7 +59,7 @@ func Blocks(text string) (blocks []Block) {
 		switch word := controlWord(text[i:]); {
 		case word == "":
 		case slices.Contains(opening(), word):
-			open, blocks = append(open, len(blocks)), append(blocks, Block{word, []int{line}, word != "range" && word != "for", i, len(text), math.MaxInt})
+			open, blocks = append(open, len(blocks)), append(blocks, Block{word, []int{line}, printsOnce(word), i, len(text), math.MaxInt})
 		case slices.Contains(dividing(), word):
 			if len(open) == 0 {
 				open, blocks = append(open, len(blocks)), append(blocks, Block{Keyword: word, From: i, To: len(text), last: math.MaxInt})
@@ -90,16 +98,38 @@ func controlWord(s string) string {
 	if len(s) < 2 || s[:2] != "{{" && s[:2] != "{%" && s[:2] != "%{" && s[:2] != "<%" {
 		return ""
 	}
-	action, _, _ := strings.Cut(s[2:min(len(s), 200)], "%>")
-	switch handlebars, erb := s[1] == '{', s[0] == '<'; {
-	case erb && strings.Contains(action, " do"):
+	action := strings.TrimLeft(s[2:min(len(s), 200)], "-~+ \t\n")
+	word := action[:max(0, strings.IndexFunc(action, func(r rune) bool { return (r < 'a' || r > 'z') && r != '_' && r != '.' }))]
+	switch s[:2] {
+	case "<%":
+		return rubyWord(action, word)
+	case "{%":
+		// Without a value, set takes the text up to its endset.
+		if at := strings.IndexAny(action, "=|%"); word == "set" && at >= 0 && action[at] == '=' {
+			return ""
+		}
+		return word
+	}
+	switch {
+	case s[0] == '{' && (strings.HasPrefix(action, "#") || strings.HasPrefix(action, "^")):
+		return "range" // a section of Handlebars may repeat
+	case s[0] == '{' && strings.HasPrefix(action, "/") && !strings.HasPrefix(action, "/*"):
+		return "end"
+	case slices.Contains([]string{"set", "capture", "call", "filter", "case", "when"}, word):
+		return "" // here these are functions or variables
+	}
+	return word
+}
+
+// rubyWord gives ERB's loops and blocks the names that other engines have for them.
+func rubyWord(action, word string) string {
+	code, _, _ := strings.Cut(action, "%>")
+	opened := strings.Count(code, "{") - strings.Count(code, "}")
+	switch {
+	case strings.Contains(code, " do"), word == "while", word == "until", opened > 0:
 		return "for"
-	case !handlebars:
-	case strings.HasPrefix(action, "#"), strings.HasPrefix(action, "^"):
-		return "range" // a section may repeat
-	case strings.HasPrefix(action, "/") && !strings.HasPrefix(action, "/*"):
+	case opened < 0:
 		return "end"
 	}
-	s = strings.TrimLeft(s[2:min(len(s), 40)], "-~+ \t")
-	return s[:max(0, strings.IndexFunc(s, func(r rune) bool { return (r < 'a' || r > 'z') && r != '_' && r != '.' }))]
+	return word
 }

@@ -80,9 +80,26 @@ func (b *builder) prepare(text string) ([]byte, *Error) {
 
 func isMiscasedBool(s string) bool { return s == "True" || s == "TRUE" || s == "False" || s == "FALSE" }
 
-// IsTemplate reports whether s holds a variable: __X__, ${X}, $X or {{ x }}.
+// IsTemplate reports whether s holds a variable: __X__, ${X}, $X, {{ x }}, %X% or @X@.
 func IsTemplate(s string) bool {
-	return strings.HasPrefix(s, "$") || strings.Contains(s, "${") || strings.Contains(s, "{{") || strings.Count(s, "__") >= 2
+	return strings.HasPrefix(s, "$") || strings.Contains(s, "${") || strings.Contains(s, "{{") || strings.Count(s, "__") >= 2 ||
+		hasNameBetween(s, "%") || hasNameBetween(s, "@")
+}
+
+// hasNameBetween looks for a name between two marks. Within other text it must be in capitals and
+// longer than the escapes of a URL or a date.
+func hasNameBetween(s, mark string) bool {
+	_, rest, found := strings.Cut(s, mark)
+	for found {
+		var name string
+		if name, rest, found = strings.Cut(rest, mark); !found || !IsBareKey(name) || name[0] <= '9' {
+			continue
+		}
+		if strings.Trim(s, mark) == name || len(name) > 2 && name == strings.ToUpper(name) && name[1] > '9' {
+			return true
+		}
+	}
+	return false
 }
 
 func replaceTemplate(after string, opensLine bool) string {

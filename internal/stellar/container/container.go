@@ -26,6 +26,7 @@ type Part struct {
 	IsFile bool // it is a whole entry of a ConfigMap or a Secret, in any format
 
 	label
+	doubt *Error // why the script that writes it may write something else
 }
 
 // An Error says why a file or a part cannot be read. It never quotes a value.
@@ -63,7 +64,16 @@ func Find(file, text string) ([]*Part, *Stray, *Error) {
 		p.Frame.File, p.Frame.outer = file, text
 	}
 	name(f.parts)
-	return f.parts, f.stray(text), nil
+	stray := f.stray(text)
+	for _, p := range f.parts {
+		// Naming one of several configs only chooses it, so there it cannot also waive a doubt.
+		if p.doubt != nil && len(f.parts) == 1 {
+			stray = &Stray{*p.doubt, true}
+		} else if p.doubt != nil && p.Err == nil {
+			p.Err = &Error{p.doubt.Line, p.doubt.Cause + giveTheFile}
+		}
+	}
+	return f.parts, stray, nil
 }
 
 // search looks for each kind of container, and then takes an inner text for a config.

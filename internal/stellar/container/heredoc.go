@@ -1,131 +1,232 @@
 package container
 
 import (
-	"path"
+	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
-	"sync"
+
+	sh "mvdan.cc/sh/v3/syntax"
 )
 
-// A heredoc is text that a script hands to a command.
-type heredoc struct {
-	piece
-	line    int    // of the command, in the script
-	target  string // the file that it is written to, or ""
-	appends bool
-	branch  int // how many lines of control flow come before it
-}
+// Bounds on a script. Each of its files is held against each write.
+const (
+	maxScript = 1 << 20
+	maxWrites = 10000
+)
 
-// heredocs finds the configs that a script writes. It goes by lines, because scripts also
-// come as Terraform templates and Dockerfiles, which a parser of the shell refuses.
+const (
+	mayChange    = "this line is outside the config that was read, yet may change its file; run the script"
+	mayNotRun    = "a branch or a loop, a function or an exit of the script may decide whether this heredoc is in the config; run the script"
+	notVerbatim  = "this heredoc does not go straight to a file, so the config may differ from it; run the script"
+	unsurePath   = "a variable or a change of directory decides whether this heredoc goes to the config's file; run the script"
+	giveTheFile  = ", and give the file that it writes"
+	appendedOnly = "the script appends the config to a file that it does not create, which was taken to hold no part of the quorum set"
+)
+
+// heredocs finds the configs that a script writes.
 func (f *finder) heredocs(p piece, l label, depth int) {
-	if !strings.Contains(p.text, "<<") {
+	if !strings.Contains(p.text, "<<") || !MentionsQuorum(p.text) {
 		return
 	}
-	var files [][]heredoc // a file that is written, and what is appended to it
-	lines, branch, latest := p.lines(), 0, map[string]int{}
-	for i := 0; i < len(lines); i++ {
-		command := strings.TrimSpace(lines[i])
-		if first, _, _ := strings.Cut(command, " "); slices.Contains([]string{"if", "elif", "else", "fi", "for", "while", "until", "done", "case", "esac", ";;", "}"}, first) {
-			branch++
+	code, isScript := p.text, strings.HasPrefix(p.text, "#!") || depth == 0 && hasExtension(f.file, ".sh", ".bash")
+	if !isScript && isDockerfile(p.text) {
+		code, isScript = dockerfileAsScript(p.lines()), true
+	}
+	if !isScript && f.literalHeredocs(p, l, depth) {
+		return
+	}
+	if len(code) > maxScript {
+		if isScript {
+			f.refuse(l, p.Line(1), fmt.Sprintf("a script is read up to %d MiB; run it", maxScript>>20)+giveTheFile)
 		}
-		end, quoted := delimiter(command)
-		if end == "" {
+		return
+	}
+	s, err := parseScript(p, code)
+	fault, _ := errors.AsType[sh.ParseError](err)
+	if foreign, ok := errors.AsType[sh.LangError](err); ok {
+		fault.Pos = foreign.Pos
+	}
+	if strings.HasPrefix(fault.Text, "unclosed here-document") {
+		s.unclosed = s.lineOf(fault.Pos)
+	}
+	switch {
+	case s.unclosed > 0 && (isScript || depth > 0 || len(s.files()) > 0):
+		f.refuse(l, p.Line(s.unclosed), "the heredoc that starts here has no closing line; is the input truncated?")
+	case err != nil && isScript:
+		// The parser's own message may quote a password.
+		f.refuse(l, p.Line(s.lineOf(fault.Pos)), "this is not in the syntax of sh or bash; run the script"+giveTheFile)
+	case len(s.writes) > maxWrites:
+		f.refuse(l, p.Line(1), "the script has too many commands to follow; run it"+giveTheFile)
+	default:
+		before := len(f.parts)
+		for _, file := range s.files() {
+			f.written(s, file, l, depth)
+		}
+		if len(f.parts) > before {
+			f.pass(p.Line(1), p.Line(len(s.source)))
+		}
+	}
+}
+
+// follows reports whether a heredoc surely arrives in the file of an earlier one, once and as it is.
+func (w *write) follows(first *write) bool {
+	return w.kind == verbatim && !w.conditional && w.guards == first.guards && w.path.is(first.path)
+}
+
+// files groups the heredocs by the file that they make up, as indexes of writes.
+func (s *script) files() (files [][]int) {
+	for i, w := range s.writes {
+		if w.heredoc == nil {
 			continue
 		}
-		n := slices.IndexFunc(lines[i+1:], func(line string) bool { return strings.TrimSpace(line) == end })
-		if n < 0 {
-			if depth > 0 || strings.HasPrefix(p.text, "#!") {
-				f.refuse(l, p.Line(i+1), "the heredoc that starts here has no closing line; is the input truncated?")
-			}
-			break
+		k := len(files) - 1
+		for k >= 0 && !w.touches(s.writes[files[k][0]].path) {
+			k--
 		}
-		h := heredoc{piece: p.slice(lines, i+2, i+1+n, ""), line: i + 1, branch: branch}
-		if before, _, _ := strings.Cut(command, "<<"); strings.Contains(before, "||") || strings.Contains(before, "] &&") || strings.HasPrefix(before, "test ") {
-			h.branch = -h.line
+		if k >= 0 && w.appends {
+			files[k] = append(files[k], i)
+			continue
 		}
-		if h.target, h.appends = redirection(command); !quoted {
-			h.piece = h.expanded(shell)
+		if k >= 0 && w.follows(&s.writes[files[k][0]]) {
+			files = slices.Delete(files, k, k+1) // it is replaced
 		}
-		if k, ok := latest[h.target]; ok && h.appends {
-			files[k] = append(files[k], h)
-		} else {
-			if h.appends {
-				h.piece = h.fragment()
-			}
-			latest[h.target], files = len(files), append(files, []heredoc{h})
-		}
-		i += n + 1
+		files = append(files, []int{i})
 	}
-	for _, file := range files {
-		if f.written(p, file, l, depth); f.err != nil {
-			return
+	return files
+}
+
+// doubt is the rule by which a script is trusted. Each heredoc of a file must be plain, and nothing
+// else may write the file, unless the first heredoc then replaces it. It returns nil if that holds.
+func (s *script) doubt(file []int) *Error {
+	first := s.writes[file[0]]
+	for _, i := range file {
+		switch w := s.writes[i]; {
+		case w.kind != verbatim:
+			return &Error{s.Line(w.line), notVerbatim}
+		case w.conditional || w.guards != first.guards:
+			return &Error{s.Line(w.line), mayNotRun}
+		case i != file[0] && !w.follows(&first):
+			return &Error{s.Line(w.line), unsurePath}
 		}
 	}
+	if s.setting > 0 {
+		return &Error{s.Line(s.setting), mayGiveAnother}
+	}
+	if first.path == "" {
+		return nil
+	}
+	paths := []pattern{first.path} // with its copies, any of which may be the node's config
+	for i, w := range s.writes {
+		_, own := slices.BinarySearch(file, i)
+		// A check that fails in between would leave an earlier version of the file in place.
+		mayStay := w.guards != first.guards && (w.heredoc != nil || w.path.base().isKnown())
+		replaced := i < file[0] && !first.appends && !w.deferred && !mayStay
+		switch {
+		case own || replaced:
+		case w.copies(first.path) && i > file[len(file)-1] && len(paths) < 16:
+			paths = append(paths, w.path)
+		case slices.ContainsFunc(paths, w.touches):
+			return &Error{s.Line(w.line), mayChange}
+		}
+	}
+	return nil
+}
+
+func (w *write) copies(file pattern) bool {
+	return w.kind == verbatim && len(w.from) == 1 && w.from[0].is(file) && !w.path.is(file)
+}
+
+// touches reports whether a write may change a file, or make another config out of it.
+func (w *write) touches(file pattern) bool {
+	if w.path == "" || file == "" || w.path == stdout || file == stdout {
+		return w.path == stdout && file == stdout
+	}
+	if w.kind == mentions {
+		return w.path.names(file)
+	}
+	derives := slices.ContainsFunc(w.from, func(from pattern) bool { return from.names(file) })
+	return w.path.mayBe(file) || derives && w.path.looksLikeConfig()
+}
+
+// writeNamed returns the first write to a file of some name in any directory, or nil.
+func (s *script) writeNamed(name string) *write {
+	if i := slices.IndexFunc(s.writes, func(w write) bool { return w.kind != mentions && w.path.base() == pattern(name) }); i >= 0 {
+		return &s.writes[i]
+	}
+	return nil
 }
 
 // written reads one file of a script.
-func (f *finder) written(script piece, file []heredoc, l label, depth int) {
-	if file[0].target != "" {
-		l = l.with(path.Base(file[0].target))
+func (f *finder) written(s *script, file []int, l label, depth int) {
+	first, before := s.writes[file[0]], len(f.parts)
+	if name := first.path.base(); first.path != "" && first.path != stdout && name.isKnown() {
+		l = l.with(string(name))
 	}
-	if len(file) == 1 {
-		f.search(file[0].piece, l, depth+1)
+	whole := *first.heredoc
+	if len(file) > 1 {
+		whole = s.concatenated(file)
+	}
+	if first.appends && first.path != stdout {
+		whole = whole.fragment()
+		whole.Warnings = append(slices.Clone(whole.Warnings), appendedOnly)
+	}
+	if f.search(whole, l, depth+1); len(f.parts) == before {
 		return
 	}
+	doubt := s.doubt(file)
+	// With a piece that may be missing, there is no one text to read.
+	unsure := slices.ContainsFunc(file[1:], func(i int) bool { return !s.writes[i].follows(&first) })
+	for _, p := range f.parts[before:] {
+		p.doubt = cmp.Or(p.doubt, doubt)
+		// The heredoc may be a script, whose config this one changes.
+		if w := s.writeNamed(p.key); w != nil && p.key != l.key {
+			p.doubt = cmp.Or(p.doubt, &Error{s.Line(w.line), mayChange})
+		}
+		if unsure {
+			p.Err, p.doubt = &Error{doubt.Line, doubt.Cause + giveTheFile}, nil
+		}
+	}
+}
+
+func (s *script) concatenated(file []int) piece {
 	whole := piece{Frame: Frame{dollar: "$", Fixed: "the script writes it in several pieces"}}
 	var text strings.Builder
-	for _, h := range file {
-		if h.branch != file[0].branch && MentionsQuorum(h.text) {
-			f.refuse(l, script.Line(h.line), "a branch or a loop of the script may decide whether this is part of the config; run the script, and give the file that it writes")
-			return
-		}
+	for _, i := range file {
+		h := s.writes[i].heredoc
 		text.WriteString(h.text)
 		for n := range strings.Count(h.text, "\n") {
 			whole.table = append(whole.table, h.Line(n+1))
 		}
 	}
 	whole.text = text.String()
-	f.search(whole, l, depth+1)
+	return whole
 }
 
-// delimiter returns the word that ends a command's heredoc, and whether it is quoted,
-// which keeps the shell from filling in variables.
-func delimiter(command string) (word string, quoted bool) {
-	before, rest, ok := strings.Cut(command, "<<")
-	if !ok || strings.HasPrefix(command, "#") || strings.HasPrefix(rest, "<") || strings.Contains(before, "((") {
-		return "", false
-	}
-	rest = strings.TrimLeft(strings.TrimPrefix(rest, "-"), " \t")
-	word = rest[:strings.IndexAny(rest+" ", " \t<>|&;)")]
-	bare := strings.Trim(word, `"'\`)
-	if bare == "" || !isNameByte(bare[0]) {
-		return "", false
-	}
-	// Terraform has heredocs too, and fills in only ${...} there.
-	return bare, bare != word || strings.HasSuffix(before, "= ")
-}
-
-var spacer = sync.OnceValue(func() *strings.Replacer {
-	return strings.NewReplacer(">>", " >> ", "2>", " 2 ", ">", " > ", "<<", " << ", `"`, "", "'", "", ";", " ", "${", "$", "}", "")
-})
-
-// redirection returns the file that a command writes to.
-func redirection(command string) (target string, appends bool) {
-	if !strings.Contains(command, ">") && !strings.Contains(command, "tee") {
-		return "", false
-	}
-	words := strings.Fields(spacer().Replace(command))
-	for i, word := range words[:max(len(words)-1, 0)] {
-		next := words[i+1]
-		switch {
-		case word == "tee" && strings.HasPrefix(next, "-") && i+2 < len(words):
-			return words[i+2], next == "-a" || next == "--append"
-		case word == "tee":
-			return next, false
-		case (word == ">" || word == ">>") && next != "/dev/null" && next[0] != '&':
-			target, appends = next, word == ">>"
+// literalHeredocs searches the strings that Terraform and Vagrant write as name = <<END, and
+// reports whether there are any.
+func (f *finder) literalHeredocs(p piece, l label, depth int) (found bool) {
+	lines := p.lines()
+	for i := 0; i < len(lines); i++ {
+		before, rest, ok := strings.Cut(strings.TrimSpace(lines[i]), "<<")
+		end := strings.Trim(rest, `-~"'`)
+		if !ok || end == "" || end != longestWord(end) {
+			continue
 		}
+		if !strings.HasSuffix(before, "= ") && !strings.HasSuffix(before, "inline: ") && !strings.HasSuffix(before, "code(") {
+			return found
+		}
+		n := slices.IndexFunc(lines[i+1:], func(line string) bool { return strings.TrimSpace(line) == end })
+		if n < 0 {
+			return found
+		}
+		body, indent := lines[i+1], ""
+		if rest[0] == '-' || rest[0] == '~' {
+			indent = body[:len(body)-len(strings.TrimLeft(body, " "))]
+		}
+		f.search(p.slice(lines, i+2, i+1+n, indent), l, depth+1)
+		found, i = true, i+n+1
 	}
-	return target, appends
+	return found
 }

@@ -9,11 +9,13 @@ import (
 )
 
 // A Stray is a line outside the configs of a file that may change one, or give another.
-// A script can do that in more ways than can be followed, so its words are all that counts.
+// Outside a script that writes the config, its words are all that counts.
 type Stray struct {
 	Error
 	Sure bool // it names part of a quorum configuration; otherwise it only edits some file
 }
+
+const mayGiveAnother = "this line is outside the config that was read, yet may change its quorum set or give another"
 
 // pass marks lines of the file as read, or as of no account.
 func (f *finder) pass(first, last int) { f.passed = append(f.passed, [2]int{first, last}) }
@@ -44,12 +46,39 @@ func (f *finder) stray(text string) (found *Stray) {
 		}
 		edits := has("sed", "perl", "awk", "lineinfile", "regexp") || strings.Contains(line, "s/") && strings.Count(line, "/") == 3 ||
 			strings.Contains(line, ">>") && strings.Contains(line, "$") && !strings.Contains(line, "<<") && has("echo", "printf", "cat")
+		names, appends := f.writesPart(line)
+		edits = edits || names
 		switch {
+		case appends:
+			return &Stray{Error{n, mayChange}, true}
 		case has("QUORUM_SET", "THRESHOLD_PERCENT", "VALIDATORS", "HOME_DOMAINS", "QUALITY", "NODE_IS_VALIDATOR"), edits && slices.ContainsFunc(words, keytext.IsKey):
-			return &Stray{Error{n, "this line is outside the config that was read, yet may change its quorum set or give another"}, true}
+			return &Stray{Error{n, mayGiveAnother}, true}
 		case edits && found == nil:
 			found = &Stray{Error{n, fmt.Sprintf("line %d edits some file, and was taken to leave the quorum set alone", n)}, false}
 		}
 	}
 	return found
+}
+
+// writesPart reports whether a line of YAML holds a command that writes a file with a config's name, and
+// whether it appends.
+func (f *finder) writesPart(line string) (writes, appends bool) {
+	named := func(p *Part) bool { return strings.Contains(p.key, ".") && strings.Contains(line, p.key) }
+	i := slices.IndexFunc(f.parts, named)
+	if i < 0 || len(line) > maxPattern {
+		return false, false
+	}
+	command := strings.TrimPrefix(line, "- ")
+	if key, rest, ok := strings.Cut(command, ": "); ok && !strings.Contains(key, " ") {
+		command = rest
+	}
+	// The command may be the last string of a list, as after sh -c.
+	if quoted := strings.TrimRight(command, "], "); strings.HasSuffix(quoted, `"`) || strings.HasSuffix(quoted, "'") {
+		if body, quote := quoted[:len(quoted)-1], quoted[len(quoted)-1:]; strings.Contains(command[:1], quote) || command[0] == '[' {
+			command = body[strings.LastIndex(body, quote)+1:]
+		}
+	}
+	s, _ := parseScript(piece{text: command}, command)
+	w := s.writeNamed(f.parts[i].key)
+	return w != nil, w != nil && w.appends
 }

@@ -191,6 +191,8 @@ func (p *parser) key(at *value, text string, weight Weight) string {
 		p.fault(at, "bad-key", Refusal, "this key has lower-case letters or spaces around it", "write "+key)
 		p.rightly(strconv.Quote(strings.TrimSpace(strings.Replace(at.Text, text, key, 1))))
 	case err == nil:
+	case isPlaceholder(text):
+		p.fault(at, "placeholder", weight, "a template placeholder stands where a key belongs", renderFirst)
 	case strings.HasPrefix(text, "@"):
 		p.fault(at, "bad-key", weight, "a key prefix does not work in a config", "write the whole key")
 	case tomltree.IsTemplate(text):

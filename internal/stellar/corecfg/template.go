@@ -146,12 +146,23 @@ func (p *parser) templatedDomains(root *value) {
 	}
 }
 
+// isPlaceholder leaves out $X, which may be a validator's name.
+func isPlaceholder(text string) bool {
+	return tomltree.IsTemplate(strings.TrimPrefix(text, "$")) || strings.HasPrefix(text, "${")
+}
+
+// NeedsRendering reports whether the quorum set depends on a template. What was read of it is then
+// no config, and only its placeholders are worth reporting.
+func (c *Config) NeedsRendering() bool {
+	return slices.ContainsFunc(c.Faults, func(f Fault) bool { return f.Rule == "placeholder" && f.Weight == Fatal })
+}
+
 // templatedMembers takes "${X}" in a manual set for a placeholder, and not for a $name.
 func (p *parser) templatedMembers(v *value) {
 	if v == nil {
 		return
 	}
-	if strings.HasPrefix(v.Text, "${") {
+	if strings.HasPrefix(v.Text, "${") || strings.HasPrefix(v.Text, "{{") {
 		v.Kind, v.Text = tomltree.Placeholder, ""
 	}
 	for _, item := range v.Items {
