@@ -14,12 +14,12 @@ type pattern string
 const (
 	// anything may be some other text each time. The characters above it stand for one text each.
 	anything    pattern = "\U000F0000"
-	firstSymbol         = 0xF0001
+	firstSymbol rune    = 0xF0001
 
 	stdout pattern = "/dev/stdout"
-
-	maxPattern = 4096
 )
+
+const maxPattern = 4096
 
 func isUnknown(r rune) bool { return r >= firstSymbol-1 }
 
@@ -83,7 +83,7 @@ func (s *script) symbol() pattern {
 		return anything
 	}
 	s.symbols++
-	return pattern(rune(firstSymbol + s.symbols))
+	return pattern(firstSymbol + s.symbols)
 }
 
 // file returns the path that a word means in the present directory.

@@ -63,7 +63,7 @@ type script struct {
 	values      map[string]pattern
 	functions   map[string]bool
 	ofFunctions effect // of all of them together
-	symbols     int
+	symbols     rune
 	dir         pattern
 	guards      int
 	stopped     bool
