@@ -64,7 +64,7 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 		}
 		s.net, s.opts, s.report, a.stopped = net, opts.Options, first.Report, len(first.tally.Unfinished) > 0
 	}
-	m := &Mending{File: config.Name, frame: corecfg.FrameOf(config)}
+	m := &Mending{File: config.Name, frame: corecfg.OriginOf(config).Frame}
 	for progress := true; progress && !a.stopped; {
 		progress = false
 		for _, listed := range s.agenda() {

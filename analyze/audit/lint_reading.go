@@ -41,18 +41,18 @@ var readingCheck = check{
 
 // faults reports what showed while a config was read.
 func (l *linter) faults() {
-	frame := corecfg.FrameOf(l.doc)
+	frame := corecfg.OriginOf(l.doc).Frame
 	partial := frame != nil && frame.Partial
 	faults := slices.Concat(l.cfg.Faults, l.cfg.Conflicts(partial))
 	if !partial {
 		faults = append(faults, l.cfg.Absent(l.doc.Self != format.Unnamed)...)
 	}
 	for _, f := range faults {
-		if partial && f.Rule == "no-archive" {
+		if partial && f.Rule.Name == ruleNoArchive.Name {
 			continue // a chart or an image may add one
 		}
 		// With --self, the seed's line was left out on purpose.
-		if f.Message != corecfg.ImpliedSelf || l.doc.Self == format.Unnamed || l.cfg.Lines["NODE_SEED"] > 0 {
+		if !f.Seedless || l.doc.Self == format.Unnamed || l.cfg.Lines["NODE_SEED"] > 0 {
 			l.addFault(f)
 			if f.Right != "" || f.Needless {
 				l.mendFault(f)
@@ -62,8 +62,10 @@ func (l *linter) faults() {
 }
 
 func (l *linter) addFault(f corecfg.Fault) {
-	l.add(Rule{Name: f.Rule, Severity: []Severity{Note, Warning, Error, Error}[f.Weight]}, f.Line, f.Message, f.Fix)
+	l.add(Rule{Name: f.Rule.Name, Severity: []Severity{Note, Warning, Error, Error}[f.Weight]}, f.Line, f.Message.In(l.cited), f.Fix)
 }
+
+func (l *linter) cited(line int) int { return corecfg.OriginOf(l.doc).Frame.Line(line) }
 
 // mendFault offers the edit that the reader has for a fault. Lines move, so faults of one
 // rule are told apart by how many follow.

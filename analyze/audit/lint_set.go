@@ -122,7 +122,7 @@ func (l *linter) set(s *quorum.Set, top place) {
 			case !twice:
 				first[id] = line
 			case earlier != line:
-				l.add(ruleDuplicateKey, line, fmt.Sprintf("%s is in the quorum set twice, first on line %d", l.label(id), earlier), "list each key once")
+				l.add(ruleDuplicateKey, line, fmt.Sprintf("%s is in the quorum set twice, first on line %d", l.label(id), l.cited(earlier)), "list each key once")
 			default:
 				l.add(ruleDuplicateKey, line, fmt.Sprintf("%s is in %s twice", l.label(id), top.name), "list each key once")
 			}

@@ -28,12 +28,12 @@ func (l *linter) sharing() {
 	for _, v := range l.cfg.Validators {
 		if first, shared := earlier(addresses, sep1.Peer(v.Address), v); shared {
 			l.add(ruleSharedAddress, v.AddressLine,
-				fmt.Sprintf("%s has the ADDRESS of %s on line %d, so only one of them can be reached there", v.Label(), first.Label(), first.AddressLine),
+				fmt.Sprintf("%s has the ADDRESS of %s on line %d, so only one of them can be reached there", v.Label(), first.Label(), l.cited(first.AddressLine)),
 				"give each validator the address that its owner publishes")
 		}
 		if first, shared := earlier(archives, spelling.Archive(v.Archive), v); shared {
 			l.add(ruleSharedHistory, v.ArchiveLine,
-				fmt.Sprintf("%s has the HISTORY of %s on line %d, so the two count as one archive", v.Label(), first.Label(), first.ArchiveLine),
+				fmt.Sprintf("%s has the HISTORY of %s on line %d, so the two count as one archive", v.Label(), first.Label(), l.cited(first.ArchiveLine)),
 				"give each validator the archive that its owner publishes")
 		}
 	}

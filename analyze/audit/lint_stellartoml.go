@@ -15,7 +15,7 @@ var stellarTOMLCheck = check{rules: []*Rule{&ruleSEP1}, toml: (*linter).stellarT
 // and only those count that keep an entry from being compared.
 func (l *linter) stellarTOML() {
 	alone := !slices.ContainsFunc(l.docs, func(d *format.Document) bool { return d.Format != format.StellarTOML })
-	for _, f := range corecfg.FaultsOf(l.doc) {
+	for _, f := range corecfg.OriginOf(l.doc).Faults {
 		if alone || f.Weight == corecfg.Fatal {
 			l.addFault(f)
 		}

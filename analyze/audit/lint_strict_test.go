@@ -94,7 +94,7 @@ func TestAnEditKeepsFaultsOfBytesAndGuessesNoName(t *testing.T) {
 	var refusals []string
 	for _, f := range cfg.Revised(root, text).Faults {
 		if f.Weight >= corecfg.Refusal {
-			refusals = append(refusals, f.Rule)
+			refusals = append(refusals, f.Rule.Name)
 		}
 	}
 	if got := strings.Join(refusals, " "); got != "unknown-name syntax encoding" {

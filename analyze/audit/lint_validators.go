@@ -55,7 +55,7 @@ func (l *linter) validators() {
 		}
 		if line := l.cfg.Archives[v.Name]; line > 0 && v.HistoryURL != "" {
 			l.add(ruleArchiveNameClash, line,
-				fmt.Sprintf("[HISTORY.%s] has the name of the validator on line %d, whose HISTORY makes an archive of that name too", v.Name, v.Line),
+				fmt.Sprintf("[HISTORY.%s] has the name of the validator on line %d, whose HISTORY makes an archive of that name too", v.Name, l.cited(v.Line)),
 				"remove or rename this table")
 		}
 	}

@@ -17,7 +17,7 @@ func finished(docs []*format.Document, findings []Finding) []Finding {
 			f.Remedy = f.Remedy.outer(frameOf(docs, f.Remedy.File))
 		}
 		if frame := frameOf(docs, f.File); frame != nil {
-			f.File, f.Line, f.Message, f.Fix = frame.File, frame.Line(f.Line), frame.Reword(f.Message), frame.Reword(f.Fix)
+			f.File, f.Line = frame.File, frame.Line(f.Line)
 		}
 	}
 	return findings
@@ -26,7 +26,7 @@ func finished(docs []*format.Document, findings []Finding) []Finding {
 func frameOf(docs []*format.Document, file string) *container.Frame {
 	for _, doc := range docs {
 		if doc.Name == file {
-			return corecfg.FrameOf(doc)
+			return corecfg.OriginOf(doc).Frame
 		}
 	}
 	return nil

@@ -127,7 +127,7 @@ func settingSafety(n int) option {
 
 // keepsDefaultSafety reports whether the config comes from a chart that cannot set FAILURE_SAFETY.
 func (l *linter) keepsDefaultSafety() bool {
-	frame := corecfg.FrameOf(l.doc)
+	frame := corecfg.OriginOf(l.doc).Frame
 	return frame != nil && frame.DefaultSafety
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -19,6 +20,7 @@ var bobgSpec = spec{
 // readBobg reads the networks of bobg/scp's simulator: a table for each node.
 func (s *source) readBobg(root *value) (*Document, *Error) {
 	r, doc, listed := &treeReader{src: s}, &Document{Format: Bobg}, map[string]bool{}
+	corecfg.OriginOf(doc).ImpliesSelf = true
 	for _, table := range root.Items {
 		r.only(table, "q", "fp", "fq")
 		set := r.bobgSet(r.need(table, "q"), 1)

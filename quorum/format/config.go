@@ -2,7 +2,6 @@ package format
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -32,23 +31,26 @@ func (s *source) readConfig(root *value) (*Document, *Error) {
 	}
 	cfg := corecfg.Parse(root, s.text)
 	cfg.CheckBytes(s.raw, s.marked)
-	s.addSlips(cfg)
+	if s.frame != nil {
+		cfg.AddSlips(root, s.frame.Slips)
+	}
 	doc := &Document{Name: s.name, Format: CoreConfig, NetworkID: networkID(cfg.Passphrase)}
-	corecfg.Attach(doc, cfg)
+	*corecfg.OriginOf(doc) = corecfg.Origin{Config: cfg, Frame: s.frame}
 	doc.adoptConfig([]string{cmp.Or(cfg.SeedKey, Unnamed)})
 	if err := doc.unreadable(); err != nil && !s.Lenient {
 		return nil, err
 	}
 	for _, f := range slices.Concat(cfg.Faults, cfg.Conflicts(true)) {
-		if f.Assumed || (f.Weight == corecfg.Doubt || f.Weight == corecfg.Refusal) && !f.Aside && f.Message != corecfg.ImpliedSelf {
-			s.warnf("line %d: %s; %s", f.Line, f.Message, f.Fix)
+		if f.Assumed || (f.Weight == corecfg.Doubt || f.Weight == corecfg.Refusal) && !f.Aside && !f.Seedless {
+			s.warnf("line %d: %s; %s", s.line(f.Line), f.Message.In(s.line), f.Fix)
 		}
 	}
 	if keys := slices.Sorted(doc.Nodes[0].QuorumSet.Members()); len(slices.Compact(keys)) < len(keys) {
 		s.warnf("a key is in the quorum set twice, and counts twice; stellar-core refuses that")
 	}
 	if line := cfg.Lines["NODE_IS_VALIDATOR"]; line > 0 && cfg.Role == quorum.Unstated {
-		s.warnf("line %d: NODE_IS_VALIDATOR is neither true nor false, so the node keeps its role, or else is a validator; --role says which it is", line)
+		s.warnf("line %d: NODE_IS_VALIDATOR is neither true nor false, so the node keeps its role, or else is a validator; "+
+			"--role says which it is", s.line(line))
 	}
 	if _, ok := cfg.Domains[cfg.HomeDomain]; doc.Generated && cfg.AddsSelf() && !ok {
 		s.warnf("NODE_HOME_DOMAIN is unset or not in [[HOME_DOMAINS]], so the node was left out of its own quorum set")
@@ -66,15 +68,14 @@ func valuesIn(v *value) int {
 
 // unreadable returns the first fault that hides a config's quorum set, or a validator of a stellar.toml.
 func (d *Document) unreadable() *Error {
-	cfg, faults := corecfg.Of(d), []corecfg.Fault(nil)
+	origin := corecfg.OriginOf(d)
+	cfg, faults := origin.Config, origin.Faults
 	if cfg != nil {
 		faults = cfg.Faults
-	} else if d.Format == StellarTOML {
-		faults = corecfg.FaultsOf(d)
 	}
 	for _, f := range faults {
 		if f.Weight == corecfg.Fatal {
-			return &Error{d.Name, f.Line, f.Column, fmt.Sprintf("%s; %s", f.Message, f.Fix)}
+			return &Error{d.Name, f.Line, f.Column, f.Message.In(origin.Frame.Line) + "; " + f.Fix}
 		}
 	}
 	if cfg != nil && d.Nodes[0].QuorumSet.Size() == 0 {
@@ -175,7 +176,7 @@ func (d *Document) WithRole(role quorum.Role) *Document {
 	if corecfg.Of(d) != nil {
 		cfg := *corecfg.Of(d)
 		cfg.Role, cfg.IsValidator = role, role == quorum.Validator
-		corecfg.Attach(&out, &cfg)
+		corecfg.OriginOf(&out).Config = &cfg
 		out.adoptConfig(d.Selves())
 		return &out
 	}

@@ -73,7 +73,7 @@ func (s *source) unixLines() {
 			b.WriteByte(c)
 		case strings.HasPrefix(rest, "\n") || strings.HasPrefix(rest, "\r\n"):
 		case comment && endsInLF && rest != "":
-			s.warnf("line %d has a carriage return after a #, which does not end a comment, so the rest of the line was not read", line)
+			s.warnf("line %d has a carriage return after a #, which does not end a comment, so the rest of the line was not read", s.line(line))
 			b.WriteByte(' ')
 		default:
 			line, comment = line+1, false
@@ -104,7 +104,7 @@ func (s *source) readLatin1() bool {
 		done = i + 1
 	}
 	b.WriteString(s.text[done:])
-	s.warnf("line %d is not UTF-8, and was read as Latin-1; save the file as UTF-8", s.errorAt(strays[0], "").Line)
+	s.warnf("line %d is not UTF-8, and was read as Latin-1; save the file as UTF-8", s.lineAt(strays[0]))
 	s.text, s.latin1 = b.String(), true
 	return true
 }

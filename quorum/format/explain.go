@@ -17,21 +17,23 @@ func (s *source) explain(syntax *tomltree.Error) *Error {
 	if what := s.described(); what != nil {
 		return what
 	}
+	cause := syntax.Cause.In(s.line)
 	for _, b := range tomltree.Blocks(s.text) {
 		if b.Holds(syntax.Line) {
 			return &Error{s.name, b.Controls[0], 1, fmt.Sprintf(
-				"the template's %q on this line keeps the file from being read (line %d: %s); render the template first", b.Keyword, syntax.Line, syntax.Cause)}
+				"the template's %q on this line keeps the file from being read (line %d: %s); render the template first",
+				b.Keyword, s.line(syntax.Line), cause)}
 		}
 	}
 	switch lines := strings.SplitN(s.text, "\n", syntax.Line+1); {
 	case syntax.Line <= len(lines) && tomltree.Actions(lines[syntax.Line-1]) != nil:
-		syntax.Cause += "; this line has a template's placeholder, so render the template first"
+		cause += "; this line has a template's placeholder, so render the template first"
 	case tomltree.Blocks(s.text) != nil:
-		syntax.Cause += "; if the template's branches mend that, render the template first"
-	case s.Format == Auto && !strings.Contains(s.text, "=") && !strings.Contains(syntax.Cause, "stands here"):
-		syntax.Cause = "the input is not JSON, TOML or XDR (as TOML: " + syntax.Cause + ")"
+		cause += "; if the template's branches mend that, render the template first"
+	case s.Format == Auto && !strings.Contains(s.text, "=") && !strings.Contains(cause, "stands here"):
+		cause = "the input is not JSON, TOML or XDR (as TOML: " + cause + ")"
 	}
-	return &Error{s.name, syntax.Line, syntax.Column, syntax.Cause}
+	return &Error{s.name, syntax.Line, syntax.Column, cause}
 }
 
 // described names a kind of file that holds no config, or returns nil.

@@ -58,7 +58,7 @@ type Document struct {
 	// NetworkID is the SHA-256 of the network's passphrase in base64, or "".
 	NetworkID string
 
-	// A stellar-core.cfg as written.
+	// What the reader knows beyond the nodes, such as a stellar-core.cfg as written.
 	attached //nolint:unused // corecfg reaches it through a promoted method
 
 	selves      []string // set when several nodes run the file
@@ -67,6 +67,34 @@ type Document struct {
 	abbreviated bool     // identities may be names or key prefixes
 	aligned     bool     // those that other files explain have been replaced
 	emptySets   bool     // some set was read that has a threshold but no members
+	scanned     bool     // it says of its nodes whether their archives are broken
+}
+
+// A Kind says what a document is, whatever its format.
+type Kind uint8
+
+// The kinds.
+const (
+	KindNames     Kind = iota // names and organisations, without quorum sets
+	KindSnapshot              // the quorum sets of a network, and no node's own file
+	KindConfig                // what one node is set to trust
+	KindReport                // a running node's own output
+	KindPublished             // a stellar.toml
+)
+
+// Kind tells what the document is.
+func (d *Document) Kind() Kind {
+	switch {
+	case d.Format == StellarTOML:
+		return KindPublished
+	case d.Self != "" && d.Format == CoreJSON:
+		return KindReport
+	case d.Self != "":
+		return KindConfig
+	case d.HasSets():
+		return KindSnapshot
+	}
+	return KindNames
 }
 
 // HasSets reports whether any quorum set was read, be it one without members.
@@ -168,12 +196,18 @@ type source struct {
 	every bool        // all such configs are wanted
 	parts []*Document // those that were read
 
-	slips []container.Slip // of the values or variables that it was made from
+	frame *container.Frame // where an inner text lies, or nil
 
 	ids      map[string]string // each identity as typed, and as checked
 	entries  int
 	setLimit int // what entries may reach in the set being read, or 0
 }
+
+// line is a line of the text as a message cites it, which is as a line of the outer file.
+func (s *source) line(n int) int { return s.frame.Line(n) }
+
+// lineAt is line for an offset in the text.
+func (s *source) lineAt(offset int) int { return s.line(s.errorAt(offset, "").Line) }
 
 func (s *source) errorf(format string, args ...any) *Error {
 	return &Error{File: s.name, Cause: fmt.Sprintf(format, args...)}

@@ -127,6 +127,9 @@ func Writable() []Format {
 // OneSet reports whether the format is written as a single quorum set.
 func (f Format) OneSet() bool { return f.spec().writeSet != nil }
 
+// IsXDR reports whether the format is written as binary XDR.
+func (f Format) IsXDR() bool { return f == DraftXDR || f == LiveXDR }
+
 // Parse returns the format with this name, or another that people know it by.
 func Parse(name string) (Format, error) {
 	word := strings.NewReplacer("_", "-", ".", "-").Replace(strings.ToLower(name))

@@ -155,7 +155,7 @@ func (r *jsonReader) sharedSet(parse func(level int, hash *string) quorum.Set) r
 	if set := parse(1, &found.hash); set.Size() > 0 {
 		found.set = &set
 	} else if r.src.noteEmptySet(set.Threshold); set.Threshold == 0 && strings.Contains(r.Since(start), "0") {
-		r.src.warnf("line %d: a quorum set of 0 of no members was taken to be unknown, and not to be satisfied by anything", r.src.errorAt(start, "").Line)
+		r.src.warnf("line %d: a quorum set of 0 of no members was taken to be unknown, and not to be satisfied by anything", r.src.lineAt(start))
 	}
 	if r.Err() == nil {
 		found.text = r.Since(start)

@@ -49,7 +49,7 @@ func (o *output) hash() string {
 }
 
 func (s *source) readLog(r io.Reader) (*Document, *Error) {
-	log, err := corelog.Scan(r)
+	log, err := corelog.Scan(r, s.line)
 	if placed, ok := errors.AsType[*corelog.Error](err); ok {
 		return nil, &Error{s.name, placed.Line, 1, keytext.HideURLs(placed.Cause)}
 	} else if err != nil {
@@ -186,10 +186,11 @@ func (l *logReader) parse(e *corelog.Entry) (*output, *Error) {
 		r.warnMixed()
 	}
 	if err := r.Err(); err != nil {
-		return nil, &Error{l.src.name, e.LineOf(sub.errorAt(err.Offset, "").Line), 1, fmt.Sprintf("in the %s that starts at line %d: %s", e.Kind, e.Line, err.Cause)}
+		cause := fmt.Sprintf("in the %s that starts at line %d: %s", e.Kind, l.src.line(e.Line), err.Cause)
+		return nil, &Error{l.src.name, e.LineOf(sub.lineAt(err.Offset)), 1, cause}
 	}
 	for _, warning := range sub.warnings {
-		l.warnf("in the %s at line %d: %s", e.Kind, e.Line, warning)
+		l.warnf("in the %s at line %d: %s", e.Kind, l.src.line(e.Line), warning)
 	}
 	o := &output{Entry: e, doc: r.doc, report: r.said, slots: r.scp != nil, whyNoSet: r.whyNoSet()}
 	if own := r.doc.own(); own != nil {
@@ -302,6 +303,6 @@ func (l *logReader) explain() {
 			strings.Join(l.FormerKeys[max(0, len(l.FormerKeys)-5):], ", "), l.Key)
 	}
 	if l.Backwards > 0 {
-		l.warnf("time runs backwards at line %d, so the newest output was told by its time and not by its place", l.Backwards)
+		l.warnf("time runs backwards at line %d, so the newest output was told by its time and not by its place", l.src.line(l.Backwards))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -18,7 +19,7 @@ import (
 func Merge(docs ...*Document) (*quorum.Network, error) {
 	for _, doc := range docs {
 		if err := doc.unreadable(); err != nil {
-			return nil, err
+			return nil, err.outside(corecfg.OriginOf(doc).Frame)
 		}
 	}
 	if len(docs) == 1 && len(docs[0].Organizations) == 0 && docs[0].owner == "" {
@@ -43,17 +44,23 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 		// A file that has every node may be a copy of their attributes, and singles none out.
 		corrects, copies := !doc.HasSets() && !doc.isLocal(), len(doc.Nodes) >= len(nodes)
 		for _, node := range doc.Nodes {
-			if i, ok := index[node.ID]; ok && corrects {
+			i, known := index[node.ID]
+			if known && corrects {
 				node.Exact = corrected(&nodes[i], &node, declares[node.ID], copies)
 			}
 			declares[node.ID] = declares[node.ID] || node.HomeDomain != "" && !doc.isLocal()
-			if i, ok := index[node.ID]; ok && doc.Format == StellarTOML {
+			if known && doc.Format == StellarTOML {
 				// Its domain is a guess, and a config's own spelling decides weights.
 				node.HomeDomain = cmp.Or(nodes[i].HomeDomain, node.HomeDomain)
 			}
 			// A config says where its author fetches a peer's archive, not where that is published.
-			if i, ok := index[node.ID]; ok && doc.Format == CoreConfig && !slices.Contains(doc.Selves(), node.ID) {
+			if known && doc.Format == CoreConfig && !slices.Contains(doc.Selves(), node.ID) {
 				node.HistoryURL = cmp.Or(nodes[i].HistoryURL, node.HistoryURL)
+			}
+			// A reader need not keep the flag of a sound archive, but a later scan still clears an earlier one's.
+			if known && doc.scanned && nodes[i].Fields[archiveBroken] != "" {
+				nodes[i].Fields = maps.Clone(nodes[i].Fields)
+				delete(nodes[i].Fields, archiveBroken)
 			}
 			lay(node)
 		}

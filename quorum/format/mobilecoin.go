@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -41,6 +42,7 @@ type mobileCoinReader struct {
 func (s *source) readMobileCoin(root *value) (*Document, *Error) {
 	r := &mobileCoinReader{treeReader: treeReader{src: s}}
 	doc, table := &Document{Format: MobileCoin, Self: Unnamed}, root
+	corecfg.OriginOf(doc).ImpliesSelf = true
 	var peers []quorum.Node
 	if root.Get("members") == nil {
 		r.peers, table = map[string]string{}, r.need(root, "quorum_set")

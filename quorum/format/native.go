@@ -53,6 +53,7 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 	}
 	r.only(root, "quorate", "self", "sets", "nodes")
 	doc, tables := &Document{Format: Native}, r.items(root.Find("nodes"), tomltree.Table)
+	corecfg.OriginOf(doc).WholeNetwork = true
 	for _, table := range tables {
 		doc.Nodes = append(doc.Nodes, r.node(table))
 	}
@@ -68,7 +69,7 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 			doc.Nodes[i].QuorumSet, err = s.whole(r.trusted(trusts))
 			if r.check(trusts, err); doc.Nodes[i].QuorumSet == nil {
 				s.emptySets = true
-				s.warnf("line %d: this set has no members, so the node's quorum set was taken to be unknown", trusts.Line)
+				s.warnf("line %d: this set has no members, so the node's quorum set was taken to be unknown", s.line(trusts.Line))
 			}
 		}
 	}
@@ -120,10 +121,7 @@ func (r *nativeReader) node(table *value) (n quorum.Node) {
 		}
 	}
 	for _, v := range r.items(table.Find("fields"), tomltree.Table) {
-		if n.Fields == nil {
-			n.Fields = map[string]string{}
-		}
-		n.Fields[v.Key] = r.text(v)
+		setField(&n, v.Key, r.text(v))
 	}
 	return n
 }
@@ -162,7 +160,7 @@ func (r *nativeReader) set(table *value, level int) *namedSet {
 	}
 	set.set.Threshold, set.done = r.threshold(r.need(table, "threshold"), set.set.Size()), true
 	if t, n := set.set.Threshold, set.set.Size(); t > n {
-		r.src.warnf("line %d: this set needs %d of %d members, so it is never satisfied", table.Line, t, n)
+		r.src.warnf("line %d: this set needs %d of %d members, so it is never satisfied", r.src.line(table.Line), t, n)
 	}
 	return set
 }

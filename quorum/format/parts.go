@@ -110,12 +110,12 @@ func (s *source) placed(e *container.Error) *Error {
 	return &Error{s.name, e.Line, min(e.Line, 1), e.Cause}
 }
 
-// readPart reads a config as a file of its own, and gives its messages the outer lines.
+// readPart reads a config as a file of its own.
 func (s *source) readPart(p *container.Part) (*Document, *Error) {
 	if p.Err != nil {
 		return nil, s.placed(p.Err)
 	}
-	inner := &source{Options: s.Options, name: s.name, inner: true, slips: p.Frame.Slips}
+	inner := &source{Options: s.Options, name: s.name, inner: true, frame: p.Frame}
 	var doc *Document
 	var err *Error
 	if p.IsFile {
@@ -125,16 +125,17 @@ func (s *source) readPart(p *container.Part) (*Document, *Error) {
 		doc, err = inner.readTree(s.Format.spec())
 	}
 	if err != nil {
-		return nil, &Error{s.name, p.Frame.Line(err.Line), p.Frame.Column(err.Column), p.Frame.Reword(err.Cause)}
+		return nil, err.outside(p.Frame)
 	}
-	warnings := slices.Concat(inner.warnings, doc.Warnings)
-	for i := range warnings {
-		warnings[i] = p.Frame.Reword(warnings[i])
-	}
-	doc.Name, doc.Warnings = s.name, slices.Concat(p.Frame.Warnings, warnings)
+	doc.Name, doc.Warnings = s.name, slices.Concat(p.Frame.Warnings, inner.warnings, doc.Warnings)
 	s.emptySets = s.emptySets || inner.emptySets
-	corecfg.SetFrame(doc, p.Frame)
+	corecfg.OriginOf(doc).Frame = p.Frame
 	return doc, nil
+}
+
+// outside moves an error in an inner text to its place in the file. Its cause cites that file's lines already.
+func (e *Error) outside(frame *container.Frame) *Error {
+	return &Error{e.File, frame.Line(e.Line), frame.Column(e.Column), e.Cause}
 }
 
 // isOtherFormat reports whether an entry of a ConfigMap holds quorum sets, though it is no
@@ -153,22 +154,10 @@ var namesQuorumSet = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`(?m)^\s*(quorate|quorum_set|broadcast_peers)\s*=|\A\s*[\[{](?s:.*)"(quorumSet|quorum_set|qset)"\s*:`)
 })
 
-// addSlips puts the faults of the values or variables that a config was made from among its own.
-func (s *source) addSlips(cfg *corecfg.Config) {
-	weights := map[container.Harm]corecfg.Weight{
-		container.Ignored: corecfg.Doubt, container.Refused: corecfg.Refusal, container.Unreadable: corecfg.Fatal,
-	}
-	for _, slip := range s.slips {
-		cfg.Faults = slices.DeleteFunc(cfg.Faults, func(f corecfg.Fault) bool { return f.Line == slip.Replaces && f.Rule == slip.Rule })
-		fault := corecfg.Fault{Rule: slip.Rule, Weight: weights[slip.Harm], Line: slip.Line, Column: 1, Message: slip.Message, Fix: slip.Fix}
-		cfg.Faults = append(cfg.Faults, fault)
-	}
-}
-
 // Assumed returns the warnings that come from taking a config out of a larger file. A
 // config's other warnings are findings of lint as well.
 func (d *Document) Assumed() []string {
-	if frame := corecfg.FrameOf(d); frame != nil {
+	if frame := corecfg.OriginOf(d).Frame; frame != nil {
 		return frame.Warnings
 	}
 	return nil

@@ -83,6 +83,9 @@ func (r *jsonReader) listedEntry() {
 	}
 }
 
+// archiveBroken is Radar's flag for an archive that failed its last scan. The history margin depends on it.
+const archiveBroken = "historyArchiveHasError"
+
 // An entry is a node or an organisation; its fields tell which.
 type entry struct {
 	node           quorum.Node
@@ -172,6 +175,12 @@ func (r *jsonReader) entry(e *entry) {
 			r.noteDate()
 		case "networkid":
 			r.doc.NetworkID = cmp.Or(r.doc.NetworkID, r.optionalText())
+		case "historyarchivehaserror":
+			r.doc.scanned = true
+			if fieldValue(*r.Scanner, key, key) == "true" {
+				setField(node, archiveBroken, "true")
+			}
+			r.Skip()
 		case "active":
 			inactive = !r.flag()
 		case "node", "organization": // the history endpoints' wrapper
@@ -230,12 +239,16 @@ func (r *jsonReader) geoData(e *entry) {
 func (r *jsonReader) keepFields(node *quorum.Node, key string) {
 	for _, field := range r.src.Fields {
 		if value := fieldValue(*r.Scanner, key, field); value != "" {
-			if node.Fields == nil {
-				node.Fields = map[string]string{}
-			}
-			node.Fields[field] = keytext.Hide(value)
+			setField(node, field, keytext.Hide(value))
 		}
 	}
+}
+
+func setField(node *quorum.Node, field, value string) {
+	if node.Fields == nil {
+		node.Fields = map[string]string{}
+	}
+	node.Fields[field] = value
 }
 
 func fieldValue(s jsonscan.Scanner, key, path string) string {

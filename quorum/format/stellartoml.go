@@ -56,7 +56,7 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 	faults := sep1.Check(root, len(s.raw))
 	// Each error about an entry is also a fault, which lint lists and Merge refuses.
 	readOn := s.Lenient && r.err == nil && slices.ContainsFunc(faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal })
-	corecfg.SetFaults(doc, faults)
+	corecfg.OriginOf(doc).Faults = faults
 	add := func(at *value, key string, node quorum.Node) {
 		id, err := keytext.Key(key)
 		if readOn && (err != nil || listed[id]) {
@@ -94,7 +94,7 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 	for _, v := range r.items(root.Get("OUR_VALIDATORS"), tomltree.Array) {
 		word, _, _ := strings.Cut(r.text(v), " ")
 		if key := cmp.Or(keys[word], word); strings.HasPrefix(key, "$") {
-			s.warnf("line %d: %s is not defined in NODE_NAMES", v.Line, word)
+			s.warnf("line %d: %s is not defined in NODE_NAMES", s.line(v.Line), word)
 		} else if !listed[key] {
 			add(v, key, quorum.Node{Alias: names[key]})
 		}
@@ -115,7 +115,7 @@ func (s *source) readStellarTOML(root *value) (*Document, *Error) {
 // publishedSet reads the [QUORUM_SET] that the standard had before 2019. The file does not
 // say who uses it, so all its validators are taken to.
 func (s *source) publishedSet(root *value, doc *Document) {
-	part, line := &value{}, root.Get("QUORUM_SET").Line
+	part, line := &value{}, s.line(root.Get("QUORUM_SET").Line)
 	for _, key := range []string{"NODE_NAMES", "QUORUM_SET"} {
 		if v := root.Get(key); v != nil {
 			part.Add(v)
@@ -126,8 +126,8 @@ func (s *source) publishedSet(root *value, doc *Document) {
 		return
 	}
 	cfg := corecfg.Parse(part, s.text)
-	if i := slices.IndexFunc(cfg.Faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal || f.Message == corecfg.ImpliedSelf }); i >= 0 {
-		s.warnf("line %d: [QUORUM_SET] was not read, since on line %d %s", line, cfg.Faults[i].Line, cfg.Faults[i].Message)
+	if i := slices.IndexFunc(cfg.Faults, func(f corecfg.Fault) bool { return f.Weight == corecfg.Fatal || f.Seedless }); i >= 0 {
+		s.warnf("line %d: [QUORUM_SET] was not read, since on line %d %s", line, s.line(cfg.Faults[i].Line), cfg.Faults[i].Message.In(s.line))
 		return
 	}
 	set := cfg.Manual.Set(Unnamed)

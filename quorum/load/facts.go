@@ -11,8 +11,8 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
-// ArchiveBroken is Radar's flag for an archive that failed its last scan. Ask for
-// it in [format.Options.Fields] before calling [Situation.Archives].
+// ArchiveBroken is Radar's flag for an archive that failed its last scan. The reader
+// keeps it in [quorum.Node.Fields] wherever it is true.
 const ArchiveBroken = "historyArchiveHasError"
 
 // Archives returns the nodes that publish a history archive. With working set, it

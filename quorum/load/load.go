@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/quorate/quorate/internal/stellar/container"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -110,7 +111,7 @@ func Separately(opts Options, docs ...*format.Document) (settled []*format.Docum
 	// A config's own warnings are findings of lint.
 	others := slices.Clone(o.docs)
 	for i, doc := range others {
-		if doc.Format == format.CoreConfig {
+		if corecfg.Of(doc) != nil {
 			others[i] = &format.Document{Name: doc.Name, Warnings: doc.Assumed()}
 		}
 	}
@@ -156,7 +157,7 @@ func needSets(docs []*format.Document) error {
 		return errors.New("there is no input")
 	case slices.ContainsFunc(docs, (*format.Document).HasSets):
 		return nil
-	case docs[0].Format == format.StellarTOML || len(docs[0].Nodes) == 0:
+	case docs[0].Kind() == format.KindPublished || len(docs[0].Nodes) == 0:
 		return fmt.Errorf("%s has names and organisations but no quorum sets; give a node list or a stellar-core.cfg with it", docs[0].Name)
 	}
 	return fmt.Errorf("%s: no quorum set was read for any node, so there is no network to analyse", fileNames(docs))
@@ -194,4 +195,4 @@ func (s *Situation) Selves(doc *format.Document) (nodes quorum.NodeSet) {
 }
 
 // isReport reports whether a document is a running node's output.
-func isReport(doc *format.Document) bool { return doc.Format == format.CoreJSON }
+func isReport(doc *format.Document) bool { return doc.Kind() == format.KindReport }

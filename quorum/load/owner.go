@@ -203,8 +203,7 @@ func namesOnly(docs []*format.Document) (*quorum.Network, error) {
 	var plain []*format.Document
 	for _, doc := range docs {
 		bare := new(*doc)
-		corecfg.Attach(bare, nil)
-		corecfg.SetFaults(bare, nil)
+		*corecfg.OriginOf(bare) = corecfg.Origin{}
 		// Files that have no owner yet replace each other's set, but not its members.
 		members := &format.Document{Name: doc.Name}
 		if doc.Self != "" && ownSet(doc) != nil {

@@ -19,7 +19,7 @@ func (o *ownership) matchReports() {
 		}
 		var owners []string
 		for _, report := range o.docs {
-			if !isReport(report) || report.Self == "" || report.Self == format.Unnamed || cfg.AddsSelf() && cfg.Listed(report.Self) {
+			if !isReport(report) || report.Self == format.Unnamed || cfg.AddsSelf() && cfg.Listed(report.Self) {
 				continue
 			}
 			if sameSet(ownSet(report), cfg.QuorumSet([]string{report.Self})) && !slices.Contains(owners, report.Self) {
@@ -38,7 +38,7 @@ func (o *ownership) matchReports() {
 // gives its quorum set. Who was missing earlier is no longer news.
 func (o *ownership) orderReports() {
 	ledger := func(d *format.Document) int64 {
-		if !isReport(d) || d.Self == "" || ownNode(d).Report == nil {
+		if !isReport(d) || ownNode(d).Report == nil {
 			return 0
 		}
 		return int64(ownNode(d).Report.Ledger)

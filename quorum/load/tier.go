@@ -16,7 +16,7 @@ const topTierName = "top-tier"
 
 // tierFor returns the snapshot's top tier, as the nodes that adopt a file.
 func (o *ownership) tierFor(doc *format.Document) ([]string, error) {
-	others := slices.DeleteFunc(slices.Clone(o.docs), func(d *format.Document) bool { return d == doc || d.Format == format.CoreConfig })
+	others := slices.DeleteFunc(slices.Clone(o.docs), func(d *format.Document) bool { return d == doc || corecfg.Of(d) != nil })
 	if needSets(others) != nil {
 		return nil, errors.New("top-tier needs a snapshot, to say who is in it")
 	} else if o.topTier == nil {

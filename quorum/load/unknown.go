@@ -17,7 +17,7 @@ import (
 func (s *Situation) OwnFilesOnly() bool {
 	var selves quorum.NodeSet
 	for _, doc := range s.Documents {
-		if doc.Format != format.Native {
+		if !corecfg.OriginOf(doc).WholeNetwork {
 			selves = selves.Union(s.Selves(doc))
 		}
 	}
@@ -141,7 +141,7 @@ func mirrored(models []model) func(id string) *quorum.Set {
 // peersView is a node's set as its peers would write it. MobileCoin leaves the
 // node itself implied: its 7 of 9 is its peers' 8 of 10.
 func peersView(m model) *quorum.Set {
-	if m.doc.Format != format.MobileCoin || slices.Contains(slices.Collect(m.QuorumSet.Members()), m.ID) {
+	if !corecfg.OriginOf(m.doc).ImpliesSelf || slices.Contains(slices.Collect(m.QuorumSet.Members()), m.ID) {
 		return m.QuorumSet
 	}
 	whole := m.QuorumSet.Clone()

@@ -51,7 +51,7 @@ func (f *ReviewFlags) Prepare(cmd *cobra.Command) error {
 	if f.minBlocking < 0 || f.minSplitting < 0 {
 		return errors.New("--min-blocking and --min-splitting cannot be negative")
 	}
-	f.Files.Fields = append(f.focus.Fields(), load.ArchiveBroken)
+	f.Files.Fields = f.focus.Fields()
 	return f.gate.Check(cmd)
 }
 

@@ -53,7 +53,7 @@ func (f *TargetFlags) Annotate(
 	run, isConfig := &annotate.Run{Findings: findings, Summary: summary}, false
 	_, run.Doubts = render.Diligence(d)
 	for _, doc := range docs {
-		if frame := corecfg.FrameOf(doc); frame != nil {
+		if frame := corecfg.OriginOf(doc).Frame; frame != nil {
 			run.File, isConfig = frame.File, true
 		} else if doc.Format == format.Auto {
 			run.Example = doc.Name

@@ -93,7 +93,7 @@ func isNetwork(path string) bool {
 	if len(docs) != 1 || corecfg.Of(docs[0]) != nil || !slices.Contains(format.Writable(), docs[0].Format) {
 		return false
 	}
-	return corecfg.FrameOf(docs[0]) == nil
+	return corecfg.OriginOf(docs[0]).Frame == nil
 }
 
 // read returns the documents in a file, or nil if it is not one that we read.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/keytext"
 )
 
@@ -55,7 +56,7 @@ func parse(text string, branches []Block) (*Value, *Error) {
 	if syntax := (*unstable.ParserError)(nil); errors.As(b.Error(), &syntax) {
 		return nil, b.syntaxError(syntax)
 	} else if b.Error() != nil {
-		return nil, &Error{1, 1, "the TOML is not valid"}
+		return nil, &Error{1, 1, cite.Plain("the TOML is not valid")}
 	}
 	return root, b.err
 }
@@ -65,9 +66,9 @@ func (b *builder) at(offset uint32) *Value {
 	return &Value{Line: line, Column: int(offset-b.lines[line-1]) + 1}
 }
 
-func (b *builder) fail(at *Value, format string, args ...any) {
+func (b *builder) fail(at *Value, cause cite.Text) {
 	if b.err == nil {
-		b.err = &Error{at.Line, at.Column, fmt.Sprintf(format, args...)}
+		b.err = &Error{at.Line, at.Column, cause}
 	}
 }
 
@@ -84,12 +85,12 @@ func (b *builder) syntaxError(e *unstable.ParserError) *Error {
 	switch {
 	case strings.Contains(cause, "','"):
 		// The comma belongs after the last value, which may be lines earlier.
-		end := len(bytes.TrimRight(data[:offset], " \t\r\n#"))
+		end := b.at(uint32(len(bytes.TrimRight(data[:offset], " \t\r\n#"))))
 		cause = "a comma or a closing bracket is missing after this value"
-		if next := at.Line; b.at(uint32(end)).Line != next {
-			cause += fmt.Sprintf(", before line %d", next)
+		if end.Line != at.Line {
+			return &Error{end.Line, end.Column, cite.Line(cause+", before ", at.Line, "")}
 		}
-		at = b.at(uint32(end))
+		at = end
 	case bytes.HasPrefix(data[offset:], []byte("\xe2\x80")):
 		cause = "a typographic quote or dash stands here; retype it"
 	case bytes.Contains(data[offset:min(offset+3, len(data))], []byte("\u00a0")):
@@ -105,7 +106,7 @@ func (b *builder) syntaxError(e *unstable.ParserError) *Error {
 	case offset >= len(data)-1:
 		cause += "; is the input truncated?"
 	}
-	return &Error{at.Line, at.Column, cause}
+	return &Error{at.Line, at.Column, cite.Plain(cause)}
 }
 
 // descend follows a dotted key to the table that holds its last part, and
@@ -119,7 +120,7 @@ func (b *builder) descend(table *Value, keys unstable.Iterator) (parent, last *V
 		}
 		switch next := table.Get(last.Key); {
 		case depth == maxNesting:
-			b.fail(last, "the TOML is nested more than %d levels deep", maxNesting)
+			b.fail(last, cite.Plain(fmt.Sprintf("the TOML is nested more than %d levels deep", maxNesting)))
 		case next == nil:
 			table.Add(last)
 			table = last
@@ -138,7 +139,7 @@ func (b *builder) descend(table *Value, keys unstable.Iterator) (parent, last *V
 }
 
 func (b *builder) twice(again, first *Value) {
-	b.fail(again, "%q is already defined on line %d", again.Key, first.Line)
+	b.fail(again, cite.Line(fmt.Sprintf("%q is already defined on ", again.Key), first.Line, ""))
 }
 
 func (b *builder) header(root *Value, e *unstable.Node) *Value {
@@ -146,9 +147,11 @@ func (b *builder) header(root *Value, e *unstable.Node) *Value {
 	table.Header = true
 	switch old := parent.Get(table.Key); {
 	case e.Kind == unstable.ArrayTable && old == nil:
-		parent.Add(&Value{Key: table.Key, Kind: Array, Header: true, Line: table.Line, Column: table.Column, Items: []*Value{table}})
+		list := &Value{Key: table.Key, Kind: Array, Header: true, Line: table.Line, Column: table.Column}
+		list.Add(table)
+		parent.Add(list)
 	case e.Kind == unstable.ArrayTable && old.Kind == Array && old.Header:
-		old.Items = append(old.Items, table)
+		old.Add(table)
 	case old == nil:
 		parent.Add(table)
 	case e.Kind == unstable.Table && old.Kind == Table && !slices.ContainsFunc(old.Items, isScalar):
@@ -192,7 +195,7 @@ func (b *builder) fill(v *Value, n *unstable.Node) {
 		var err error
 		v.Kind = Integer
 		if v.Int, err = strconv.ParseInt(string(n.Data), 0, 64); err != nil {
-			b.fail(v, "this number does not fit in 64 bits")
+			b.fail(v, cite.Plain("this number does not fit in 64 bits"))
 		}
 	case unstable.Float:
 		v.Kind = Float
@@ -204,7 +207,7 @@ func (b *builder) fill(v *Value, n *unstable.Node) {
 				item = b.at(raw.Offset)
 			}
 			b.fill(item, it.Node())
-			v.Items = append(v.Items, item)
+			v.Add(item)
 		}
 	case unstable.InlineTable:
 		for it := n.Children(); it.Next(); {

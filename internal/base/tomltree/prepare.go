@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/quorate/quorate/internal/base/cite"
 )
 
 const (
@@ -22,7 +24,7 @@ const (
 // refuses input that is too deep or too large before the parser builds it.
 func (b *builder) prepare(text string) ([]byte, *Error) {
 	if strings.Count(text, "\n") > maxLines {
-		return nil, &Error{maxLines, 1, fmt.Sprintf("the TOML has more than the limit of %d lines", maxLines)}
+		return nil, &Error{maxLines, 1, cite.Plain(fmt.Sprintf("the TOML has more than the limit of %d lines", maxLines))}
 	}
 	out, line := make([]byte, 0, len(text)+64), 1
 	depth, values, tokens, lineStart := 0, 0, 0, true
@@ -65,7 +67,7 @@ func (b *builder) prepare(text string) ([]byte, *Error) {
 			if depth > maxNesting {
 				cause = fmt.Sprintf("the TOML is nested more than %d levels deep", maxNesting)
 			}
-			return nil, &Error{line, i - strings.LastIndexByte(text[:i], '\n'), cause}
+			return nil, &Error{line, i - strings.LastIndexByte(text[:i], '\n'), cite.Plain(cause)}
 		}
 		if replacement == "" {
 			replacement = rest[:n]

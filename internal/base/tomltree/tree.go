@@ -3,7 +3,13 @@
 // templates allow beyond TOML. No string in a tree shows a secret seed.
 package tomltree
 
-import "strings"
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/base/cite"
+)
 
 // A Kind is the type of a value.
 type Kind uint8
@@ -32,6 +38,7 @@ type Value struct {
 	Text         string   // of a String
 	Int          int64    // of an Integer; 1 or 0 for a Bool
 	Items        []*Value // the fields of a Table or elements of an Array, in file order
+	Parent       *Value   // the table or list that holds it; nil for the root
 	Miscased     bool     // a Bool written with capitals, which TOML does not allow
 	Header       bool     // written as [name] or [[name]]
 	Template     bool     // a top-level table that is TOML only without its template's actions
@@ -71,12 +78,22 @@ func (v *Value) Find(key string) *Value {
 	return nil
 }
 
-// Add appends a field to a table.
+// All yields a value and then all that it holds. v may be nil.
+func (v *Value) All() iter.Seq[*Value] {
+	return func(yield func(*Value) bool) { v.walk(yield) }
+}
+
+func (v *Value) walk(yield func(*Value) bool) bool {
+	return v == nil || yield(v) && !slices.ContainsFunc(v.Items, func(item *Value) bool { return !item.walk(yield) })
+}
+
+// Add appends a field to a table, or an item to a list.
 func (v *Value) Add(field *Value) {
+	field.Parent = v
 	v.Items = append(v.Items, field)
 	if v.index != nil {
 		v.index[field.Key] = field
-	} else if len(v.Items) > 16 {
+	} else if v.Kind == Table && len(v.Items) > 16 {
 		v.index = map[string]*Value{}
 		for _, f := range v.Items {
 			v.index[f.Key] = f
@@ -87,5 +104,5 @@ func (v *Value) Add(field *Value) {
 // An Error is a fault in the syntax. It never quotes a value.
 type Error struct {
 	Line, Column int
-	Cause        string
+	Cause        cite.Text
 }

@@ -1,6 +1,10 @@
 package container
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/quorate/quorate/internal/rule"
+)
 
 // satoshiPay turns values into the variables that SatoshiPay's chart hands to its image,
 // and writes the config that the image makes of those.
@@ -28,7 +32,7 @@ func (t *translation) satoshiPay(c *chart, given *setting, m *manifest) {
 		all["UNSAFE_QUORUM"] = &setting{line: s.line, text: "true", err: s.err}
 		if s.text == "false" {
 			message := c.name + ` takes any string for true, so "false" in quotes turns UNSAFE_QUORUM on`
-			t.slip(s, Slip{Rule: "bad-value", Harm: Ignored, Message: message, Fix: "write true, which is what the node runs with"})
+			t.slip(s, Slip{Rule: rule.BadValue, Harm: Ignored, Message: message, Fix: "write true, which is what the node runs with"})
 		}
 	}
 	if names := t.entries(given.get("nodeNames")); names != nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // sdf writes the config that SDF's core or soroban-rpc chart makes of values.
@@ -50,12 +51,12 @@ func (t *translation) sdfOption(c *chart, v chartValue, s *setting) {
 		t.write(s, name+"=${VARIABLE}")
 	case v.style == misquoted:
 		t.slip(s, Slip{
-			Rule: "wrong-type", Harm: Refused, Fix: "leave " + v.key + " out, since this chart cannot set it",
+			Rule: rule.WrongType, Harm: Refused, Fix: "leave " + v.key + " out, since this chart cannot set it",
 			Message: fmt.Sprintf("%s writes %s in quotes, and stellar-core refuses a string for %s", c.name, v.key, name),
 		})
 	case v.style == unended:
 		t.slip(s, Slip{
-			Rule: "syntax", Harm: Refused, Fix: "leave " + v.key + " out, since this chart cannot set it",
+			Rule: rule.Syntax, Harm: Refused, Fix: "leave " + v.key + " out, since this chart cannot set it",
 			Message: fmt.Sprintf("%s writes no line end after %s, so stellar-core cannot parse the config", c.name, v.key),
 		})
 	case v.style == asStrings && s.kind == list:
@@ -103,10 +104,12 @@ func (t *translation) sdfTable(c *chart, entry *setting, header string, keys []s
 		case required && text == "":
 			t.slip(cmp.Or(misspelt, s, entry), missingField(c, key, misspelt, headerLine))
 		case misspelt != nil:
-			t.slip(misspelt, ignoredKey(c, "unknown-field", misspelt.key, key))
+			slip := ignoredKey(c, rule.UnknownField, misspelt.key, key)
+			slip.Entry = headerLine
+			t.slip(misspelt, slip)
 		case !optional && s != nil && s.null && strings.HasPrefix(header, "[["):
 			message := fmt.Sprintf("%s has no value, so %s writes a bare %s=, which stellar-core cannot parse", key, c.name, name)
-			t.slip(s, Slip{Rule: "syntax", Harm: Refused, Message: message, Fix: "give it a value, or leave it out"})
+			t.slip(s, Slip{Rule: rule.Syntax, Harm: Refused, Entry: headerLine, Message: message, Fix: "give it a value, or leave it out"})
 		}
 		if !optional || s.isTrue() {
 			t.write(cmp.Or(s, entry), name+"="+strconv.Quote(text))
@@ -116,7 +119,7 @@ func (t *translation) sdfTable(c *chart, entry *setting, header string, keys []s
 
 // missingField says in the chart's words what stellar-core's reader says at the entry's header.
 func missingField(c *chart, key string, misspelt *setting, headerLine int) Slip {
-	slip := Slip{Rule: "missing-field", Harm: Unreadable, Replaces: headerLine, Message: "this entry has no " + key, Fix: "add " + key}
+	slip := Slip{Rule: rule.MissingField, Harm: Unreadable, Entry: headerLine, Key: key, Message: "this entry has no " + key, Fix: "add " + key}
 	if key == "name" {
 		slip.Harm = Refused
 	}

@@ -2,9 +2,7 @@ package container
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -44,21 +42,13 @@ func (f *Frame) Line(n int) int {
 
 // Column returns the file's column for a column of the config, as far as that can be told.
 func (f *Frame) Column(n int) int {
-	if f.Fixed != "" {
+	switch {
+	case f == nil:
+		return n
+	case f.Fixed != "":
 		return 1
 	}
 	return len(f.indent) + max(n, 1)
-}
-
-// Reword changes each "line N" of a message to the file's line.
-func (f *Frame) Reword(message string) string {
-	if f == nil || !strings.Contains(message, "line ") {
-		return message
-	}
-	return regexp.MustCompile(`\bline \d+`).ReplaceAllStringFunc(message, func(s string) string {
-		n, _ := strconv.Atoi(s[len("line "):])
-		return "line " + strconv.Itoa(f.Line(n))
-	})
 }
 
 // Outer returns the whole file, secrets and all.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // A setting is a Helm value or a variable, from which a chart or an image writes an option.
@@ -175,11 +176,11 @@ func (t *translation) variables(all settings, by layout) {
 // quotes notes a value that a compose list has in quotes.
 func (t *translation) quotes(name string, s *setting) {
 	slip := Slip{
-		Rule: "bad-value", Harm: Refused, Message: "the value of " + name + " has quotes around it",
+		Rule: rule.BadValue, Harm: Refused, Key: name, Message: "the value of " + name + " has quotes around it",
 		Fix: "in a compose list the quotes are part of the value; remove them, or put them around the whole entry",
 	}
 	if name == "NETWORK_PASSPHRASE" {
-		slip.Rule, slip.Harm, slip.Message = "passphrase", Ignored, slip.Message+", which makes it another network"
+		slip.Rule, slip.Harm, slip.Message = rule.Passphrase, Ignored, slip.Message+", which makes it another network"
 	}
 	t.slip(s, slip)
 }

@@ -1,12 +1,19 @@
 package container
 
+import (
+	"cmp"
+
+	"github.com/quorate/quorate/internal/rule"
+)
+
 // A Slip is a fault in the values or variables that a config is made from. The config's
 // own text does not show it, or not in words that fit the file.
 type Slip struct {
-	Rule         string
+	Rule         *rule.Rule
 	Harm         Harm
-	Line         int // of the config
-	Replaces     int // the line whose faults of this rule it stands in for, or 0
+	Line         int    // of the config
+	Entry        int    // the header line of the table that it is in, or 0
+	Key          string // the value or variable that it is about
 	Message, Fix string
 }
 
@@ -24,8 +31,8 @@ const (
 func (t *translation) slip(at *setting, s Slip) {
 	const most = 1000
 	if len(t.slips) < most {
-		t.write(at, "# "+s.Rule)
-		s.Line = len(t.lines)
+		t.write(at, "# "+s.Rule.Name)
+		s.Line, s.Key = len(t.lines), cmp.Or(s.Key, at.key)
 		t.slips = append(t.slips, s)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // chartOf returns the one chart that a table of values is taken to be for, or nil if the
@@ -140,13 +142,13 @@ func (t *translation) ignoredKeys(c *chart, given *setting) {
 		case i < 0 && c.place == "" && slices.Contains(plainOptions(), optionOf(s.key)):
 			instead = "environment." + optionOf(s.key)
 		}
-		t.slip(s, ignoredKey(c, "unknown-option", s.key, instead))
+		t.slip(s, ignoredKey(c, rule.UnknownOption, s.key, instead))
 	}
 }
 
 // ignoredKey does not say to correct a key, since the node may run only because the key has no effect.
-func ignoredKey(c *chart, rule, key, instead string) Slip {
-	slip := Slip{Rule: rule, Harm: Ignored, Message: c.name + " does not read the key " + key, Fix: "remove it, which changes nothing"}
+func ignoredKey(c *chart, r *rule.Rule, key, instead string) Slip {
+	slip := Slip{Rule: r, Harm: Ignored, Message: c.name + " does not read the key " + key, Fix: "remove it, which changes nothing"}
 	if instead != "" {
 		slip.Fix += "; the key that would take effect is " + instead
 	}

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/quorate/quorate/internal/rule"
 )
 
 var (
@@ -34,6 +36,6 @@ const AddressForm = "write a host of letters, digits, dots and hyphens, and a po
 // checkAddress gives a warning, since stellar-core logs such an address and runs on.
 func (p *parser) checkAddress(v *value, what string) {
 	if !isTemplated(v) && !Dials(v.Text) {
-		p.aside(v, "bad-value", what+" has a form that "+Release+" never dials", AddressForm)
+		p.aside(v, rule.BadValue, what+" has a form that "+Release+" never dials", AddressForm).State = Excerpt(v.Text)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // archives reads the [HISTORY.name] tables, and checks that the node can read some archive.
@@ -24,8 +25,8 @@ func (p *parser) archives(root *value) {
 	case slices.ContainsFunc(p.Validators, func(v Validator) bool { return v.HistoryURL != "" }):
 	case p.Standalone || p.Templated["RUN_STANDALONE"] || p.openEnded || p.only("NODE_IS_VALIDATOR"):
 	default:
-		p.aside(&value{}, "no-archive", "the config has no archive to read, and stellar-core does not run as a node without one",
-			"add a [HISTORY.name] table with a get command, unless a host of captive core adds one")
+		p.aside(&value{}, rule.NoArchive, "the config has no archive to read, and stellar-core does not run as a node without one",
+			"add a [HISTORY.name] table with a get command, unless a host of captive core adds one").Subject = "HISTORY"
 	}
 }
 
@@ -40,7 +41,7 @@ func (p *parser) archive(table *value) {
 		if put != "" {
 			message = where + " has put but no get, and stellar-core must read an archive to write it"
 		}
-		p.fault(table, "bad-archive", Refusal, message, "add a get command, or remove the table")
+		p.fault(table, rule.BadArchive, Refusal, message, "add a get command, or remove the table")
 	}
 	p.text(table.Get("mkdir"), Refusal)
 	if put != "" {

@@ -82,29 +82,14 @@ type Level struct {
 	Members     []Member
 	Inner       []*Level
 
-	defaulted bool // it has a header of its own, and no THRESHOLD_PERCENT
+	items     []*value // of Members
+	defaulted bool     // it has a header of its own, and no THRESHOLD_PERCENT
 }
 
 // A Member is an entry of a level's VALIDATORS.
 type Member struct {
 	ID   string // Unnamed for the name that NODE_SEED defines
 	Line int
-}
-
-// A Fault is something wrong that shows while reading.
-type Fault struct {
-	Rule         string
-	Weight       Weight
-	Line, Column int
-	Message, Fix string
-
-	// Where the meaning is plain, Right is the value as it should be written, or
-	// Needless says that the field or the entry should go.
-	Right    string
-	Needless bool
-
-	Aside   bool // it has no bearing on the quorum set, so only lint reports it
-	Assumed bool // the quorum set rests on a guess, so every answer should say so
 }
 
 // WithoutLines takes the line numbers out of a message, so that two files' can be compared.

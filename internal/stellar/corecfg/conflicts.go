@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -116,30 +118,37 @@ func (c *Config) setting(option string, partial bool) setting {
 func (c *Config) Conflicts(partial bool) (faults []Fault) {
 	standalone := c.setting("RUN_STANDALONE", partial)
 	reported := map[string]bool{}
-	for _, rule := range conflicts() {
-		a, b := c.setting(rule.a, partial), c.setting(rule.b, partial)
-		lifted := rule.networked && (!standalone.known || standalone.value == 1)
-		if lifted || reported[rule.a] || !a.known || !b.known || !rule.broken(a.value, b.value) {
+	for _, pair := range conflicts() {
+		a, b := c.setting(pair.a, partial), c.setting(pair.b, partial)
+		lifted := pair.networked && (!standalone.known || standalone.value == 1)
+		if lifted || reported[pair.a] || !a.known || !b.known || !pair.broken(a.value, b.value) {
 			continue
 		}
-		reported[rule.a] = true
-		f := Fault{Rule: "bad-value", Weight: Refusal, Line: cmp.Or(a.line, b.line), Column: 1}
-		f.Message, f.Fix = fmt.Sprintf("%s %s %s", rule.a, rule.rule, rule.b), "change or remove the option on this line"
-		if optionTypes()[rule.b].kind == tomltree.Integer {
-			f.Message += fmt.Sprintf(", but they are %d and %d", a.value, b.value)
-		}
-		f.Message += "; " + Release + " refuses that"
-		if rule.b == "METADATA_OUTPUT_STREAM" {
-			f.Weight, f.Aside = Doubt, true
-			f.Message += ", unless its command line names a stream"
-		}
-		// As with an unknown option, the file suits an older release.
-		if a.wildcard {
-			f.Weight, f.Aside = Doubt, true
-			f.Message = "this pattern takes in an invariant that older releases lack: " + f.Message
-			f.Fix = fmt.Sprintf("start the pattern with (?!%s)", rule.a)
-		}
-		faults = append(faults, f)
+		reported[pair.a] = true
+		faults = append(faults, pair.fault(a, b))
 	}
 	return faults
+}
+
+func (c conflict) fault(a, b setting) Fault {
+	f := Fault{Rule: rule.BadValue, Subject: c.a, State: c.b, Weight: Refusal, Line: cmp.Or(a.line, b.line), Column: 1}
+	f.Fix = "change or remove the option on this line"
+	message := fmt.Sprintf("%s %s %s", c.a, c.rule, c.b)
+	if optionTypes()[c.b].kind == tomltree.Integer {
+		message += fmt.Sprintf(", but they are %d and %d", a.value, b.value)
+		f.State = fmt.Sprint(a.value, " ", c.b, " ", b.value)
+	}
+	message += "; " + Release + " refuses that"
+	if c.b == "METADATA_OUTPUT_STREAM" {
+		f.Weight, f.Aside = Doubt, true
+		message += ", unless its command line names a stream"
+	}
+	// As with an unknown option, the file suits an older release.
+	if a.wildcard {
+		f.Weight, f.Aside = Doubt, true
+		message = "this pattern takes in an invariant that older releases lack: " + message
+		f.Fix = fmt.Sprintf("start the pattern with (?!%s)", c.a)
+	}
+	f.Message = cite.Plain(message)
+	return f
 }

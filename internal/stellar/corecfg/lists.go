@@ -11,6 +11,7 @@ import (
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // weightsSuffix ends the name of each list that weighs the values of another.
@@ -33,9 +34,9 @@ func (p *parser) item(list string, v *value, kind tomltree.Kind) bool {
 	entry := "an entry of " + list
 	switch {
 	case v.Kind != kind:
-		p.fault(v, "wrong-type", Refusal, fmt.Sprintf("%s is %s, not %s", entry, v.Kind, kind), "write each entry as "+kind.String())
+		p.fault(v, rule.WrongType, Refusal, fmt.Sprintf("%s is %s, not %s", entry, v.Kind, kind), "write each entry as "+kind.String())
 	case list == "FILTERED_G_ADDRESSES" && !keytext.IsKey(v.Text):
-		p.fault(v, "bad-key", Refusal, entry+" is not a public key", "copy the key again")
+		p.fault(v, rule.BadKey, Refusal, entry+" is not a public key", "copy the key again")
 	case kind == tomltree.Integer && v.Int < 0:
 		p.refuse(v, entry+" is negative", "give a number of at least 0")
 	case strings.HasSuffix(list, weightsSuffix) && v.Int == 0:

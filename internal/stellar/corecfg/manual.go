@@ -1,13 +1,16 @@
 package corecfg
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -26,7 +29,7 @@ func (p *parser) level(table *value, path string, depth int) *Level {
 	l := &Level{Path: path, Line: table.Line, Percent: DefaultPercent}
 	l.defaulted = table.Header && table.Get("THRESHOLD_PERCENT") == nil
 	if depth > quorum.MaxDepth {
-		p.fault(table, "too-deep", Fatal, fmt.Sprintf("the quorum set is nested more than %d levels deep", quorum.MaxDepth), "flatten it")
+		p.fault(table, rule.TooDeep, Fatal, fmt.Sprintf("the quorum set is nested more than %d levels deep", quorum.MaxDepth), "flatten it")
 		return l
 	}
 	for _, v := range table.Items {
@@ -36,7 +39,7 @@ func (p *parser) level(table *value, path string, depth int) *Level {
 				continue
 			}
 			if v.Int < 1 || v.Int > 100 {
-				p.fault(v, "bad-value", Fatal, fmt.Sprintf("THRESHOLD_PERCENT is %d", v.Int), "give a number from 1 to 100")
+				p.fault(v, rule.BadValue, Fatal, fmt.Sprintf("THRESHOLD_PERCENT is %d", v.Int), "give a number from 1 to 100").State = fmt.Sprint(v.Int)
 				continue
 			}
 			l.Percent, l.PercentLine = int(v.Int), v.Line
@@ -47,13 +50,13 @@ func (p *parser) level(table *value, path string, depth int) *Level {
 		case v.Key == "":
 			p.is(v, tomltree.Table, Fatal)
 		case v.Header:
-			p.fault(v, "wrong-type", Fatal, fmt.Sprintf("[[%s.%s]] is a list of tables", path, v.Key), "give each inner set its own name, in single brackets")
+			p.fault(v, rule.WrongType, Fatal, fmt.Sprintf("[[%s.%s]] is a list of tables", path, v.Key), "give each inner set its own name, in single brackets")
 		default:
 			p.unknownField(v, "["+path+"]", Fatal, []string{"THRESHOLD_PERCENT", "VALIDATORS"})
 		}
 	}
 	if len(l.Members)+len(l.Inner) == 0 && depth > 1 {
-		p.fault(table, "no-validators", Fatal, "["+path+"] has no entries", "list its VALIDATORS, or remove it")
+		p.fault(table, rule.NoValidators, Fatal, "["+path+"] has no entries", "list its VALIDATORS, or remove it")
 	}
 	return l
 }
@@ -73,6 +76,7 @@ func (p *parser) members(l *Level, list *value) {
 			}
 		}
 		l.Members = append(l.Members, Member{id, v.Line})
+		l.items = append(l.items, v)
 	}
 }
 
@@ -82,14 +86,14 @@ func (p *parser) resolve(l *Level) {
 		if !ok {
 			continue
 		}
-		at := &value{Line: m.Line, Column: 1}
+		at := lineStart(l.items[i], m.Line)
 		l.Members[i].ID = p.lookUp(at, name, Fatal)
 		switch d := p.defined[name]; {
 		case d == nil || d.table == nil:
 		case d.table != l:
-			p.fault(at, "name-order", Doubt, fmt.Sprintf("$%s is defined in [%s], which stellar-core may read later", name, d.table.Path), "define it in NODE_NAMES")
+			p.fault(at, rule.NameOrder, Doubt, fmt.Sprintf("$%s is defined in [%s], which stellar-core may read later", name, d.table.Path), "define it in NODE_NAMES")
 		case d.line > m.Line:
-			p.fault(at, "unknown-name", Refusal, fmt.Sprintf("$%s is used before line %d defines it", name, d.line), "define it in NODE_NAMES")
+			p.citing(at, rule.UnknownName, Refusal, cite.Line("$"+name+" is used before ", d.line, " defines it"), "define it in NODE_NAMES")
 		}
 	}
 	for _, inner := range l.Inner {
@@ -97,30 +101,28 @@ func (p *parser) resolve(l *Level) {
 	}
 }
 
-// ImpliedSelf is the message for a file whose NODE_SEED line is gone.
-const ImpliedSelf = "$self is not defined, since no NODE_SEED names it"
-
 func (p *parser) lookUp(at *value, name string, weight Weight) string {
 	switch d := p.defined[name]; {
 	case d != nil && d.ambiguous:
-		p.fault(at, "duplicate-name", weight, fmt.Sprintf("$%s names more than one key", name), "rename one of them")
+		p.fault(at, rule.DuplicateName, weight, fmt.Sprintf("$%s names more than one key", name), "rename one of them")
 	case d != nil:
 		return d.id
 	case p.spaced[name] != "":
-		p.fault(at, "unknown-name", Refusal, fmt.Sprintf("$%s is not defined, since its name on line %d has %s", name, p.defined[p.spaced[name]].line, oddSpace), "retype that space")
+		message := cite.Line("$"+name+" is not defined, since its name on ", p.defined[p.spaced[name]].line, " has "+oddSpace)
+		p.citing(at, rule.UnknownName, Refusal, message, "retype that space").State = "odd space"
 		return p.lookUp(at, p.spaced[name], weight)
 	case p.seedRivals > 0:
-		p.fault(at, "unknown-name", weight, fmt.Sprintf("$%s is one of %d names that are not defined, and only one can come with the seed", name, p.seedRivals),
+		p.fault(at, rule.UnknownName, weight, fmt.Sprintf("$%s is one of %d names that are not defined, and only one can come with the seed", name, p.seedRivals),
 			"define the other nodes' names in NODE_NAMES")
 	case name == Unnamed:
 		weight = Refusal
 		if p.only() {
 			weight = Doubt // the rest of the config has the seed
 		}
-		p.fault(at, "unknown-name", weight, ImpliedSelf, `write NODE_SEED="S... self"`)
+		p.fault(at, rule.UnknownName, weight, "$self is not defined, since no NODE_SEED names it", `write NODE_SEED="S... self"`).Seedless = true
 		return Unnamed
 	default:
-		p.fault(at, "unknown-name", weight, fmt.Sprintf("$%s is not defined", name), "define it in NODE_NAMES; names are case-sensitive")
+		p.fault(at, rule.UnknownName, weight, "$"+name+" is not defined", "define it in NODE_NAMES; names are case-sensitive").State = Excerpt(name)
 	}
 	return standIn(at.Line, at.Column) + " ($" + name + ")"
 }
@@ -162,16 +164,18 @@ func (p *parser) entry(v *value, weight Weight) (id, name string) {
 	key, name, odd := splitEntry(strings.ReplaceAll(v.Text, keytext.Hidden, "\x00"))
 	id = p.key(v, strings.ReplaceAll(key, "\x00", keytext.Hidden), weight)
 	if odd && keytext.IsKey(id) {
-		p.fault(v, "bad-key", Refusal, "this entry has "+oddSpace+", so stellar-core takes it for part of the key", "retype the space")
+		f := p.fault(v, rule.BadKey, Refusal, "this entry has "+oddSpace+", so stellar-core takes it for part of the key", "retype the space")
+		f.State = "odd space"
 		if !strings.Contains(v.Text, keytext.Hidden) {
-			p.rightly(strconv.Quote(strings.Join(strings.Fields(v.Text), " ")))
+			f.mendWith(strconv.Quote(strings.Join(strings.Fields(v.Text), " ")))
 		}
 	}
 	if name = strings.ReplaceAll(name, "\x00", keytext.Hidden); name == "" {
 		return id, ""
 	}
 	if keytext.IsKey(strings.Trim(strings.TrimSpace(name), ",")) {
-		p.fault(v, "bad-key", Fatal, "two keys share one string, so the second would be taken as a name", "give each key its own quotes")
+		p.fault(v, rule.BadKey, Fatal, "two keys share one string, so the second would be taken as a name",
+			"give each key its own quotes").State = "two keys"
 	}
 	if keytext.IsKey(id) {
 		p.define(v, name, id)
@@ -188,21 +192,19 @@ func (p *parser) key(at *value, text string, weight Weight) string {
 	key, err := keytext.Key(strings.TrimSpace(text))
 	switch {
 	case err == nil && key != text:
-		p.fault(at, "bad-key", Refusal, "this key has lower-case letters or spaces around it", "write "+key)
-		p.rightly(strconv.Quote(strings.TrimSpace(strings.Replace(at.Text, text, key, 1))))
+		f := p.fault(at, rule.BadKey, Refusal, "this key has lower-case letters or spaces around it", "write "+key)
+		f.State = key
+		f.mendWith(strconv.Quote(strings.TrimSpace(strings.Replace(at.Text, text, key, 1))))
 	case err == nil:
 	case isPlaceholder(text):
-		p.fault(at, "placeholder", weight, "a template placeholder stands where a key belongs", renderFirst)
+		p.fault(at, rule.Placeholder, weight, "a template placeholder stands where a key belongs", renderFirst)
 	case strings.HasPrefix(text, "@"):
-		p.fault(at, "bad-key", weight, "a key prefix does not work in a config", "write the whole key")
+		p.fault(at, rule.BadKey, weight, "a key prefix does not work in a config", "write the whole key").State = Excerpt(text)
 	case tomltree.IsTemplate(text):
-		p.fault(at, "bad-key", weight, "a name or a template placeholder stands where a key belongs", "write the key")
+		p.fault(at, rule.BadKey, weight, "a name or a template placeholder stands where a key belongs", "write the key").State = Excerpt(text)
 	default:
 		message, fix, _ := strings.Cut(err.Error(), "; ")
-		if fix == "" {
-			fix = "copy the key again from its owner"
-		}
-		p.fault(at, "bad-key", weight, message, fix)
+		p.fault(at, rule.BadKey, weight, message, cmp.Or(fix, "copy the key again from its owner")).State = Excerpt(text)
 	}
 	if err != nil {
 		return standIn(at.Line, at.Column)
@@ -213,12 +215,14 @@ func (p *parser) key(at *value, text string, weight Weight) string {
 func (p *parser) define(at *value, name, id string) {
 	if first := p.defined[name]; first != nil {
 		first.ambiguous = first.ambiguous || first.id != id
-		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the name %q is already used on line %d", name, first.line), "name each key once, and write $name elsewhere")
+		message := cite.Line(fmt.Sprintf("the name %q is already used on ", name), first.line, "")
+		p.citing(at, rule.DuplicateName, Refusal, message, "name each key once, and write $name elsewhere").State = Excerpt(name)
 		return
 	}
 	p.defined[name] = &definition{id: id, line: at.Line}
 	if other, twice := p.Names[id]; twice {
-		p.fault(at, "duplicate-name", Refusal, fmt.Sprintf("the key of %q is already named %q on line %d", name, other, p.defined[other].line), "check the key, or remove one of the two")
+		message := cite.Line(fmt.Sprintf("the key of %q is already named %q on ", name, other), p.defined[other].line, "")
+		p.citing(at, rule.DuplicateName, Refusal, message, "check the key, or remove one of the two").State = Excerpt(other)
 		return
 	}
 	p.Names[id] = name

@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -15,6 +17,7 @@ type value = tomltree.Value
 
 type parser struct {
 	*Config
+	lineIndex
 
 	tableLines [2]int           // the first and last line of the quorum tables
 	blocks     []tomltree.Block // of a template
@@ -29,7 +32,7 @@ type parser struct {
 func Parse(root *value, text string) *Config { return parse(root, text, nil) }
 
 func parse(root *value, text string, unedited *Config) *Config {
-	p := &parser{spaced: map[string]string{}, Config: &Config{
+	p := &parser{lineIndex: lineIndex{root: root}, spaced: map[string]string{}, Config: &Config{
 		Text: keytext.Hide(text), defined: map[string]*definition{},
 		Domains: map[string]Domain{}, Names: map[string]string{}, Archives: map[string]int{},
 		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1, settings: map[string]setting{},
@@ -70,29 +73,20 @@ func parse(root *value, text string, unedited *Config) *Config {
 	return p.Config
 }
 
-// maxFaults bounds the report on a file that is wrong throughout.
-const maxFaults = 1000
+// fault notes a fault whose message cites no line.
+func (p *parser) fault(at *value, r *rule.Rule, weight Weight, message, fix string) *Fault {
+	return p.citing(at, r, weight, cite.Plain(message), fix)
+}
 
-func (p *parser) fault(at *value, rule string, weight Weight, message, fix string) {
-	if len(p.Faults) < maxFaults || weight == Fatal && p.Faults[len(p.Faults)-1].Weight != Fatal {
-		p.Faults = append(p.Faults, Fault{Rule: rule, Weight: weight, Line: at.Line, Column: at.Column, Message: message, Fix: fix})
-	}
+func (p *parser) citing(at *value, r *rule.Rule, weight Weight, message cite.Text, fix string) *Fault {
+	return AddFault(&p.Faults, at, r, weight, message, fix)
 }
 
 // aside notes a doubt that has no bearing on the quorum set.
-func (p *parser) aside(at *value, rule, message, fix string) {
-	if len(p.Faults) < maxFaults {
-		p.fault(at, rule, Doubt, message, fix)
-		p.Faults[len(p.Faults)-1].Aside = true
-	}
-}
-
-// rightly says how the value of the last fault should be written, and with "" that it
-// should go.
-func (p *parser) rightly(text string) {
-	if f := &p.Faults[len(p.Faults)-1]; f.Weight == Refusal && len(p.Faults) < maxFaults {
-		f.Right, f.Needless = text, text == ""
-	}
+func (p *parser) aside(at *value, r *rule.Rule, message, fix string) *Fault {
+	f := p.fault(at, r, Doubt, message, fix)
+	f.Aside = true
+	return f
 }
 
 // Revised reads an edited copy of Text. It keeps what that cannot say: whose the seed
@@ -105,7 +99,7 @@ func (c *Config) Revised(root *value, text string) *Config {
 	if revised.IsValidator = c.IsValidator; c.Role != quorum.Unstated {
 		revised.Role = c.Role
 	}
-	revised.prepend(slices.DeleteFunc(slices.Clone(c.Faults), func(f Fault) bool { return f.Rule != encodingRule }))
+	revised.prepend(slices.DeleteFunc(slices.Clone(c.Faults), func(f Fault) bool { return f.Rule != rule.Encoding }))
 	return revised
 }
 
@@ -121,17 +115,18 @@ func (p *parser) is(v *value, kind tomltree.Kind, weight Weight) bool {
 		if v.Kind == tomltree.String && (kind == tomltree.Bool || kind == tomltree.Integer) {
 			fix += ", without quotes"
 		}
-		p.fault(v, "wrong-type", weight, fmt.Sprintf("%s is %s, not %s", name, v.Kind, kind), fix)
+		f := p.fault(v, rule.WrongType, weight, fmt.Sprintf("%s is %s, not %s", name, v.Kind, kind), fix)
+		f.State = v.Kind.String()
 		_, notNumber := strconv.ParseUint(v.Text, 10, 31)
 		// Two options are left alone, since they decide what the rest of the file means.
 		if plain := kind == tomltree.Integer && notNumber == nil || kind == tomltree.Bool && (v.Text == "true" || v.Text == "false"); plain &&
 			v.Key != "NODE_IS_VALIDATOR" && v.Key != "UNSAFE_QUORUM" {
-			p.rightly(v.Text)
+			f.mendWith(v.Text)
 		}
 	case weight == Fatal:
-		p.fault(v, "placeholder", Fatal, name+" is a template placeholder, and the quorum set depends on it", "fill it in first")
+		p.fault(v, rule.Placeholder, Fatal, name+" is a template placeholder, and the quorum set depends on it", "fill it in first")
 	default:
-		p.fault(v, "placeholder", Remark, name+" is a template placeholder, so it was not checked", "fill it in before stellar-core reads the file")
+		p.fault(v, rule.Placeholder, Remark, name+" is a template placeholder, so it was not checked", "fill it in before stellar-core reads the file")
 	}
 	return false
 }
@@ -157,8 +152,7 @@ func (p *parser) option(v *value) {
 		return
 	}
 	if v.Miscased {
-		p.fault(v, "wrong-type", Refusal, v.Key+" has capitals in its value", "write true or false")
-		p.rightly(strconv.FormatBool(v.Int == 1))
+		p.fault(v, rule.WrongType, Refusal, v.Key+" has capitals in its value", "write true or false").mendWith(strconv.FormatBool(v.Int == 1))
 	}
 	switch v.Key {
 	case "NODE_IS_VALIDATOR":
@@ -169,9 +163,7 @@ func (p *parser) option(v *value) {
 		if !tomltree.IsTemplate(v.Text) {
 			p.Passphrase = v.Text
 		}
-		if f, near := NearMiss(p.Passphrase); near {
-			p.fault(v, f.Rule, f.Weight, f.Message, f.Fix)
-		}
+		CheckPassphrase(&p.Faults, v, p.Passphrase)
 	case "UNSAFE_QUORUM":
 		p.Unsafe = v.Int == 1
 	case "FORCE_OLD_STYLE_LEADER_ELECTION":

@@ -4,15 +4,17 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/spelling"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // PublicNetwork is the passphrase of the network that holds real value.
 const PublicNetwork = "Public Global Stellar Network ; September 2015"
 
-// NearMiss returns a fault, without a place, for a passphrase that is almost a known
-// network's. Every signature depends on each of its bytes.
-func NearMiss(passphrase string) (Fault, bool) {
+// CheckPassphrase adds a fault for a passphrase that is almost a known network's.
+// Every signature depends on each of its bytes.
+func CheckPassphrase(faults *[]Fault, at *value, passphrase string) {
 	letters := func(s string) string { return strings.Join(spelling.Words(s), "") }
 	typed := letters(passphrase)
 	for _, known := range [][2]string{
@@ -27,12 +29,10 @@ func NearMiss(passphrase string) (Fault, bool) {
 		// A shell or an INI file ends a value at the semicolon.
 		name, _, _ := strings.Cut(known[1], ";")
 		if typed == letters(name) || spelling.Distance(typed, letters(known[1]), 3) < 3 {
-			return Fault{
-				Rule: "passphrase", Weight: Doubt,
-				Message: fmt.Sprintf("NETWORK_PASSPHRASE is almost that of %s, and any difference makes it another network", known[0]),
-				Fix:     fmt.Sprintf("write %q, unless this is a network of your own", known[1]),
-			}, true
+			message := fmt.Sprintf("NETWORK_PASSPHRASE is almost that of %s, and any difference makes it another network", known[0])
+			fix := fmt.Sprintf("write %q, unless this is a network of your own", known[1])
+			AddFault(faults, at, rule.Passphrase, Doubt, cite.Plain(message), fix).State = Excerpt(passphrase)
+			return
 		}
 	}
-	return Fault{}, false
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 const secretFile = "$FILE:"
@@ -18,7 +19,8 @@ func (p *parser) checkSecretFiles(root *value) {
 	}
 	for _, v := range []*value{root.Get("NODE_SEED"), root.Get("DATABASE")} {
 		if v != nil && strings.HasPrefix(v.Text, secretFile) {
-			p.fault(v, "bad-value", Refusal, v.Key+" names a file, which stellar-core does not allow on the public network", "write the value itself")
+			p.fault(v, rule.BadValue, Refusal, v.Key+" names a file, which stellar-core does not allow on the public network",
+				"write the value itself").State = "file"
 		}
 	}
 }
@@ -36,7 +38,7 @@ func (p *parser) seed(v *value) {
 		p.seedMayName = v.Kind == tomltree.Placeholder
 	case v.SeedKey != "":
 		if odd {
-			p.fault(v, "bad-key", Refusal, "NODE_SEED has "+oddSpace+", so stellar-core takes it for part of the seed", "retype the space")
+			p.fault(v, rule.BadKey, Refusal, "NODE_SEED has "+oddSpace+", so stellar-core takes it for part of the seed", "retype the space")
 		}
 		if p.SeedKey, p.SeedName = v.SeedKey, name; name != "" {
 			p.Names[v.SeedKey] = name
@@ -46,19 +48,19 @@ func (p *parser) seed(v *value) {
 			name = "" // a path with a space in it
 		}
 		if p.seedMayName = name == ""; !p.seedMayName {
-			p.fault(v, "bad-value", Doubt, "NODE_SEED has a name after its file, which stellar-core takes as part of the path", "move the name into the file, after the seed")
+			p.fault(v, rule.BadValue, Doubt, "NODE_SEED has a name after its file, which stellar-core takes as part of the path", "move the name into the file, after the seed")
 		}
-		p.fault(v, "placeholder", Remark, "NODE_SEED is in another file, which was not read", "name the node with --self")
+		p.fault(v, rule.Placeholder, Remark, "NODE_SEED is in another file, which was not read", "name the node with --self")
 	case tomltree.IsTemplate(first):
 		name = nameAfterTemplate(text)
 		p.seedMayName = name == ""
-		p.fault(v, "placeholder", Remark, "NODE_SEED is a template placeholder, so it was not checked", "name the node with --self")
+		p.fault(v, rule.Placeholder, Remark, "NODE_SEED is a template placeholder, so it was not checked", "name the node with --self")
 	case keytext.IsKey(first):
-		p.fault(v, "bad-key", Refusal, "NODE_SEED is a public key, not a secret seed",
-			"write the node's seed, which starts with S, or remove the line and name the node with --self")
+		p.fault(v, rule.BadKey, Refusal, "NODE_SEED is a public key, not a secret seed",
+			"write the node's seed, which starts with S, or remove the line and name the node with --self").State = first
 	default:
-		p.fault(v, "bad-key", Refusal, "NODE_SEED is not a secret seed: its length or checksum is wrong",
-			"copy the seed again, or remove the line and name the node with --self")
+		p.fault(v, rule.BadKey, Refusal, "NODE_SEED is not a secret seed: its length or checksum is wrong",
+			"copy the seed again, or remove the line and name the node with --self").State = "damaged"
 	}
 	if name != "" {
 		p.defined[name] = &definition{id: Unnamed, line: v.Line}
@@ -99,28 +101,20 @@ func (p *parser) nameSeed(root *value, unedited *Config) {
 		return
 	}
 	p.defined[name] = &definition{id: Unnamed, line: p.Lines["NODE_SEED"]}
-	p.fault(uses[name], "unknown-name", Remark,
+	p.fault(uses[name], rule.UnknownName, Remark,
 		fmt.Sprintf("$%s is not defined here, so it was taken for the node itself, whose name comes with its seed", name),
-		fmt.Sprintf("check that %q follows the seed, after a space", name))
-	p.Faults[len(p.Faults)-1].Assumed = name != Unnamed
+		fmt.Sprintf("check that %q follows the seed, after a space", name)).Assumed = name != Unnamed
 }
 
 // undefinedNames returns the first use of each $name that nothing defines.
 func (p *parser) undefinedNames(root *value) map[string]*value {
 	uses := map[string]*value{}
-	var walk func(v *value)
-	walk = func(v *value) {
-		name, ok := strings.CutPrefix(v.Text, "$")
-		if ok && p.defined[name] == nil && p.spaced[name] == "" && uses[name] == nil {
-			uses[name] = v
-		}
-		for _, item := range v.Items {
-			walk(item)
-		}
-	}
 	for _, key := range []string{"QUORUM_SET", "NODE_NAMES", "PREFERRED_PEER_KEYS", "SURVEYOR_KEYS"} {
-		if v := root.Get(key); v != nil {
-			walk(v)
+		for v := range root.Get(key).All() {
+			name, ok := strings.CutPrefix(v.Text, "$")
+			if ok && p.defined[name] == nil && p.spaced[name] == "" && uses[name] == nil {
+				uses[name] = v
+			}
 		}
 	}
 	return uses

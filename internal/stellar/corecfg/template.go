@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/internal/stellar/container"
 )
 
@@ -27,7 +29,7 @@ func (p *parser) templates(root *value, blocks []tomltree.Block) {
 	judged := 0
 	var branches []tomltree.Block
 	for _, b := range blocks {
-		at := &value{Line: b.Controls[0], Column: 1}
+		at := lineStart(p.onLine(b.Controls[0]), b.Controls[0])
 		// One block around the whole file only says whether there is a config.
 		if whole := len(all) > 0 && b.Holds(all[0]) && b.Holds(all[len(all)-1]); whole && b.Plain && !skipped[at.Line] {
 			continue
@@ -37,11 +39,13 @@ func (p *parser) templates(root *value, blocks []tomltree.Block) {
 		before, _ := slices.BinarySearch(all, at.Line)
 		switch {
 		case i < len(quorumLines) && b.Holds(quorumLines[i]):
-			p.fault(at, "placeholder", Fatal,
-				fmt.Sprintf("the template's %q on this line decides whether line %d is part of the quorum configuration", b.Keyword, quorumLines[i]), renderFirst)
+			decides := fmt.Sprintf("the template's %q on this line decides whether ", b.Keyword)
+			message := cite.Line(decides, quorumLines[i], " is part of the quorum configuration")
+			p.citing(lineStart(p.onLine(quorumLines[i]), at.Line), rule.Placeholder, Fatal, message, renderFirst).State = b.Keyword
 		case !skipped[at.Line]:
 		case judged == mostJudged || p.addsToQuorum(b, i > 0 && quorumLines[i-1] == all[before-1]):
-			p.fault(at, "placeholder", Fatal, fmt.Sprintf("the template's %q on this line may write part of the quorum configuration", b.Keyword), renderFirst)
+			message := fmt.Sprintf("the template's %q on this line may write part of the quorum configuration", b.Keyword)
+			p.fault(at, rule.Placeholder, Fatal, message, renderFirst).State = b.Keyword
 			judged = mostJudged
 		default:
 			judged++
@@ -56,7 +60,7 @@ func (p *parser) templates(root *value, blocks []tomltree.Block) {
 		p.tableLines = [2]int{tables[0], tables[len(tables)-1]}
 	}
 	p.templatedDomains(root)
-	p.templatedMembers(root.Get("QUORUM_SET"))
+	templatedMembers(root.Get("QUORUM_SET"))
 }
 
 // commentedOut finds a branch that may write a # before part of the quorum configuration,
@@ -77,7 +81,8 @@ func (p *parser) commentedOut(blocks []tomltree.Block) {
 		if i := slices.IndexFunc(actions, func(a tomltree.Action) bool { return a.Silent }); i >= 0 {
 			rest := tomltree.Mask(comment, actions, "{{", "}}")[actions[i].To:]
 			if container.MentionsQuorum(rest) || strings.ContainsAny(rest, `"'[`) {
-				p.fault(&value{Line: last, Column: 1}, "placeholder", Fatal, "the template decides whether the rest of this line is a comment", renderFirst)
+				const message = "the template decides whether the rest of this line is a comment"
+				p.fault(lineStart(p.onLine(last), last), rule.Placeholder, Fatal, message, renderFirst).State = Excerpt(strings.TrimSpace(rest))
 			}
 		}
 	}
@@ -141,7 +146,7 @@ func (p *parser) templatedDomains(root *value) {
 	}
 	for _, v := range domains {
 		if v != nil && (tomltree.IsTemplate(v.Text) || v.Kind == tomltree.Placeholder && v.Key == "NODE_HOME_DOMAIN") {
-			p.fault(v, "placeholder", Fatal, v.Key+" is a template placeholder, and the quorum set depends on it", renderFirst)
+			p.fault(v, rule.Placeholder, Fatal, v.Key+" is a template placeholder, and the quorum set depends on it", renderFirst)
 		}
 	}
 }
@@ -154,36 +159,28 @@ func isPlaceholder(text string) bool {
 // NeedsRendering reports whether the quorum set depends on a template. What was read of it is then
 // no config, and only its placeholders are worth reporting.
 func (c *Config) NeedsRendering() bool {
-	return slices.ContainsFunc(c.Faults, func(f Fault) bool { return f.Rule == "placeholder" && f.Weight == Fatal })
+	return slices.ContainsFunc(c.Faults, func(f Fault) bool { return f.Rule == rule.Placeholder && f.Weight == Fatal })
 }
 
 // templatedMembers takes "${X}" in a manual set for a placeholder, and not for a $name.
-func (p *parser) templatedMembers(v *value) {
-	if v == nil {
-		return
-	}
-	if strings.HasPrefix(v.Text, "${") || strings.HasPrefix(v.Text, "{{") {
-		v.Kind, v.Text = tomltree.Placeholder, ""
-	}
-	for _, item := range v.Items {
-		p.templatedMembers(item)
+func templatedMembers(set *value) {
+	for v := range set.All() {
+		if strings.HasPrefix(v.Text, "${") || strings.HasPrefix(v.Text, "{{") {
+			v.Kind, v.Text = tomltree.Placeholder, ""
+		}
 	}
 }
 
 // linesOf returns the lines of some top-level options, or of all, ascending.
 func linesOf(root *value, options ...string) (lines []int) {
-	var walk func(v *value)
-	walk = func(v *value) {
-		if !isTemplateLine(v) {
-			lines = append(lines, v.Line)
+	for _, option := range root.Items {
+		if len(options) > 0 && !slices.Contains(options, strings.ToUpper(option.Key)) {
+			continue
 		}
-		for _, item := range v.Items {
-			walk(item)
-		}
-	}
-	for _, v := range root.Items {
-		if len(options) == 0 || slices.Contains(options, strings.ToUpper(v.Key)) {
-			walk(v)
+		for v := range option.All() {
+			if !isTemplateLine(v) {
+				lines = append(lines, v.Line)
+			}
 		}
 	}
 	slices.Sort(lines)
@@ -191,15 +188,6 @@ func linesOf(root *value, options ...string) (lines []int) {
 }
 
 func isTemplateLine(v *value) bool { return v.Key == "" && v.Kind == tomltree.Placeholder }
-
-func dropLines(v *value, lines map[int]bool) {
-	if v.Kind == tomltree.Table {
-		v.Items = slices.DeleteFunc(v.Items, func(item *value) bool { return isTemplateLine(item) && lines[item.Line] })
-	}
-	for _, item := range v.Items {
-		dropLines(item, lines)
-	}
-}
 
 // dropSilent takes out the lines that only hold a template's comments or assignments.
 func dropSilent(root *value, text string) {
@@ -213,25 +201,35 @@ func dropSilent(root *value, text string) {
 			silent[n] = true
 		}
 	}
-	dropLines(root, silent)
+	for v := range root.All() {
+		if v.Kind == tomltree.Table {
+			v.Items = slices.DeleteFunc(v.Items, func(item *value) bool { return isTemplateLine(item) && silent[item.Line] })
+		}
+	}
 }
 
 // templateLine judges a placeholder that stands for whole lines. Among the
 // quorum tables, or by its name, it most likely adds to them.
 func (p *parser) templateLine(v *value) {
 	if len(p.Faults) >= maxFaults {
-		p.fault(v, "placeholder", Fatal, "the template has too many placeholders to judge", renderFirst)
+		p.fault(v, rule.Placeholder, Fatal, "the template has too many placeholders to judge", renderFirst)
 		return
 	}
 	line := p.line(v.Line)
+	weight, fix := Fatal, renderFirst
+	var message string
 	switch {
 	case v.Line > p.tableLines[0] && v.Line < p.tableLines[1]:
-		p.fault(v, "placeholder", Fatal, "this line is a template placeholder among the quorum tables, so it may add validators", renderFirst)
+		message = "this line is a template placeholder among the quorum tables, so it may add validators"
 	case v.Text == tomltree.Skipped:
-		p.fault(v, "placeholder", Doubt, "the block that starts here is TOML only once it is rendered, and was taken to add nothing to the quorum set", renderFirst+" if it does")
+		message = "the block that starts here is TOML only once it is rendered, and was taken to add nothing to the quorum set"
+		weight, fix = Doubt, renderFirst+" if it does"
 	case container.MentionsQuorum(line):
-		p.fault(v, "placeholder", Fatal, "this line is a template placeholder that, by its name, adds to the quorum configuration", renderFirst)
+		message = "this line is a template placeholder that, by its name, adds to the quorum configuration"
 	default:
-		p.fault(v, "placeholder", Doubt, "this line is a template placeholder, and was taken to add nothing to the quorum set", "fill it in first if it does")
+		message = "this line is a template placeholder, and was taken to add nothing to the quorum set"
+		weight, fix = Doubt, "fill it in first if it does"
 	}
+	// The line belongs to no table in particular, so it is its own subject.
+	p.fault(v, rule.Placeholder, weight, message, fix).Subject = Excerpt(strings.TrimSpace(line))
 }

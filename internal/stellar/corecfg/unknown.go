@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/spelling"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // quorumOptions are the top-level options on which the quorum set depends.
@@ -23,21 +24,21 @@ func (p *parser) unknownOption(v *value) {
 	case v.Key == "":
 		p.templateLine(v)
 	case IsOption(upper):
-		p.fault(v, "unknown-field", fatalIf(slices.Contains(quorumOptions(), upper)), v.Key+" is not in upper case", "write "+upper)
+		p.fault(v, rule.UnknownField, fatalIf(slices.Contains(quorumOptions(), upper)), v.Key+" is not in upper case", "write "+upper)
 	case holdsQuorum(v, 0):
 		fix := "put it below [QUORUM_SET], [[VALIDATORS]] or [[HOME_DOMAINS]]"
 		if near != "" {
 			fix = "write " + near
 		}
-		p.fault(v, "unknown-field", Fatal, v.Key+" looks like part of the quorum set, but is no top-level option", fix)
+		p.fault(v, rule.UnknownField, Fatal, v.Key+" looks like part of the quorum set, but is no top-level option", fix)
 	case near != "":
-		p.fault(v, "unknown-option", Doubt, v.Key+" is not a known option, so it was ignored", "did you mean "+near+"?")
+		p.fault(v, rule.UnknownOption, Doubt, v.Key+" is not a known option, so it was ignored", "did you mean "+near+"?")
 	case inTestBuildsOnly(v.Key):
 		p.SkipChecks = p.SkipChecks || v.Key == skipChecks && v.Int == 1
-		p.aside(v, "unknown-option", v.Key+" exists only in test builds of stellar-core, and a release refuses it", "remove it, unless you run such a build")
+		p.aside(v, rule.UnknownOption, v.Key+" exists only in test builds of stellar-core, and a release refuses it", "remove it, unless you run such a build")
 	case len(p.Faults) < maxFaults:
 		fix := didYouMean(v.Key, slices.Sorted(maps.Keys(optionTypes())), "remove it, unless you run a version or a fork that has it")
-		p.aside(v, "unknown-option", v.Key+" is not an option of "+Release+", which refuses it", fix)
+		p.aside(v, rule.UnknownOption, v.Key+" is not an option of "+Release+", which refuses it", fix)
 	}
 }
 
@@ -67,5 +68,5 @@ func (p *parser) unknownField(v *value, where string, weight Weight, fields []st
 		message = fmt.Sprintf("%s follows a table header, so it lands inside %s", v.Key, where)
 		fix = "move it above the first table"
 	}
-	p.fault(v, "unknown-field", weight, message, fix)
+	p.fault(v, rule.UnknownField, weight, message, fix)
 }

@@ -6,7 +6,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -20,11 +22,11 @@ func (p *parser) tables(v *value) (entries []*value) {
 		if v.Key == "VALIDATORS" && v.Kind == tomltree.Array {
 			fix = "put a list of keys below a [QUORUM_SET] header"
 		}
-		p.fault(v, "wrong-type", Fatal, v.Key+" is not a list of tables", fix)
+		p.fault(v, rule.WrongType, Fatal, v.Key+" is not a list of tables", fix)
 		return nil
 	}
 	if len(v.Items) == 0 {
-		p.fault(v, "wrong-type", Refusal, v.Key+" is an empty list, not a list of tables", "remove the line")
+		p.fault(v, rule.WrongType, Refusal, v.Key+" is an empty list, not a list of tables", "remove the line")
 	}
 	for _, entry := range v.Items {
 		if p.is(entry, tomltree.Table, Fatal) {
@@ -37,7 +39,7 @@ func (p *parser) tables(v *value) (entries []*value) {
 func (p *parser) required(entry *value, table, field string, weight Weight) string {
 	v := entry.Get(field)
 	if v == nil || v.Kind == tomltree.String && v.Text == "" {
-		p.fault(entry, "missing-field", weight, fmt.Sprintf("this [[%s]] entry has no %s", table, field), "add "+field+`="..."`)
+		p.fault(entry, rule.MissingField, weight, fmt.Sprintf("this [[%s]] entry has no %s", table, field), "add "+field+`="..."`).State = field
 	}
 	return p.text(v, weight)
 }
@@ -58,10 +60,12 @@ func (p *parser) quality(v *value) quorum.Quality {
 	}
 	q, ok := ParseQuality(v.Text)
 	if !ok {
-		p.fault(v, "bad-quality", Fatal, fmt.Sprintf("QUALITY %q is unknown", v.Text), "choose CRITICAL, HIGH, MEDIUM or LOW")
+		p.fault(v, rule.BadQuality, Fatal, fmt.Sprintf("QUALITY %q is unknown", v.Text),
+			"choose CRITICAL, HIGH, MEDIUM or LOW").State = Excerpt(v.Text)
 	} else if v.Text != q.String() {
-		p.fault(v, "bad-quality", Refusal, fmt.Sprintf("QUALITY %q is not spelt exactly", v.Text), fmt.Sprintf("write %q", q))
-		p.rightly(strconv.Quote(q.String()))
+		f := p.fault(v, rule.BadQuality, Refusal, fmt.Sprintf("QUALITY %q is not spelt exactly", v.Text), fmt.Sprintf("write %q", q))
+		f.State = Excerpt(v.Text)
+		f.mendWith(strconv.Quote(q.String()))
 	}
 	return q
 }
@@ -74,9 +78,8 @@ func (p *parser) domain(entry *value) {
 	}
 	quality := p.quality(entry.Get("QUALITY"))
 	if first, twice := p.Domains[name]; twice {
-		p.fault(entry, "duplicate-domain", fatalIf(first.Quality != quality),
-			fmt.Sprintf("home domain %q is already listed on line %d", name, first.Line), "remove one of the two entries")
-		p.rightly("")
+		message := cite.Line(fmt.Sprintf("home domain %q is already listed on ", name), first.Line, "")
+		p.citing(entry, rule.DuplicateDomain, fatalIf(first.Quality != quality), message, "remove one of the two entries").mendWith("")
 	} else if name != "" {
 		p.Domains[name] = Domain{quality, entry.Line}
 	}
@@ -120,13 +123,12 @@ func (p *parser) validator(entry *value) {
 	who := cmp.Or(v.Name, "this validator")
 	switch {
 	case listed && own != nil:
-		p.fault(own, "bad-quality", fatalIf(v.Quality != domain.Quality),
-			fmt.Sprintf("%s has a QUALITY, and so has its home domain on line %d", who, domain.Line), "remove this one")
-		p.rightly("")
+		message := cite.Line(who+" has a QUALITY, and so has its home domain on ", domain.Line, "")
+		p.citing(own, rule.BadQuality, fatalIf(v.Quality != domain.Quality), message, "remove this one").mendWith("")
 	case !listed && own == nil && v.HomeDomain != "":
-		p.fault(entry, "bad-quality", Fatal,
+		p.fault(entry, rule.BadQuality, Fatal,
 			fmt.Sprintf("%s has no QUALITY, and its home domain %q is not in [[HOME_DOMAINS]]", who, v.HomeDomain),
-			"spell the domain exactly as there, or add an entry for it")
+			"spell the domain exactly as there, or add an entry for it").State = Excerpt(v.HomeDomain)
 	}
 	v.Quality = cmp.Or(domain.Quality, v.Quality)
 	p.Validators = append(p.Validators, v)

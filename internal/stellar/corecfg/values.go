@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // fits reports whether stellar-core takes an option's value. Anything else is a fault.
@@ -45,9 +46,10 @@ func (p *parser) inRange(v *value, t optionType) bool {
 		ok, fix = n == 0 || n >= 102, "give 0, or at least 102"
 	}
 	if !ok {
-		p.refuse(v, fmt.Sprintf("%s is %d", v.Key, v.Int), fix)
+		p.refuse(v, fmt.Sprintf("%s is %d", v.Key, v.Int), fix).State = fmt.Sprint(v.Int)
 	} else if n != v.Int {
-		p.aside(v, "bad-value", fmt.Sprintf("%s is %d, which stellar-core cuts to %d bits and reads as %d", v.Key, v.Int, t.bits, n), fix)
+		message := fmt.Sprintf("%s is %d, which stellar-core cuts to %d bits and reads as %d", v.Key, v.Int, t.bits, n)
+		p.aside(v, rule.BadValue, message, fix).State = fmt.Sprint(v.Int)
 	}
 	return ok
 }
@@ -63,9 +65,9 @@ func (p *parser) rate(v *value) {
 		}
 	}
 	if damping := v.Key == "FLOOD_ARB_TX_DAMPING_FACTOR"; damping && (rate <= 0 || rate > 1) {
-		p.refuse(v, fmt.Sprintf("%s is %v", v.Key, rate), "give a number above 0 and at most 1")
+		p.refuse(v, fmt.Sprintf("%s is %v", v.Key, rate), "give a number above 0 and at most 1").State = fmt.Sprint(rate)
 	} else if rate <= 0 {
-		p.refuse(v, fmt.Sprintf("%s is %v", v.Key, rate), "give a number above 0")
+		p.refuse(v, fmt.Sprintf("%s is %v", v.Key, rate), "give a number above 0").State = fmt.Sprint(rate)
 	}
 }
 
@@ -77,8 +79,8 @@ func (p *parser) bareValue(line int) string {
 }
 
 // refuse notes a value with which stellar-core does not start.
-func (p *parser) refuse(v *value, what, fix string) {
-	p.fault(v, "bad-value", Refusal, what+"; "+Release+" refuses that", fix)
+func (p *parser) refuse(v *value, what, fix string) *Fault {
+	return p.fault(v, rule.BadValue, Refusal, what+"; "+Release+" refuses that", fix)
 }
 
 // form checks the strings that stellar-core takes apart. DATABASE may hold a password, so none is quoted.

@@ -3,6 +3,7 @@ package dialect
 import (
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/tomltree"
 )
 
@@ -19,18 +20,19 @@ func Bytes(raw, text string) (problems []Problem) {
 	if stray >= 0 {
 		p := Problem{
 			Line:  strings.Count(body[:stray], "\n") + 1,
-			Cause: "this line ends in a carriage return alone, which stellar-core does not take for the end of a line",
+			Cause: cite.Plain("this line ends in a carriage return alone, which stellar-core does not take for the end of a line"),
 			Fix:   "save the file with LF or CRLF line ends",
 		}
 		if strings.HasPrefix(body[stray:], "\r\r\n") {
-			p.Cause = "this line ends in two carriage returns and a line feed, which stellar-core cannot read"
+			p.Cause = cite.Plain("this line ends in two carriage returns and a line feed, which stellar-core cannot read")
 		}
 		problems = append(problems, p)
 	}
 	if len(body) < len(raw) && !endsInComment {
-		p := Problem{Line: strings.Count(text, "\n") + 1, Cause: "the file ends in NUL bytes, which stellar-core cannot read", Fix: "remove the bytes after the last line"}
+		p := Problem{Line: strings.Count(text, "\n") + 1, Fix: "remove the bytes after the last line"}
+		p.Cause = cite.Plain("the file ends in NUL bytes, which stellar-core cannot read")
 		if raw[len(body)] != 0 {
-			p.Cause = "the file ends in Ctrl-Z, the end-of-file mark of DOS, which stellar-core cannot read"
+			p.Cause = cite.Plain("the file ends in Ctrl-Z, the end-of-file mark of DOS, which stellar-core cannot read")
 		}
 		problems = append(problems, p)
 	}

@@ -7,12 +7,15 @@ package dialect
 import (
 	"slices"
 	"strings"
+
+	"github.com/quorate/quorate/internal/base/cite"
 )
 
 // A Problem is a place at which stellar-core's parser stops. It never quotes a value.
 type Problem struct {
-	Line       int
-	Cause, Fix string
+	Line  int
+	Cause cite.Text
+	Fix   string
 
 	since int // the first line on which it depends
 }
@@ -30,7 +33,8 @@ func Syntax(text string) []Problem {
 	slices.Sort(s.templated)
 	// The grammar knows no templates, so in one it cannot tell why it lost its way.
 	if len(s.templated) == 0 && s.lostAt > 0 {
-		s.problems = append(s.problems, Problem{Line: s.lostAt, Cause: "stellar-core's TOML parser cannot read this line", Fix: `write it as NAME=value or [NAME], with other characters in quotes`})
+		cause := cite.Plain("stellar-core's TOML parser cannot read this line")
+		s.problems = append(s.problems, Problem{Line: s.lostAt, Cause: cause, Fix: `write it as NAME=value or [NAME], with other characters in quotes`})
 	}
 	problems := slices.DeleteFunc(s.problems, func(p Problem) bool {
 		i, _ := slices.BinarySearch(s.templated, p.since)

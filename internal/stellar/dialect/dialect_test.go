@@ -84,7 +84,7 @@ func FuzzDialect(f *testing.F) {
 	f.Add("# a\rb=1\r\r\n\x1a")
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, p := range append(Syntax(text), Bytes(text, text)...) {
-			if p.Line < 1 || p.Line > strings.Count(text, "\n")+1 || p.Cause == "" || p.Fix == "" {
+			if p.Line < 1 || p.Line > strings.Count(text, "\n")+1 || p.Cause.String() == "" || p.Fix == "" {
 				t.Fatalf("%+v", p)
 			}
 		}

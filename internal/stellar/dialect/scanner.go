@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/tomltree"
 )
 
@@ -40,7 +41,9 @@ func (t *table) child(name string, line int) *table {
 	return t.set(name, &table{line: line})
 }
 
-func (s *scanner) refuse(since int, cause, fix string) {
+func (s *scanner) refuse(since int, cause, fix string) { s.refuseCiting(since, cite.Plain(cause), fix) }
+
+func (s *scanner) refuseCiting(since int, cause cite.Text, fix string) {
 	if n := len(s.problems); n < maxProblems && (n == 0 || s.problems[n-1].Line != s.line) {
 		s.problems = append(s.problems, Problem{s.line, cause, fix, since})
 	}
@@ -154,7 +157,8 @@ func (s *scanner) header(root *table) (*table, bool) {
 		return parent.set(name, &table{line: s.line, inList: true}), true
 	}
 	if old := parent.fields[name]; old != nil && len(old.fields) == 0 {
-		s.refuse(old.line, "this table is already opened on line "+strconv.Itoa(old.line)+", and stellar-core does not open an empty table twice", "remove the first of the two")
+		cause := cite.Line("this table is already opened on ", old.line, ", and stellar-core does not open an empty table twice")
+		s.refuseCiting(old.line, cause, "remove the first of the two")
 	}
 	return parent.child(name, s.line), true
 }

@@ -9,9 +9,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/internal/base/tomltree"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 )
 
@@ -22,9 +24,6 @@ type checker struct {
 	lines  map[[2]string]int // where each field first has each value
 }
 
-// maxFaults bounds the report on a file that is wrong throughout.
-const maxFaults = 1000
-
 // maxSize is SEP-1's limit of 100 KB, as the SDKs count it.
 const maxSize = 100 * 1024
 
@@ -33,12 +32,10 @@ func Check(root *value, size int) []corecfg.Fault {
 	c := &checker{lines: map[[2]string]int{}}
 	if size > maxSize {
 		message := fmt.Sprintf("the file has %d bytes, and SEP-1 allows 100 KB, so clients may not read it", size)
-		c.fault(&value{}, "sep1", corecfg.Doubt, message, "shorten it; an entry of [[CURRENCIES]] can link to a file of its own")
+		c.fault(&value{}, rule.SEP1, corecfg.Doubt, message, "shorten it; an entry of [[CURRENCIES]] can link to a file of its own").Subject = "file"
 	}
 	if v := root.Get("NETWORK_PASSPHRASE"); v != nil {
-		if f, near := corecfg.NearMiss(v.Text); near {
-			c.fault(v, f.Rule, f.Weight, f.Message, f.Fix)
-		}
+		corecfg.CheckPassphrase(&c.faults, v, v.Text)
 	}
 	c.seeds(root)
 	if list := root.Get("VALIDATORS"); c.is(list, tomltree.Array) {
@@ -63,10 +60,13 @@ func Check(root *value, size int) []corecfg.Fault {
 	return c.faults
 }
 
-func (c *checker) fault(at *value, rule string, weight corecfg.Weight, message, fix string) {
-	if n := len(c.faults); n < maxFaults || weight == corecfg.Fatal && c.faults[n-1].Weight != corecfg.Fatal {
-		c.faults = append(c.faults, corecfg.Fault{Rule: rule, Weight: weight, Line: at.Line, Column: at.Column, Message: message, Fix: fix})
-	}
+func (c *checker) fault(at *value, r *rule.Rule, weight corecfg.Weight, message, fix string) *corecfg.Fault {
+	return corecfg.AddFault(&c.faults, at, r, weight, cite.Plain(message), fix)
+}
+
+// malformed notes a field that has the wrong form.
+func (c *checker) malformed(v *value, weight corecfg.Weight, message, fix string) {
+	c.fault(v, rule.SEP1, weight, message, fix).State = corecfg.Excerpt(v.Text)
 }
 
 // is reports whether v is there and of the given kind. Another kind is a fault.
@@ -76,18 +76,18 @@ func (c *checker) is(v *value, kind tomltree.Kind) bool {
 		if v.Key == "VALIDATORS" {
 			fix = "head each entry with [[VALIDATORS]], in double brackets"
 		}
-		c.fault(v, "wrong-type", corecfg.Fatal, fmt.Sprintf("%s is %s, not %s", cmp.Or(v.Key, "this entry"), v.Kind, kind), fix)
+		c.fault(v, rule.WrongType, corecfg.Fatal, fmt.Sprintf("%s is %s, not %s", cmp.Or(v.Key, "this entry"), v.Kind, kind), fix)
 	}
 	return v != nil && v.Kind == kind
 }
 
 // seeds looks everywhere, since the whole file is public. A PUBLIC_KEY has its own check.
-func (c *checker) seeds(v *value) {
-	if v.SeedKey != "" && v.Key != "PUBLIC_KEY" {
-		c.fault(v, "bad-key", corecfg.Refusal, "this is a secret seed, in a file that is meant to be public", "remove it, and replace the seed if the file was published")
-	}
-	for _, item := range v.Items {
-		c.seeds(item)
+func (c *checker) seeds(root *value) {
+	for v := range root.All() {
+		if v.SeedKey != "" && v.Key != "PUBLIC_KEY" {
+			c.fault(v, rule.BadKey, corecfg.Refusal, "this is a secret seed, in a file that is meant to be public",
+				"remove it, and replace the seed if the file was published").State = v.SeedKey
+		}
 	}
 }
 
@@ -101,42 +101,43 @@ func (c *checker) validator(entry *value) {
 		}
 	}
 	if entry.Get("PUBLIC_KEY") == nil {
-		c.fault(entry, "missing-field", corecfg.Doubt, "this [[VALIDATORS]] entry has no PUBLIC_KEY, so it names no node", `add PUBLIC_KEY="G..."`)
+		c.fault(entry, rule.MissingField, corecfg.Doubt, "this [[VALIDATORS]] entry has no PUBLIC_KEY, so it names no node",
+			`add PUBLIC_KEY="G..."`).State = "PUBLIC_KEY"
 	}
 }
 
 // unknownField lets extensions through, but not a slip or a config's name for a field.
 func (c *checker) unknownField(v *value, fields []string) {
 	if meant := cmp.Or(map[string]string{"ADDRESS": "HOST", "NAME": "ALIAS"}[v.Key], spelling.Closest(v.Key, fields)); meant != "" {
-		c.fault(v, "unknown-field", corecfg.Doubt, "SEP-1 has no field "+v.Key+" for a validator, so readers pass it over", "write "+meant)
+		c.fault(v, rule.UnknownField, corecfg.Doubt, "SEP-1 has no field "+v.Key+" for a validator, so readers pass it over", "write "+meant)
 	}
 }
 
 func (c *checker) field(v *value) {
 	switch v.Key {
 	case "PUBLIC_KEY":
-		c.once(v, c.key(v, v.Text), "duplicate-key", corecfg.Fatal)
+		c.once(v, c.key(v, v.Text), rule.DuplicateKey, corecfg.Fatal)
 	case "ALIAS":
 		if n := len(v.Text); n < 2 || n > 16 || strings.Trim(v.Text, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" {
-			c.fault(v, "sep1", corecfg.Doubt, fmt.Sprintf("ALIAS %q is not 2 to 16 lower-case letters, digits and hyphens", v.Text), "shorten or respell it; DISPLAY_NAME takes any text")
+			c.malformed(v, corecfg.Doubt, fmt.Sprintf("ALIAS %q is not 2 to 16 lower-case letters, digits and hyphens", v.Text), "shorten or respell it; DISPLAY_NAME takes any text")
 		}
-		c.once(v, v.Text, "duplicate-name", corecfg.Doubt)
+		c.once(v, v.Text, rule.DuplicateName, corecfg.Doubt)
 	case "HOST":
 		peer := Peer(v.Text)
 		if peer == "" {
-			c.fault(v, "sep1", corecfg.Doubt, "HOST is not a domain or an IP address with a port", "write it as in core.example.org:11625")
+			c.malformed(v, corecfg.Doubt, "HOST is not a domain or an IP address with a port", "write it as in core.example.org:11625")
 		} else if !corecfg.Dials(v.Text) {
-			c.fault(v, "sep1", corecfg.Doubt, "HOST has a form that "+corecfg.Release+" never dials", corecfg.AddressForm)
+			c.malformed(v, corecfg.Doubt, "HOST has a form that "+corecfg.Release+" never dials", corecfg.AddressForm)
 		} else if _, _, err := net.SplitHostPort(v.Text); err != nil {
-			c.fault(v, "sep1", corecfg.Remark, "HOST has no port, which SEP-1 asks for", "add :11625 if the node uses the default")
+			c.malformed(v, corecfg.Remark, "HOST has no port, which SEP-1 asks for", "add :11625 if the node uses the default")
 		}
-		c.once(v, peer, "shared-address", corecfg.Doubt)
+		c.once(v, peer, rule.SharedAddress, corecfg.Doubt)
 	case "HISTORY":
 		archive := corecfg.ExactArchive(v.Text)
 		if scheme, rest, _ := strings.Cut(v.Text, "://"); scheme == "" || rest == "" || strings.ContainsAny(v.Text, " \t{") {
-			c.fault(v, "sep1", corecfg.Doubt, "HISTORY is not a plain URL", "give the archive's root, as in https://history.example.org/core-1/")
+			c.malformed(v, corecfg.Doubt, "HISTORY is not a plain URL", "give the archive's root, as in https://history.example.org/core-1/")
 		}
-		c.once(v, spelling.Archive(archive), "shared-history", corecfg.Doubt)
+		c.once(v, spelling.Archive(archive), rule.SharedHistory, corecfg.Doubt)
 	}
 }
 
@@ -145,19 +146,20 @@ func (c *checker) key(at *value, text string) string {
 	key, err := keytext.Key(strings.TrimSpace(text))
 	if err != nil {
 		message, fix, _ := strings.Cut(err.Error(), "; ")
-		c.fault(at, "bad-key", corecfg.Fatal, message, cmp.Or(fix, "copy the key again from the node"))
+		c.fault(at, rule.BadKey, corecfg.Fatal, message, cmp.Or(fix, "copy the key again from the node")).State = corecfg.Excerpt(text)
 		return ""
 	}
 	if key != text {
-		c.fault(at, "bad-key", corecfg.Refusal, "this key has lower-case letters or spaces around it", "write "+key)
+		c.fault(at, rule.BadKey, corecfg.Refusal, "this key has lower-case letters or spaces around it", "write "+key)
 	}
 	return key
 }
 
 // once reports a field that has the value of an earlier entry's.
-func (c *checker) once(v *value, text, rule string, weight corecfg.Weight) {
+func (c *checker) once(v *value, text string, r *rule.Rule, weight corecfg.Weight) {
 	if first, seen := c.lines[[2]string{v.Key, text}]; seen {
-		c.fault(v, rule, weight, fmt.Sprintf("this %s is listed twice, first on line %d", v.Key, first), "give each validator its own")
+		message := cite.Line("this "+v.Key+" is listed twice, first on ", first, "")
+		corecfg.AddFault(&c.faults, v, r, weight, message, "give each validator its own").State = corecfg.Excerpt(text)
 	} else if text != "" {
 		c.lines[[2]string{v.Key, text}] = v.Line
 	}

@@ -64,15 +64,13 @@ func (f *convertFlags) target() (format.Format, error) {
 		return to, fmt.Errorf("--to: %w", err)
 	case !slices.Contains(writable, string(to)):
 		return to, errors.New("--to needs a format that can be written: " + cli.Either(writable) + cli.Suggest(f.to, writable))
-	case !isXDR(to) && (f.hash || f.encoding != ""):
+	case !to.IsXDR() && (f.hash || f.encoding != ""):
 		return to, errors.New("--encoding and --hash go with draft-xdr and live-xdr")
 	case f.node != "" && !to.OneSet():
 		return to, fmt.Errorf("%s holds a whole network, so --node does not apply; --from keeps what one node trusts", to)
 	}
 	return to, nil
 }
-
-func isXDR(f format.Format) bool { return f == format.DraftXDR || f == format.LiveXDR }
 
 func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 	to, err := f.target()
@@ -117,7 +115,7 @@ func (f *convertFlags) encode(to format.Format, data []byte) []byte {
 		data = sum[:]
 	}
 	switch {
-	case !isXDR(to) || f.encoding == "binary":
+	case !to.IsXDR() || f.encoding == "binary":
 		return data
 	case f.encoding == "hex":
 		return append(hex.AppendEncode(nil, data), '\n')

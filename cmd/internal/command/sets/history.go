@@ -10,7 +10,6 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
-	"github.com/quorate/quorate/quorum/load"
 )
 
 // history writes the fewest archives that a quorum relies on.
@@ -40,7 +39,7 @@ func (p printer) history(s render.Subject, r analyze.Result) {
 
 // NewHistory returns the history command.
 func NewHistory() *cobra.Command {
-	f := cli.QuestionFlags{Files: cli.InputFlags{Fields: []string{load.ArchiveBroken}}}
+	var f cli.QuestionFlags
 	cmd := &cobra.Command{
 		Use:   "history [FILE...]",
 		Short: "How few lost archives can leave a quorum without history?",

@@ -77,6 +77,7 @@ type Entry struct {
 	Fault   string // why an output cannot be used, as the end of a sentence
 	Foreign int    // lines amid an output that could not be told from its own by their prefix
 
+	cited int       // Line as a message gives it
 	order time.Time // Time, or else that of the entry before
 	lines []int     // where each line of Text stands in the log
 }
@@ -103,13 +104,13 @@ func (e *Entry) LineOf(n int) int {
 // Place says where and when the entry was logged.
 func (e *Entry) Place() string {
 	if e.Time.IsZero() {
-		return fmt.Sprint("line ", e.Line)
+		return fmt.Sprint("line ", e.cited)
 	}
 	layout := time.DateTime
 	if e.Time.Location() != time.UTC {
 		layout += " -07:00"
 	}
-	return fmt.Sprintf("line %d (%s)", e.Line, e.Time.Format(layout))
+	return fmt.Sprintf("line %d (%s)", e.cited, e.Time.Format(layout))
 }
 
 // An Error is a fault at a line of the log.

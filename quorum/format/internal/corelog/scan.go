@@ -11,6 +11,8 @@ import (
 
 // A scanner turns lines into entries.
 type scanner struct {
+	cite func(line int) int
+
 	log     *Log
 	roster  roster
 	open    []*block
@@ -20,9 +22,9 @@ type scanner struct {
 }
 
 // Scan reads a log to its end. It returns an [*Error] for a log of several nodes, or
-// the reader's error.
-func Scan(r io.Reader) (*Log, error) {
-	s := &scanner{log: &Log{}, roster: roster{sources: map[string]*service{}}}
+// the reader's error. cite gives the number by which a message calls a line.
+func Scan(r io.Reader, cite func(line int) int) (*Log, error) {
+	s := &scanner{cite: cite, log: &Log{}, roster: roster{sources: map[string]*service{}}}
 	err := eachPiece(r, func(p piece) bool {
 		if other := s.line(p); p.gap && !other {
 			s.damage(p.line)
@@ -104,7 +106,7 @@ func (s *scanner) record(r *record, line int) (other bool) {
 // damage spoils the open outputs, since a part of one may be missing at this line.
 func (s *scanner) damage(line int) {
 	for len(s.open) > 0 {
-		s.finish(s.open[0], fmt.Sprint("breaks off at line ", line))
+		s.finish(s.open[0], fmt.Sprint("breaks off at line ", s.cite(line)))
 	}
 }
 
@@ -148,7 +150,7 @@ func (s *scanner) message(r *record, h header, line int) {
 }
 
 func (s *scanner) entry(kind Kind, line int, stamp string) *Entry {
-	e := &Entry{Kind: kind, Line: line, Time: parseTime(stamp)}
+	e := &Entry{Kind: kind, Line: line, cited: s.cite(line), Time: parseTime(stamp)}
 	if !e.Time.IsZero() {
 		// Threads log a little out of order, which is no reason to reorder them.
 		if back := s.clock.Sub(e.Time); back > time.Second && s.log.Backwards == 0 {
@@ -256,7 +258,7 @@ func (s *scanner) continues(r *record, line int) (taken, other bool) {
 			s.extend(b, text, line)
 			return true, false
 		case hidesMember(text):
-			s.finish(b, fmt.Sprint("breaks off at line ", line))
+			s.finish(b, fmt.Sprint("breaks off at line ", s.cite(line)))
 			return true, false
 		}
 		b.Foreign++
