@@ -4,9 +4,13 @@ package main
 
 import (
 	"os"
+	"time"
 
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/command"
 )
 
-func main() { os.Exit(cli.Main(command.RootFor(os.Args[1:]))) }
+func main() {
+	p := cli.Process{Args: os.Args[1:], Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Now: time.Now}
+	os.Exit(cli.Main(command.RootFor(p.Args), p))
+}

@@ -145,5 +145,10 @@ var (
 	LintElsewhere = add("lint-elsewhere", Note, Audit, "Quorum sets outside the core have lint findings.")
 )
 
+// Reported lists the rules that pass on a node's own report.
+var Reported = []*Rule{
+	ReportedSplit, ReportedDisagreement, ReportedBlocked, ReportedLoss, ReportedDead, ReportedUnvalidated, ReportedLate, ReportedCritical,
+}
+
 // Unreadable stands for an input that could not be read, where a target needs a rule for that. No check finds it.
 var Unreadable = &Rule{Name: "unreadable", Severity: Error}

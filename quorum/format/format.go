@@ -171,7 +171,9 @@ func (s *source) documents(r io.Reader) (_ []*Document, err error) {
 		return nil, failure
 	}
 	if s.parts == nil {
-		if doc.Name, s.parts = s.name, []*Document{doc}; s.Part != "" {
+		doc.Name, s.parts = s.name, []*Document{doc}
+		corecfg.OriginOf(doc).Rewritable = doc.Format != CoreConfig && slices.Contains(Writable(), doc.Format)
+		if s.Part != "" {
 			s.warnf("the file holds no config inside it, so the name after the # was not used")
 		}
 	}

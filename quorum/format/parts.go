@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/quorate/quorate/internal/base/filearg"
 	"github.com/quorate/quorate/internal/base/tomltree"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/stellar/container"
@@ -98,7 +99,7 @@ func (s *source) choices(parts []*container.Part) string {
 	const most = 20
 	var names []string
 	for _, p := range parts[:min(len(parts), most)] {
-		names = append(names, fmt.Sprintf("%s#%s (line %d)", strings.TrimPrefix(s.name, "standard input"), p.Frame.Name, p.Frame.Line(1)))
+		names = append(names, fmt.Sprintf("%s#%s (line %d)", strings.TrimPrefix(s.name, filearg.StdinName), p.Frame.Name, p.Frame.Line(1)))
 	}
 	if len(parts) > most {
 		names = append(names, prose.Count(len(parts)-most, "other"))

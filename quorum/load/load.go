@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/quorate/quorate/internal/stellar/container"
+	"github.com/quorate/quorate/internal/base/filearg"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -63,7 +63,7 @@ type Situation struct {
 func Files(opts Options, paths ...string) (*Situation, error) {
 	docs := make([]*format.Document, len(paths))
 	for i, path := range paths {
-		path, part := container.Split(path)
+		path, part := filearg.Split(path)
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, err

@@ -9,9 +9,9 @@ import (
 	"github.com/quorate/quorate/cmd/internal/text"
 )
 
-// GitHub writes workflow commands, one to a line. Text from an input has no line end left
+// writeGitHub writes workflow commands, one to a line. Text from an input has no line end left
 // in it, so it cannot start another.
-func GitHub(w io.Writer, r *Run) error {
+func writeGitHub(w io.Writer, r *Run) error {
 	data := strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A")
 	property := strings.NewReplacer("%", "%25", ":", "%3A", ",", "%2C")
 	var out strings.Builder

@@ -14,9 +14,9 @@ import (
 
 type object = render.Object
 
-// SARIF writes a log in version 2.1.0 of that format. A run that is not complete is marked as
+// writeSARIF writes a log in version 2.1.0 of that format. A run that is not complete is marked as
 // one that did not succeed.
-func SARIF(w io.Writer, r *Run) error {
+func writeSARIF(w io.Writer, r *Run) error {
 	rules, results, doubts := []object{}, []object{}, []object{}
 	var used []string
 	all := audit.Rules()

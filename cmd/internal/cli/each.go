@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"encoding/csv"
 	"errors"
 	"runtime"
@@ -79,7 +80,10 @@ func (f *EachFlags) ForEach(cmd *cobra.Command, args, columns []string, ask file
 	var worst ExitCode
 	for result := range queue {
 		a := <-result
-		cmd.PrintErr(a.remarks)
+		Warn(cmd, a.warnings...)
+		if a.failure != "" {
+			complain(cmd, a.failure)
+		}
 		if err := errors.Join(write(a.JSON), Flush(cmd)); err != nil {
 			return err
 		}
@@ -90,42 +94,42 @@ func (f *EachFlags) ForEach(cmd *cobra.Command, args, columns []string, ask file
 	return worst.After(nil)
 }
 
-// A fileAnswer keeps what was said on standard error, so that it comes in order.
+// A fileAnswer keeps what is to be said on standard error, so that it comes in order.
 type fileAnswer struct {
 	Answer
-	remarks string
+	warnings []string
+	failure  string
 }
 
 // askFile turns an error into an answer, so that one bad file loses no other.
-func askFile(cmd *cobra.Command, file string, ask fileAsker) fileAnswer {
-	var warnings, remarks strings.Builder
+func askFile(cmd *cobra.Command, file string, ask fileAsker) (a fileAnswer) {
 	own := *cmd
-	own.SetErr(&warnings)
+	own.SetContext(context.WithValue(cmd.Context(), warningsKey{}, &a.warnings))
 	defer applyTimeout(&own)()
-	name := keytext.Hide(keytext.URL(file))
-	a, err := Answer{}, cmd.Context().Err()
+	err := cmd.Context().Err()
 	if err == nil {
-		a, err = ask(&own, file)
+		a.Answer, err = ask(&own, file)
 	}
-	for line := range strings.Lines(warnings.String()) {
-		if !strings.HasPrefix(line, warningPrefix+text.Safe(inputName(file))) {
-			line = warningPrefix + text.Safe(name) + ": " + strings.TrimPrefix(line, warningPrefix)
+	name := keytext.Hide(keytext.URL(file))
+	// Among many files every remark needs its file's name, and a reader's have it already.
+	named := func(message string) string {
+		if strings.HasPrefix(message, inputName(file)) {
+			return message
 		}
-		remarks.WriteString(line)
+		return text.Safe(name) + ": " + message
+	}
+	for i, warning := range a.warnings {
+		a.warnings[i] = named(warning)
 	}
 	switch {
 	case Stopped(err):
-		a = Answer{JSON: render.Object{render.Field("error", text.Lines(stopText(err)))}, Exit: ExitUndecided}
+		a.Answer = Answer{JSON: render.Object{render.Field("error", text.Lines(stopText(err)))}, Exit: ExitUndecided}
 	case err != nil:
-		message := text.Lines(err.Error())
-		a = Answer{JSON: render.Object{render.Field("error", message)}, Exit: exitUsage}
-		if !strings.HasPrefix(message, text.Safe(inputName(file))) {
-			message = text.Safe(name) + ": " + message
-		}
-		remarks.WriteString("quorate: " + message + "\n")
+		a.Answer = Answer{JSON: render.Object{render.Field("error", text.Lines(err.Error()))}, Exit: exitUsage}
+		a.failure = named(err.Error())
 	}
 	a.JSON = slices.Concat(render.Object{render.Field("file", name)}, a.JSON)
-	return fileAnswer{a, remarks.String()}
+	return a
 }
 
 func (f *QuestionFlags) askAlone(cmd *cobra.Command, file string, ask asker) (Answer, error) {

@@ -14,7 +14,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/fixtures"
-	"github.com/quorate/quorate/internal/stellar/container"
+	"github.com/quorate/quorate/internal/base/filearg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -131,7 +131,7 @@ func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Do
 		}
 		docs = append(docs, &format.Document{Name: f.Example, Nodes: net.Nodes()})
 	} else if len(files) == 0 {
-		if NothingPiped() {
+		if NothingPiped(cmd) {
 			return nil, fmt.Errorf("no input: give a FILE, pipe one in, or try '%s --example tier1'", cmd.CommandPath())
 		}
 		files = []string{"-"}
@@ -154,7 +154,7 @@ func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Do
 }
 
 func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) ([]*format.Document, error) {
-	file, part := container.Split(file)
+	file, part := filearg.Split(file)
 	name, r, err := OpenInput(ctx, cmd, file, f.fetchTimeout)
 	if err != nil {
 		return nil, err
@@ -169,19 +169,19 @@ func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) 
 }
 
 // NothingPiped reports whether standard input is a terminal, or closed.
-func NothingPiped() bool {
-	info, err := os.Stdin.Stat()
+func NothingPiped(cmd *cobra.Command) bool {
+	info, err := ProcessOf(cmd).Stdin.Stat()
 	return err != nil || info.Mode()&os.ModeCharDevice != 0
 }
 
 // PathOf returns the FILE of FILE#NAME.
 func PathOf(argument string) string {
-	file, _ := container.Split(argument)
+	file, _ := filearg.Split(argument)
 	return file
 }
 
 // documentName is the name of the document that an argument gives.
 func documentName(argument string) string {
-	file, part := container.Split(argument)
+	file, part := filearg.Split(argument)
 	return strings.TrimSuffix(inputName(file)+"#"+part, "#")
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/internal/base/filearg"
 	"github.com/quorate/quorate/internal/base/keytext"
 )
 
@@ -30,7 +31,7 @@ func IsURL(file string) bool {
 // not reach a report.
 func inputName(file string) string {
 	if file == "-" {
-		return "standard input"
+		return filearg.StdinName
 	}
 	return keytext.URL(file)
 }

@@ -13,12 +13,13 @@ import (
 // Outputs returns the writer of a command's files, which knows the command's inputs.
 func Outputs(cmd *cobra.Command) outfile.Writer {
 	w := outfile.Writer{Stdout: cmd.OutOrStdout()}
+	w.StdoutFile, _ = ProcessOf(cmd).Stdout.Stat() // a closed one is the same as no file
 	for _, arg := range cmd.Flags().Args() {
 		if info, err := os.Stat(PathOf(arg)); err == nil {
 			w.Inputs = append(w.Inputs, info)
 		}
 	}
-	if info, err := os.Stdin.Stat(); err == nil {
+	if info, err := ProcessOf(cmd).Stdin.Stat(); err == nil {
 		w.Inputs = append(w.Inputs, info)
 	}
 	return w

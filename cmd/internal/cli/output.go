@@ -2,6 +2,8 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"io"
 	"os"
 	"strings"
@@ -61,12 +63,17 @@ func Flush(cmd *cobra.Command) error {
 	return nil
 }
 
-const warningPrefix = "quorate: warning: "
+// warningsKey leads from a context to a *[]string that takes the warnings in place of standard error.
+type warningsKey struct{}
 
 // Warn writes remarks that are no part of the result.
 func Warn(cmd *cobra.Command, messages ...string) {
+	if held, ok := cmp.Or(cmd.Context(), context.Background()).Value(warningsKey{}).(*[]string); ok {
+		*held = append(*held, messages...)
+		return
+	}
 	for _, message := range messages {
-		text.NewWriter(cmd.ErrOrStderr()).Line("%s%s", warningPrefix, text.Safe(keytext.HideURLs(keytext.Hide(message))))
+		text.NewWriter(cmd.ErrOrStderr()).Line("quorate: warning: %s", text.Safe(keytext.HideURLs(keytext.Hide(message))))
 	}
 }
 

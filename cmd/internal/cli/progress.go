@@ -14,6 +14,7 @@ import (
 type Progress struct {
 	mu      sync.Mutex
 	timer   *time.Timer // nil when there is no terminal, or no more work
+	out     *os.File
 	known   string
 	visible bool
 }
@@ -22,10 +23,10 @@ const eraseLine = "\r\x1b[K"
 
 // StartProgress shows the line until Stop is called.
 func StartProgress(cmd *cobra.Command) *Progress {
-	p := &Progress{}
+	p := &Progress{out: ProcessOf(cmd).Stderr}
 	// A listing that streams to the terminal is its own sign of life.
 	streams := cmd.Flags().Changed("all") || cmd.Flags().Changed("dimacs")
-	if streams || !term.IsTerminal(int(os.Stderr.Fd())) || os.Getenv("TERM") == "dumb" {
+	if streams || !term.IsTerminal(int(p.out.Fd())) || os.Getenv("TERM") == "dumb" {
 		return p
 	}
 	start := time.Now()
@@ -35,7 +36,7 @@ func StartProgress(cmd *cobra.Command) *Progress {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		if p.timer != nil {
-			fmt.Fprintf(os.Stderr, "%s%s: %s%s (Ctrl-C stops)", eraseLine, cmd.Name(), time.Since(start).Truncate(time.Second), p.known)
+			fmt.Fprintf(p.out, "%s%s: %s%s (Ctrl-C stops)", eraseLine, cmd.Name(), time.Since(start).Truncate(time.Second), p.known)
 			p.visible = true
 			p.timer.Reset(250 * time.Millisecond)
 		}
@@ -60,7 +61,7 @@ func (p *Progress) Stop() {
 		p.timer.Stop()
 	}
 	if p.visible {
-		fmt.Fprint(os.Stderr, eraseLine)
+		fmt.Fprint(p.out, eraseLine)
 	}
 	p.timer, p.visible = nil, false
 }

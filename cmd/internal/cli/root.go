@@ -40,24 +40,27 @@ func (c ExitCode) After(printing error) error {
 }
 
 // Main runs the command that the process was given and returns its exit code.
-func Main(root *cobra.Command) int {
+func Main(root *cobra.Command, p Process) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// A signal asks for the bounds reached. A command that cannot answer, such as
 	// one whose output is blocked, ends all the same.
 	release := context.AfterFunc(ctx, func() {
 		time.Sleep(900 * time.Millisecond)
-		fmt.Fprintln(os.Stderr, "quorate:", stoppedMessage)
+		fmt.Fprintln(p.Stderr, "quorate:", stoppedMessage)
 		os.Exit(int(ExitUndecided))
 	})
 	defer release()
 
-	out := bufio.NewWriterSize(os.Stdout, 32<<10)
-	root.SetOut(onTerminal(out, os.Stdout))
-	root.SetErr(onTerminal(os.Stderr, os.Stderr))
-	cmd, err := root, refuseSeeds(os.Args[1:])
+	out := bufio.NewWriterSize(p.Stdout, 32<<10)
+	root.SetContext(context.WithValue(ctx, processKey{}, p))
+	root.SetArgs(p.Args)
+	root.SetIn(p.Stdin)
+	root.SetOut(onTerminal(out, p.Stdout))
+	root.SetErr(onTerminal(p.Stderr, p.Stderr))
+	cmd, err := root, refuseSeeds(p.Args)
 	if err == nil {
-		cmd, err = root.ExecuteContextC(ctx)
+		cmd, err = root.ExecuteC()
 	}
 	if flushErr := out.Flush(); flushErr != nil {
 		err = flushErr
@@ -71,7 +74,7 @@ func Main(root *cobra.Command) int {
 	case Stopped(err):
 		code, message = ExitUndecided, stopText(err)
 	default:
-		message = withoutCredentials(err.Error(), os.Args[1:])
+		message = withoutCredentials(err.Error(), p.Args)
 	}
 	complain(root, message)
 	if told := cmp.Or(tellTarget(cmd, err, message), out.Flush()); told != nil && told.Error() != err.Error() {

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/stellar/cfgtext"
-	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/internal/stellar/stored"
 	"github.com/quorate/quorate/quorum/format"
 )
 
@@ -66,7 +66,8 @@ func (w Writer) check(f File, content string) error {
 // lostSetting returns the first setting of a config that an output would not write back, or nil.
 func lostSetting(path, old, content string) *cfgtext.Setting {
 	first := cfgtext.FirstOption(old)
-	if first == nil || isNetwork(path) {
+	// The formats of networks have fields with the names of a config's options.
+	if first == nil || slices.ContainsFunc(read(path), func(d *format.Document) bool { return stored.IsNetwork(d) }) {
 		return nil
 	}
 	written, parts := map[string]bool{}, map[cfgtext.Part]bool{}
@@ -84,16 +85,6 @@ func lostSetting(path, old, content string) *cfgtext.Setting {
 		}
 	}
 	return nil
-}
-
-// isNetwork reports whether a file is a network in a format that we write, and nothing
-// more. Such formats have fields with the names of a config's options.
-func isNetwork(path string) bool {
-	docs := read(path)
-	if len(docs) != 1 || corecfg.Of(docs[0]) != nil || !slices.Contains(format.Writable(), docs[0].Format) {
-		return false
-	}
-	return corecfg.OriginOf(docs[0]).Frame == nil
 }
 
 // read returns the documents in a file, or nil if it is not one that we read.

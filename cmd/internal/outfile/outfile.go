@@ -51,8 +51,9 @@ func Bytes[T string | []byte](content T) func(io.Writer) error {
 
 // A Writer writes the outputs of one command.
 type Writer struct {
-	Inputs []fs.FileInfo // the files that the command reads
-	Stdout io.Writer     // where the path /dev/stdout leads, in order with what is printed
+	Inputs     []fs.FileInfo // the files that the command reads
+	Stdout     io.Writer     // where the path /dev/stdout leads, in order with what is printed
+	StdoutFile fs.FileInfo   // the file behind Stdout, or nil
 }
 
 // Write writes the files, all or none. Each is first made beside its place, and none is
@@ -142,7 +143,7 @@ func (w Writer) writeThrough(f File) error {
 	if err != nil {
 		return err
 	}
-	if out, err := os.Stdout.Stat(); err == nil && os.SameFile(info, out) && info.Mode()&fs.ModeDevice == 0 {
+	if os.SameFile(info, w.StdoutFile) && info.Mode()&fs.ModeDevice == 0 {
 		return f.Write(w.Stdout)
 	}
 	stream, err := os.OpenFile(f.Path, os.O_WRONLY|os.O_APPEND, 0)

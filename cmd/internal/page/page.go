@@ -25,7 +25,7 @@ type auditPage struct {
 	Outcome           audit.Outcome
 	Sources, Verdict  string
 	Details, Doubts   []string
-	Margins           [][]string
+	Margins           [][]render.MarginCell
 	Replayed          string
 	Totals            string
 	Findings, Repeats []render.FindingJSON
@@ -89,7 +89,7 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 	page.History, page.OwnSet, page.WhatIf = render.HistoryMargin(&a), printer{p}.ownSet(&a), printer{p}.whatIf(&a)
 	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
 	page.Replayed, page.Doubts = render.Diligence(a.Diligence)
-	page.Stories = slices.DeleteFunc(p.Stories(&a), func(s render.Story) bool { return s.Title == "Fork:" })
+	page.Stories = slices.DeleteFunc(p.Stories(&a), func(s render.Story) bool { return s.Title == render.ForkTitle })
 	shown, repeats := render.FoldRepeats(a.Findings)
 	page.Findings, page.Repeats = pageFindings(shown, sources), pageFindings(repeats, sources)
 	if a.Verdict != analyze.NoQuorum {

@@ -3,7 +3,6 @@ package page
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/cmd/internal/render"
@@ -41,24 +40,24 @@ func (page *auditPage) margins() markup {
 	if page.Margins == nil {
 		return ""
 	}
-	rows := repeated(page.Margins[1:], func(row []string) markup { return element("tr", texts(rowHead, row[0]), repeated(row[1:], marginCell)) })
-	return joined(texts("h2", "Margins"), headedTable("margins", texts(columnHead, page.Margins[0]...), rows), texts("p", page.History),
+	rows := repeated(page.Margins[1:], func(row []render.MarginCell) markup {
+		return element("tr", texts(rowHead, row[0].Text), repeated(row[1:], marginCell))
+	})
+	head := repeated(page.Margins[0], func(c render.MarginCell) markup { return element(columnHead, escaped(c.Text)) })
+	return joined(texts("h2", "Margins"), headedTable("margins", head, rows), texts("p", page.History),
 		texts(softText, "A halt needs nodes that stop, and a fork nodes that lie. A group fails as one. Higher is safer: 1 is a single point of failure, and 0 takes no failure at all."))
 }
 
-// marginCell takes text such as "6", "3 (now 1)" or "0 to 4", and colours it by its least figure.
-func marginCell(cell string) markup {
-	current, _, _ := strings.Cut(cell, " (was")
-	figures, tone := strings.FieldsFunc(current, func(r rune) bool { return r < '0' || r > '9' }), ""
-	if slices.Contains(figures, "0") {
-		tone = "fail"
-	} else if slices.Contains(figures, "1") {
-		tone = "warning"
+// marginCell colours a margin by its least figure.
+func marginCell(cell render.MarginCell) markup {
+	tone, content := "", escaped(cell.Text)
+	if cell.Least != nil {
+		tone = map[int]string{0: "fail", 1: "warning"}[*cell.Least]
 	}
-	if figure, aside, ok := strings.Cut(cell, " ("); ok {
-		return element("td"+class(tone), escaped(figure), " ", element("small", escaped("("+aside)))
+	if cell.Aside != "" {
+		content += " " + element("small", escaped(strings.TrimSpace(cell.Aside)))
 	}
-	return element("td"+class(tone), escaped(cell))
+	return element("td"+class(tone), content)
 }
 
 func headedTable(kind string, head, rows markup) markup {

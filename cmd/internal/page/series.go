@@ -21,8 +21,7 @@ type Point struct {
 	assumed bool // some quorum sets are
 	date    time.Time
 	outcome audit.Outcome
-	sizes   [2][2]*int   // by node and by organisation: to halt, and to fork any node
-	cells   [2][2]string // the same as text
+	cells   [2][2]render.MarginCell // by node and by organisation: to halt, and to fork any node
 }
 
 // unaudited is the outcome of a file that has no audit.
@@ -42,7 +41,7 @@ func NewPoint(file string, net *quorum.Network, a *render.Audit) Point {
 	p.date, p.outcome, p.assumed = a.Date, a.Outcome, words.Proviso(a.Assumptions) != ""
 	for i, m := range a.Margins[:2] {
 		for j, w := range []audit.Witness{m.Blocking, m.Splitting} {
-			p.sizes[i][j], p.cells[i][j] = render.MarginSize(w), render.MarginText(w)
+			p.cells[i][j] = render.MarginCell{Text: render.MarginText(w), Least: render.MarginSize(w)}
 		}
 	}
 	return p
@@ -107,9 +106,9 @@ func chart(points []Point, by int, dated bool) markup {
 		return 100 * float64(i) / float64(max(len(points)-1, 1))
 	}
 	for _, p := range points {
-		for _, size := range p.sizes[by] {
-			if size != nil {
-				top = max(top, *size)
+		for _, cell := range p.cells[by] {
+			if cell.Least != nil {
+				top = max(top, *cell.Least)
 			}
 		}
 	}
@@ -129,14 +128,14 @@ func chart(points []Point, by int, dated bool) markup {
 	for _, kind := range []int{1, 0} {
 		var lines, dots []markup
 		for i, p := range points {
-			size := p.sizes[by][kind]
+			size := p.cells[by][kind].Least
 			if size == nil {
 				continue
 			}
-			if i > 0 && points[i-1].sizes[by][kind] != nil {
-				lines = append(lines, markup(fmt.Sprintf(`<line x1="%.2f%%" y1="%.1f%%" x2="%.2f%%" y2="%.1f%%"/>`, x(i-1), y(*points[i-1].sizes[by][kind]), x(i), y(*size))))
+			if i > 0 && points[i-1].cells[by][kind].Least != nil {
+				lines = append(lines, markup(fmt.Sprintf(`<line x1="%.2f%%" y1="%.1f%%" x2="%.2f%%" y2="%.1f%%"/>`, x(i-1), y(*points[i-1].cells[by][kind].Least), x(i), y(*size))))
 			}
-			dots = append(dots, element(markup(fmt.Sprintf(`circle cx="%.2f%%" cy="%.1f%%" r="%d"`, x(i), y(*size), 3+2*kind)), texts("title", p.file+": "+p.cells[by][kind])))
+			dots = append(dots, element(markup(fmt.Sprintf(`circle cx="%.2f%%" cy="%.1f%%" r="%d"`, x(i), y(*size), 3+2*kind)), texts("title", p.file+": "+p.cells[by][kind].Text)))
 		}
 		marks = append(marks, element("g"+class([]string{"a", "b"}[kind]), joined(lines...), joined(dots...)))
 	}

@@ -76,21 +76,25 @@ func (p *Printer) Finding(f audit.Finding) {
 
 // Totals counts findings by severity, in a sentence.
 func Totals(findings []audit.Finding, ignored int) string {
+	return totals(findings, ignored, "No findings") + "."
+}
+
+func totals(findings []audit.Finding, ignored int, none string) string {
 	counts := map[audit.Severity]int{}
 	for _, f := range findings {
 		counts[f.Severity]++
 	}
-	var totals []string
+	var parts []string
 	for _, s := range []audit.Severity{audit.Error, audit.Warning, audit.Note} {
 		if counts[s] > 0 {
-			totals = append(totals, prose.Count(counts[s], s.String()))
+			parts = append(parts, prose.Count(counts[s], s.String()))
 		}
 	}
-	if len(totals) == 0 {
-		totals = []string{"No findings"}
+	if len(parts) == 0 {
+		parts = []string{none}
 	}
 	if ignored > 0 {
-		totals = append(totals, fmt.Sprint(ignored, " ignored"))
+		parts = append(parts, fmt.Sprint(ignored, " ignored"))
 	}
-	return strings.Join(totals, ", ") + "."
+	return strings.Join(parts, ", ")
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -35,20 +36,21 @@ func FoldRepeats(findings []audit.Finding) (shown, repeats []audit.Finding) {
 
 // FindingTotals counts the findings of an audit, which may be unfinished.
 func FindingTotals(a *Audit) string {
-	totals := Totals(a.Findings, len(a.Ignored))
+	none := "No findings"
 	if len(a.Unfinished) > 0 {
-		return strings.Replace(totals, "No findings", "No findings so far", 1)
+		none += " so far"
 	}
-	return totals
+	return totals(a.Findings, len(a.Ignored), none) + "."
 }
 
 // Headline returns the verdict, and the sentences that go under it.
 func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
-	has := func(rule string) bool {
-		return slices.ContainsFunc(a.Findings, func(f audit.Finding) bool {
-			// A finding on a node that has a file of its own is about a further config.
-			return f.Rule == rule && (f.File == "" || !strings.HasPrefix(rule, "self-"))
-		})
+	has := func(rules ...*rule.Rule) bool {
+		return slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return rule.Among(f.Rule, rules...) })
+	}
+	// A finding on a node that has a file of its own is about a further config.
+	hasOwn := func(r *rule.Rule) bool {
+		return slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Rule == r.Name && f.File == "" })
 	}
 	verdict = map[analyze.Verdict]string{
 		analyze.Intersects: "all quorums intersect", analyze.Split: "the network is split",
@@ -58,21 +60,21 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 	case a.Reported != nil:
 		verdict = "a node reports that the network is split"
 		details = append(details, "The quorum sets in the input do not show that split, so the margins below may be too high.")
-	case has("other-network"):
+	case has(rule.OtherNetwork):
 		verdict += ", but the config may be for another network"
 	case a.Verdict != analyze.Intersects:
-	case has("reported-disagreement"):
+	case has(rule.ReportedDisagreement):
 		verdict += ", but a node reports that its peers disagree with it"
-	case has("reported-blocked") || has("reported-loss"):
+	case has(rule.ReportedBlocked, rule.ReportedLoss):
 		verdict += ", but a node reports that it is stuck"
-	case has("halted-now"):
+	case has(rule.HaltedNow):
 		verdict += ", but the network is halted now"
-	case has("self-split"):
+	case hasOwn(rule.SelfSplit):
 		verdict += ", but " + p.Name(a.Self) + " can fork from the core"
-	case has("self-no-quorum"):
+	case hasOwn(rule.SelfNoQuorum):
 		verdict += ", but " + p.Name(a.Self) + " cannot reach consensus"
 	case a.Outcome == audit.Fail:
-		verdict += ", but the audit found " + strings.TrimSuffix(Totals(a.Findings, 0), ".")
+		verdict += ", but the audit found " + totals(a.Findings, 0, "no findings")
 	case a.Outcome == audit.Undecided:
 		verdict += ", but the audit is not complete"
 	case len(a.Findings) > 0 && a.Findings[0].Severity == audit.Warning:
@@ -92,9 +94,9 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 			line += " The node " + p.Name(a.Self) + " is down."
 		case a.Faulty.Has(a.Self):
 			line += " The node " + p.Name(a.Self) + " is taken to lie."
-		case has("self-down"):
+		case hasOwn(rule.SelfDown):
 			line += " The node " + p.Name(a.Self) + " is reported as not validating."
-		case has("reported-disagreement"), has("reported-blocked"), has("reported-loss"):
+		case has(rule.ReportedDisagreement, rule.ReportedBlocked, rule.ReportedLoss):
 		case a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0:
 			line += " The node " + p.Name(a.Self) + " can reach consensus."
 		}
@@ -140,9 +142,9 @@ func (p *Printer) cost(a *Audit) string {
 	}
 	// Each side of a fork needs a node whose set is known.
 	lone := a.Unknown == quorum.Agreeable && p.Net.Len()-unknownNodes(p.Net) < 2
-	takes := func(w audit.Witness, what string) string {
+	takes := func(w audit.Witness, what string, unknowable bool) string {
 		switch {
-		case w.Optimal && !w.Found && lone && strings.HasPrefix(what, "fork"):
+		case w.Optimal && !w.Found && unknowable:
 			return "too few quorum sets are known to tell how many nodes can " + what
 		case w.Optimal && !w.Found:
 			return "no set of nodes can " + what
@@ -153,11 +155,11 @@ func (p *Printer) cost(a *Audit) string {
 		}
 		return prose.Count(w.Size, noun) + " can " + what
 	}
-	text := takes(m.Blocking, "halt the network by stopping") + "; "
+	text := takes(m.Blocking, "halt the network by stopping", false) + "; "
 	if MarginText(m.Splitting) == MarginText(m.SplittingCore) {
-		text += takes(m.Splitting, "fork it by lying")
+		text += takes(m.Splitting, "fork it by lying", lone)
 	} else {
-		text += takes(m.SplittingCore, "fork its core by lying") + "; " + takes(m.Splitting, "fork one outside it")
+		text += takes(m.SplittingCore, "fork its core by lying", lone) + "; " + takes(m.Splitting, "fork one outside it", lone)
 	}
 	return strings.ToUpper(text[:1]) + text[1:] + "."
 }

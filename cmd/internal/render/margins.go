@@ -45,19 +45,27 @@ func (r Review) Most(n int) int {
 type MarginColumn struct {
 	Title string
 	own   bool
+	halts bool
 	of    func(audit.Margin) audit.Witness
 }
 
 // Cell is the margin of one kind of group.
 func (c MarginColumn) Cell(s *audit.Standing, row int) string {
+	if w, ok := c.witness(s, row); ok {
+		return MarginText(w)
+	}
+	return "-"
+}
+
+func (c MarginColumn) witness(s *audit.Standing, row int) (audit.Witness, bool) {
 	margins := s.Margins
 	if c.own {
 		margins = s.Own
 	}
 	if row >= len(margins) {
-		return "-"
+		return audit.Witness{}, false
 	}
-	return MarginText(c.of(margins[row]))
+	return c.of(margins[row]), true
 }
 
 // MarginText is a margin as a table has it.
@@ -76,16 +84,18 @@ func MarginText(w audit.Witness) string {
 // MarginColumns leaves out the core's column unless it tells something new.
 func (p *Printer) MarginColumns(self int, standings ...*audit.Standing) []MarginColumn {
 	halt, core := func(m audit.Margin) audit.Witness { return m.Blocking }, func(m audit.Margin) audit.Witness { return m.SplittingCore }
-	columns := []MarginColumn{{"halt", false, halt}, {"fork", false, func(m audit.Margin) audit.Witness { return m.Splitting }}}
+	fork := func(m audit.Margin) audit.Witness { return m.Splitting }
+	columns := []MarginColumn{{Title: "halt", halts: true, of: halt}, {Title: "fork", of: fork}}
 	if slices.ContainsFunc(standings, func(s *audit.Standing) bool {
 		return slices.ContainsFunc(s.Margins, func(m audit.Margin) bool { return MarginText(m.Splitting) != MarginText(m.SplittingCore) })
 	}) {
 		columns[1].Title = "fork any node"
-		columns = append(columns, MarginColumn{"fork the core", false, core})
+		columns = append(columns, MarginColumn{Title: "fork the core", of: core})
 	}
 	if self >= 0 {
 		name := text.Clip(p.Name(self), 16)
-		columns = append(columns, MarginColumn{"halt " + name, true, halt}, MarginColumn{"fork " + name, true, core})
+		columns = append(columns, MarginColumn{Title: "halt " + name, own: true, halts: true, of: halt})
+		columns = append(columns, MarginColumn{Title: "fork " + name, own: true, of: core})
 	}
 	return columns
 }
@@ -100,35 +110,51 @@ func MarginRows(s *audit.Standing) (rows []int) {
 	return rows
 }
 
+// A MarginCell is one cell of the table of margins.
+type MarginCell struct {
+	Text  string
+	Aside string // such as " (now 1)"
+	Least *int   // the lowest that the margin may be at best or now; nil if no failures will do
+}
+
 // MarginTable has a heading, and a row for each kind of group.
-func (p *Printer) MarginTable(a *Audit) [][]string {
-	r, s, now := a.Review, &a.Standing, &audit.Standing{}
-	if a.Outage != nil {
-		now.Margins, now.Own = a.Outage.Margins, a.Outage.Own
+func (p *Printer) MarginTable(a *Audit) [][]MarginCell {
+	table := [][]MarginCell{{{Text: "Fewest to"}}}
+	if !a.Down.Empty() || !a.Faulty.Empty() {
+		table[0][0].Text = "Fewest more to"
 	}
-	table := [][]string{{"Fewest to"}}
-	if !r.Down.Empty() || !r.Faulty.Empty() {
-		table[0][0] = "Fewest more to"
-	}
-	columns := p.MarginColumns(r.Self, s)
+	columns := p.MarginColumns(a.Self, &a.Standing)
 	for _, c := range columns {
-		table[0] = append(table[0], c.Title)
+		table[0] = append(table[0], MarginCell{Text: c.Title})
 	}
-	for _, i := range MarginRows(s) {
-		row := []string{prose.Plural(Noun(s.Margins[i].By))}
+	for _, i := range MarginRows(&a.Standing) {
+		row := []MarginCell{{Text: prose.Plural(Noun(a.Margins[i].By))}}
 		for _, c := range columns {
-			cell := c.Cell(s, i)
-			if left := c.Cell(now, i); strings.HasPrefix(c.Title, "halt") && left != "-" && left != cell {
-				cell += " (now " + left + ")"
-			}
-			if a.Before != nil && c.Cell(a.Before, i) != c.Cell(s, i) {
-				cell += " (was " + c.Cell(a.Before, i) + ")"
-			}
-			row = append(row, cell)
+			row = append(row, c.auditCell(a, i))
 		}
 		table = append(table, row)
 	}
 	return table
+}
+
+func (c MarginColumn) auditCell(a *Audit, row int) MarginCell {
+	cell := MarginCell{Text: c.Cell(&a.Standing, row)}
+	if best, ok := c.witness(&a.Standing, row); ok {
+		cell.Least = MarginSize(best)
+	}
+	if c.halts && a.Outage != nil {
+		now, ok := c.witness(&audit.Standing{Margins: a.Outage.Margins, Own: a.Outage.Own}, row)
+		if ok && MarginText(now) != cell.Text {
+			cell.Aside = " (now " + MarginText(now) + ")"
+			if left := MarginSize(now); cell.Least == nil || left != nil && *left < *cell.Least {
+				cell.Least = left
+			}
+		}
+	}
+	if a.Before != nil && c.Cell(a.Before, row) != cell.Text {
+		cell.Aside += " (was " + c.Cell(a.Before, row) + ")"
+	}
+	return cell
 }
 
 // Figures writes a heading and indented rows, with the figures to the right. Columns

@@ -1,7 +1,6 @@
 package container
 
 import (
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -55,20 +54,4 @@ func name(parts []*Part) {
 // Called reports whether a part has this name, which others may have too.
 func (p *Part) Called(name string) bool {
 	return p.Frame.Name == name || slices.Contains(p.names(), name)
-}
-
-// Split divides FILE#NAME. A file whose own name has a # stays whole, and #NAME alone
-// is in standard input.
-func Split(argument string) (file, name string) {
-	at := strings.LastIndexByte(argument, '#')
-	if at < 0 {
-		return argument, ""
-	}
-	if _, err := os.Lstat(argument); err == nil {
-		return argument, ""
-	}
-	if at == 0 {
-		return "-", argument[1:]
-	}
-	return argument[:at], argument[at+1:]
 }

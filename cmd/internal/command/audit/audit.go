@@ -5,14 +5,13 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/cmd/internal/annotate"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/page"
@@ -51,8 +50,8 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page, or with --each a chart of the margins; - prints only the page")
 	flags.Var(&f.maxAge, "max-age", "fail if the snapshot is older than `TIME`, such as 6h or 2d, or has no date")
 	f.RegisterEach(cmd)
-	f.target.Failed = failedMetrics
-	f.target.Register(cmd, "prometheus")
+	f.target.IsAudit = true
+	f.target.Register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("to", "each")
 	return cmd
 }
@@ -89,9 +88,10 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 	if err != nil {
 		return nil, 0, err
 	}
+	opts.NowAndBest = annotate.Named(f.target.To).Margins
 	// Without --max-age, nothing depends on the clock.
-	if opts.NowAndBest = f.target.To == "prometheus"; f.maxAge != 0 {
-		opts.MaxAge, opts.Now = time.Duration(f.maxAge), time.Now()
+	if f.maxAge != 0 {
+		opts.MaxAge, opts.Now = time.Duration(f.maxAge), cli.Now(cmd)
 	}
 	report, err := audit.Run(cmd.Context(), in.Network, opts)
 	if err != nil {
@@ -106,7 +106,9 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 	return a, code, nil
 }
 
-func origin() page.Origin { return page.Origin{Version: cli.Version(), Arguments: os.Args[1:]} }
+func origin(cmd *cobra.Command) page.Origin {
+	return page.Origin{Version: cli.Version(), Arguments: cli.ProcessOf(cmd).Args}
+}
 
 func (f *auditFlags) pageFile(write func(io.Writer) error) outfile.File {
 	return outfile.File{Flag: "--html", Path: f.html, Kind: outfile.Page, Write: write}
@@ -119,19 +121,18 @@ func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) e
 		for i, doc := range in.Documents {
 			sources[i] = doc.Name
 		}
-		page := func(w io.Writer) error { return page.Write(w, in.Network, a, sources, origin()) }
+		page := func(w io.Writer) error { return page.Write(w, in.Network, a, sources, origin(cmd)) }
 		if f.html == "-" {
 			return page(cmd.OutOrStdout())
 		}
 		pages = append(pages, f.pageFile(page))
 	}
 	p := printer{render.NewPrinter(cmd.OutOrStdout(), in.Network)}
-	switch {
-	case f.target.To == "prometheus":
-		return f.target.Write(cmd, func(w io.Writer) error { return writeMetrics(w, a) }, pages...)
-	case f.target.To != "":
+	if f.target.To != "" {
 		verdict, _ := p.Headline(a)
-		return f.target.Annotate(cmd, a.Findings, strings.ToUpper(string(a.Outcome))+": "+verdict, a.Diligence, in.Documents, pages...)
+		run := annotate.Judged(a.Outcome, verdict, a.Findings, a.Diligence, in.Documents)
+		run.Audit = a
+		return f.target.Write(cmd, run, pages...)
 	}
 	if err := cli.Outputs(cmd).Write(pages...); err != nil {
 		return err

@@ -51,7 +51,7 @@ func (f *auditFlags) each(cmd *cobra.Command, files []string) error {
 			series[i] = page.FailedPoint(file)
 		}
 	}
-	chart := func(w io.Writer) error { return page.WriteSeries(w, series, origin()) }
+	chart := func(w io.Writer) error { return page.WriteSeries(w, series, origin(cmd)) }
 	if f.html == "-" {
 		return code.After(chart(cmd.OutOrStdout()))
 	}

@@ -21,7 +21,14 @@ func (p printer) audit(a *render.Audit) {
 	}
 	if a.Verdict != analyze.NoQuorum {
 		p.Line("")
-		p.Figures(p.MarginTable(a))
+		var table [][]string
+		for i, row := range p.MarginTable(a) {
+			table = append(table, nil)
+			for _, cell := range row {
+				table[i] = append(table[i], cell.Text+cell.Aside)
+			}
+		}
+		p.Figures(table)
 		if history := render.HistoryMargin(a); history != "" {
 			p.Line("%s", history)
 		}

@@ -50,7 +50,7 @@ Exit codes: 0 healthy, 1 any other diagnosis, 3 undecided.`,
 }
 
 func (f *diagnoseFlags) run(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 && cli.NothingPiped() {
+	if len(args) == 0 && cli.NothingPiped(cmd) {
 		return diagnose.ErrNoReport
 	}
 	args = withEndpoints(args)

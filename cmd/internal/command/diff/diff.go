@@ -2,11 +2,10 @@
 package diff
 
 import (
-	"strings"
-
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/cmd/internal/annotate"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/render"
 )
@@ -61,7 +60,8 @@ func (f *diffFlags) run(cmd *cobra.Command, args []string) error {
 	p := printer{render.NewPrinter(cmd.OutOrStdout(), union.Network)}
 	switch {
 	case f.target.To != "":
-		err = f.target.Annotate(cmd, result.Findings, strings.ToUpper(string(d.Outcome))+": "+p.headline(d), result.Diligence, opts.Documents)
+		run := annotate.Judged(d.Outcome, p.headline(d), result.Findings, result.Diligence, opts.Documents)
+		err = f.target.Write(cmd, run)
 	case f.JSON:
 		err = render.JSON(cmd.OutOrStdout(), diffJSON(union.Network, d))
 	default:

@@ -1,13 +1,14 @@
 package diff
 
 import (
-	"strings"
+	"slices"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // A printer adds this package's own output to the shared printer.
@@ -21,7 +22,7 @@ type comparison struct {
 
 func (p printer) headline(d *comparison) string {
 	proviso := p.ChangeProviso(d.Assumptions, d.Diff)
-	if len(d.Findings) > 0 && d.Findings[0].Rule == "config-refused" && d.Outcome == audit.Fail {
+	if len(d.Findings) > 0 && d.Findings[0].Rule == rule.ConfigRefused.Name && d.Outcome == audit.Fail {
 		proviso = "" // no assumption about peers bears on that
 	}
 	return diffHeadline(d) + proviso + "."
@@ -50,12 +51,12 @@ func (p printer) diff(d *comparison) {
 }
 
 func diffHeadline(d *comparison) string {
-	rule := ""
+	var first *rule.Rule
 	if len(d.Findings) > 0 {
-		rule = d.Findings[0].Rule
+		first = rule.Named(d.Findings[0].Rule)
 	}
 	switch bothEnds := d.Before.Verdict == analyze.Intersects && d.After.Verdict == analyze.Intersects; {
-	case rule == "other-network":
+	case first == rule.OtherNetwork:
 		return "the config may be for another network"
 	case d.After.Verdict == analyze.Split:
 		return "the network is split after the change"
@@ -71,29 +72,29 @@ func diffHeadline(d *comparison) string {
 		return "both ends are safe, but the network can halt on the way"
 	case d.Rollout.Verdict != analyze.Intersects || !bothEnds:
 		return "not every stage was shown to be safe"
-	case rule == "self-no-quorum":
+	case first == rule.SelfNoQuorum:
 		return "no stage is split, but the node is left without a quorum"
-	case rule == "self-split":
+	case first == rule.SelfSplit:
 		return "the core stays whole, but the node can fork from it"
-	case rule == "margin-dips":
+	case first == rule.MarginDips:
 		return "no stage is split, but a margin dips on the way"
-	case rule == "margin-shrinks":
+	case first == rule.MarginShrinks:
 		return "no stage is split, but a margin shrinks"
-	case rule == "min-blocking", rule == "min-splitting":
+	case first == rule.MinBlocking, first == rule.MinSplitting:
 		return "no stage is split, but a margin is too low"
-	case rule == "config-refused" && d.Outcome == audit.Fail:
+	case first == rule.ConfigRefused && d.Outcome == audit.Fail:
 		return "stellar-core would not start with the new config"
-	case strings.HasPrefix(rule, "reported-") && d.Outcome == audit.Fail:
+	case slices.Contains(rule.Reported, first) && d.Outcome == audit.Fail:
 		return "the quorum sets show no split, but a node's own report raises an alarm"
 	case d.Outcome == audit.Fail:
 		return "no stage is split and the margins hold, but there is a warning"
 	case d.Outcome == audit.Undecided:
 		return "no stage is split, but the margins are not settled"
-	case rule == "self-unnamed":
+	case first == rule.SelfUnnamed:
 		return "the change is safe as long as this is a new node that nobody trusts"
 	case len(d.Ignored) > 0:
 		return "no stage is split, and no finding fails but those that were ignored"
-	case rule != "":
+	case first != nil:
 		return "no stage is split and the margins hold, but see the warnings"
 	case len(d.Changes) == 0 && d.Stopped.Union(d.Started).Empty():
 		return "no quorum set changes in meaning, and all quorums intersect"

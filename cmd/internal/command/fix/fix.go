@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/outfile"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/stellar/stored"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -66,7 +66,7 @@ func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	opts.Now = time.Now()
+	opts.Now = cli.Now(cmd)
 	bar := cli.StartProgress(cmd)
 	r.Mending, err = audit.Fix(cmd.Context(), net, audit.FixOptions{Options: opts, TrustNew: f.trustNew, Ignore: f.Ignored()})
 	if bar.Stop(); err != nil {
@@ -84,7 +84,7 @@ func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
 	r.crlf = endsInCRLF(path)
 	r.diff(cmd.OutOrStdout())
 	err = cli.Flush(cmd)
-	r.explain(render.NewPrinter(cmd.ErrOrStderr(), r.Network), f.write)
+	r.explain(render.NewPrinter(cmd.ErrOrStderr(), r.Network), f.write, cli.Now(cmd))
 	return code.After(err)
 }
 
@@ -97,11 +97,11 @@ func (f *fixFlags) load(cmd *cobra.Command, args []string, r *result) (*quorum.N
 		return nil, audit.Options{}, err
 	}
 	config := docs[len(docs)-1]
-	if config.Format != format.CoreConfig {
+	if !stored.IsCoreConfig(config) {
 		return nil, audit.Options{}, fmt.Errorf("%s is not a stellar-core.cfg; give the config to mend last", config.Name)
 	}
 	config.Warnings = config.Assumed() // the others are findings too
-	r.alone = !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Format != format.CoreConfig && d.HasSets() })
+	r.alone = !slices.ContainsFunc(docs, func(d *format.Document) bool { return !stored.IsCoreConfig(d) && d.HasSets() })
 	if _, unreadable := format.Merge(config); unreadable != nil {
 		docs, warnings, err := load.Separately(f.Files.Options(cmd, args), docs...)
 		cli.Warn(cmd, warnings...)

@@ -64,7 +64,7 @@ func (r *result) diff(w io.Writer) {
 }
 
 // explain says what the edits are for, what is left, and what they were tested against.
-func (r *result) explain(p *render.Printer, write bool) {
+func (r *result) explain(p *render.Printer, write bool, now time.Time) {
 	if r.Applied != nil {
 		p.Line("\n%s", text.Bold("Mended by these edits:"))
 		for _, f := range r.Applied {
@@ -90,7 +90,7 @@ func (r *result) explain(p *render.Printer, write bool) {
 	case r.alone && r.Edits != nil:
 		p.Line("%s", text.Caution("These edits were not tested in your network. Give a snapshot before the config to do that."))
 	case !r.alone:
-		p.Line("%s A key that is newer than the snapshot is not dead.", render.Age(r.date, time.Now()))
+		p.Line("%s A key that is newer than the snapshot is not dead.", render.Age(r.date, now))
 	}
 	if r.Withholds() && !r.written {
 		p.Line("%s", text.Caution("Part of a line was withheld, since it may hold a password. So patch cannot apply this diff, and --write is needed."))

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/cmd/internal/annotate"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
@@ -56,7 +57,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 			if err != nil {
 				return err
 			}
-			files.NamesSuffice = !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Format != format.StellarTOML })
+			files.NamesSuffice = !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Kind() != format.KindPublished })
 			docs, warnings, err := load.Separately(files.Options(cmd, args), docs...)
 			if err != nil {
 				return err
@@ -65,7 +66,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 			outcome, findings, ignored := gate.Judge(audit.Lint(docs...), audit.Diligence{})
 			switch {
 			case target.To != "":
-				err = target.Annotate(cmd, findings, render.Totals(findings, len(ignored)), audit.Diligence{}, docs)
+				err = target.Write(cmd, &annotate.Run{Findings: findings, Summary: render.Totals(findings, len(ignored)), Documents: docs})
 			case asJSON:
 				answer := render.Object{render.Field("findings", render.NewFindingsJSON(findings))}
 				if gate.Ignore != nil {

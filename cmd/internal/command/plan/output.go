@@ -8,6 +8,7 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -90,7 +91,7 @@ func (r *result) text(p *render.Printer) {
 	p.Line("Between the two ends, each figure is that of the worst mixture.\n")
 	p.Diligence(r.Diligence)
 	for _, f := range r.Direct.Findings {
-		if f.Rule == "margin-shrinks" || f.Rule == "dead-validator" || f.Rule == "stranded" || f.Rule == "self-unnamed" {
+		if rule.Among(f.Rule, rule.MarginShrinks, rule.DeadValidator, rule.Stranded, rule.SelfUnnamed) {
 			p.Line("%s %s.", text.Caution("Beware:"), text.Safe(f.Message))
 		}
 	}

@@ -1,4 +1,4 @@
-package audit
+package annotate
 
 import (
 	"fmt"
@@ -48,12 +48,13 @@ func started(answered, complete bool) *metrics {
 }
 
 // failedMetrics takes the place of the last run's figures.
-func failedMetrics(w io.Writer) error {
+func failedMetrics(w io.Writer, _ *Run) error {
 	_, err := io.WriteString(w, started(false, false).String())
 	return err
 }
 
-func writeMetrics(w io.Writer, a *render.Audit) error {
+func writeMetrics(w io.Writer, r *Run) error {
+	a := r.Audit
 	m := started(true, a.Settled())
 	m.gauge("outcome", "1 for the outcome of the audit.")
 	for _, o := range []audit.Outcome{audit.Pass, audit.Fail, audit.Undecided} {
@@ -69,9 +70,9 @@ func writeMetrics(w io.Writer, a *render.Audit) error {
 
 	// A rule without findings has a 0, so that a series does not come and go.
 	counts := map[[2]string]int{}
-	for _, r := range audit.Rules() {
-		if r.Audit {
-			counts[[2]string{r.Name, r.Severity.String()}] = 0
+	for _, rule := range audit.Rules() {
+		if rule.Audit {
+			counts[[2]string{rule.Name, rule.Severity.String()}] = 0
 		}
 	}
 	for _, f := range a.Findings {
