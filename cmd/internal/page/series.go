@@ -133,9 +133,11 @@ func chart(points []Point, by int, dated bool) markup {
 				continue
 			}
 			if i > 0 && points[i-1].cells[by][kind].Least != nil {
-				lines = append(lines, markup(fmt.Sprintf(`<line x1="%.2f%%" y1="%.1f%%" x2="%.2f%%" y2="%.1f%%"/>`, x(i-1), y(*points[i-1].cells[by][kind].Least), x(i), y(*size))))
+				lines = append(lines, markup(fmt.Sprintf(`<line x1="%.2f%%" y1="%.1f%%" x2="%.2f%%" y2="%.1f%%"/>`,
+					x(i-1), y(*points[i-1].cells[by][kind].Least), x(i), y(*size))))
 			}
-			dots = append(dots, element(markup(fmt.Sprintf(`circle cx="%.2f%%" cy="%.1f%%" r="%d"`, x(i), y(*size), 3+2*kind)), texts("title", p.file+": "+p.cells[by][kind].Text)))
+			dots = append(dots, element(markup(fmt.Sprintf(`circle cx="%.2f%%" cy="%.1f%%" r="%d"`, x(i), y(*size), 3+2*kind)),
+				texts("title", p.file+": "+p.cells[by][kind].Text)))
 		}
 		marks = append(marks, element("g"+class([]string{"a", "b"}[kind]), joined(lines...), joined(dots...)))
 	}

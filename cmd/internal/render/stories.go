@@ -53,8 +53,9 @@ func (p *Printer) Stories(a *Audit) (stories []Story) {
 		stories = append(stories, Story{"Halt:", fmt.Sprintf("if %s %s,", p.Names(w.Nodes, a.Most(8)), stop), append(p.knockOn(a.Review, failed, w.Nodes, victim), ending)})
 	}
 	if w := ShownFork(a); w.Found && w.Size > 0 {
-		stories = append(stories, Story{ForkTitle, fmt.Sprintf("if %s %s, two sides can decide differently:", p.Names(w.Nodes, a.Most(8)), agreeing(w.Nodes, "lie")),
-			[]string{"A  " + p.Names(w.Sides[0], a.Most(7)), "B  " + p.Names(w.Sides[1], a.Most(7))}})
+		lead := fmt.Sprintf("if %s %s, two sides can decide differently:", p.Names(w.Nodes, a.Most(8)), agreeing(w.Nodes, "lie"))
+		sides := []string{"A  " + p.Names(w.Sides[0], a.Most(7)), "B  " + p.Names(w.Sides[1], a.Most(7))}
+		stories = append(stories, Story{ForkTitle, lead, sides})
 	}
 	return stories
 }

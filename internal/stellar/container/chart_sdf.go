@@ -119,7 +119,8 @@ func (t *translation) sdfTable(c *chart, entry *setting, header string, keys []s
 
 // missingField says in the chart's words what stellar-core's reader says at the entry's header.
 func missingField(c *chart, key string, misspelt *setting, headerLine int) Slip {
-	slip := Slip{Rule: rule.MissingField, Harm: Unreadable, Entry: headerLine, Key: key, Message: "this entry has no " + key, Fix: "add " + key}
+	slip := Slip{Rule: rule.MissingField, Harm: Unreadable, Entry: headerLine, Key: key, Fix: "add " + key}
+	slip.Message = "this entry has no " + key
 	if key == "name" {
 		slip.Harm = Refused
 	}

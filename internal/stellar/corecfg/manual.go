@@ -50,7 +50,8 @@ func (p *parser) level(table *value, path string, depth int) *Level {
 		case v.Key == "":
 			p.is(v, tomltree.Table, Fatal)
 		case v.Header:
-			p.fault(v, rule.WrongType, Fatal, fmt.Sprintf("[[%s.%s]] is a list of tables", path, v.Key), "give each inner set its own name, in single brackets")
+			p.fault(v, rule.WrongType, Fatal, fmt.Sprintf("[[%s.%s]] is a list of tables", path, v.Key),
+				"give each inner set its own name, in single brackets")
 		default:
 			p.unknownField(v, "["+path+"]", Fatal, []string{"THRESHOLD_PERCENT", "VALIDATORS"})
 		}
@@ -91,7 +92,8 @@ func (p *parser) resolve(l *Level) {
 		switch d := p.defined[name]; {
 		case d == nil || d.table == nil:
 		case d.table != l:
-			p.fault(at, rule.NameOrder, Doubt, fmt.Sprintf("$%s is defined in [%s], which stellar-core may read later", name, d.table.Path), "define it in NODE_NAMES")
+			p.fault(at, rule.NameOrder, Doubt, fmt.Sprintf("$%s is defined in [%s], which stellar-core may read later", name, d.table.Path),
+				"define it in NODE_NAMES")
 		case d.line > m.Line:
 			p.citing(at, rule.UnknownName, Refusal, cite.Line("$"+name+" is used before ", d.line, " defines it"), "define it in NODE_NAMES")
 		}
@@ -112,8 +114,8 @@ func (p *parser) lookUp(at *value, name string, weight Weight) string {
 		p.citing(at, rule.UnknownName, Refusal, message, "retype that space").State = "odd space"
 		return p.lookUp(at, p.spaced[name], weight)
 	case p.seedRivals > 0:
-		p.fault(at, rule.UnknownName, weight, fmt.Sprintf("$%s is one of %d names that are not defined, and only one can come with the seed", name, p.seedRivals),
-			"define the other nodes' names in NODE_NAMES")
+		message := fmt.Sprintf("$%s is one of %d names that are not defined, and only one can come with the seed", name, p.seedRivals)
+		p.fault(at, rule.UnknownName, weight, message, "define the other nodes' names in NODE_NAMES")
 	case name == Unnamed:
 		weight = Refusal
 		if p.only() {
@@ -122,7 +124,8 @@ func (p *parser) lookUp(at *value, name string, weight Weight) string {
 		p.fault(at, rule.UnknownName, weight, "$self is not defined, since no NODE_SEED names it", `write NODE_SEED="S... self"`).Seedless = true
 		return Unnamed
 	default:
-		p.fault(at, rule.UnknownName, weight, "$"+name+" is not defined", "define it in NODE_NAMES; names are case-sensitive").State = Excerpt(name)
+		p.fault(at, rule.UnknownName, weight, "$"+name+" is not defined",
+			"define it in NODE_NAMES; names are case-sensitive").State = Excerpt(name)
 	}
 	return standIn(at.Line, at.Column) + " ($" + name + ")"
 }

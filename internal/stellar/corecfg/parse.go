@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/quorate/quorate/internal/base/cite"
 	"github.com/quorate/quorate/internal/base/keytext"
@@ -19,6 +20,7 @@ type parser struct {
 	*Config
 	lineIndex
 
+	textLines  []string         // of Text
 	tableLines [2]int           // the first and last line of the quorum tables
 	blocks     []tomltree.Block // of a template
 
@@ -37,6 +39,7 @@ func parse(root *value, text string, unedited *Config) *Config {
 		Domains: map[string]Domain{}, Names: map[string]string{}, Archives: map[string]int{},
 		Lines: map[string]int{}, Templated: map[string]bool{}, FailureSafety: -1, settings: map[string]setting{},
 	}}
+	p.textLines = strings.Split(p.Text, "\n")
 	p.blocks = tomltree.Blocks(text)
 	p.templates(root, p.blocks)
 	p.openEnded = slices.ContainsFunc(root.Items, isTemplateLine)
@@ -126,7 +129,8 @@ func (p *parser) is(v *value, kind tomltree.Kind, weight Weight) bool {
 	case weight == Fatal:
 		p.fault(v, rule.Placeholder, Fatal, name+" is a template placeholder, and the quorum set depends on it", "fill it in first")
 	default:
-		p.fault(v, rule.Placeholder, Remark, name+" is a template placeholder, so it was not checked", "fill it in before stellar-core reads the file")
+		p.fault(v, rule.Placeholder, Remark, name+" is a template placeholder, so it was not checked",
+			"fill it in before stellar-core reads the file")
 	}
 	return false
 }

@@ -48,7 +48,8 @@ func (p *parser) seed(v *value) {
 			name = "" // a path with a space in it
 		}
 		if p.seedMayName = name == ""; !p.seedMayName {
-			p.fault(v, rule.BadValue, Doubt, "NODE_SEED has a name after its file, which stellar-core takes as part of the path", "move the name into the file, after the seed")
+			p.fault(v, rule.BadValue, Doubt, "NODE_SEED has a name after its file, which stellar-core takes as part of the path",
+				"move the name into the file, after the seed")
 		}
 		p.fault(v, rule.Placeholder, Remark, "NODE_SEED is in another file, which was not read", "name the node with --self")
 	case tomltree.IsTemplate(first):

@@ -66,17 +66,14 @@ func (p *parser) templates(root *value, blocks []tomltree.Block) {
 // commentedOut finds a branch that may write a # before part of the quorum configuration,
 // which was then read as a comment.
 func (p *parser) commentedOut(blocks []tomltree.Block) {
-	if blocks == nil {
-		return
-	}
-	lines, seen := strings.Split(p.Text, "\n"), map[int]bool{}
+	seen := map[int]bool{}
 	for _, b := range blocks {
 		last := b.Controls[len(b.Controls)-1]
 		if seen[last] || b.Keyword == "comment" {
 			continue
 		}
 		seen[last] = true
-		_, comment, _ := strings.Cut(lines[last-1], "#")
+		_, comment, _ := strings.Cut(p.line(last), "#")
 		actions := tomltree.Actions(comment)
 		if i := slices.IndexFunc(actions, func(a tomltree.Action) bool { return a.Silent }); i >= 0 {
 			rest := tomltree.Mask(comment, actions, "{{", "}}")[actions[i].To:]
@@ -91,25 +88,21 @@ func (p *parser) commentedOut(blocks []tomltree.Block) {
 // addsToQuorum judges a block that could not be parsed, from its text. One that follows
 // part of the quorum configuration continues it, unless it opens a table.
 func (p *parser) addsToQuorum(b tomltree.Block, follows bool) bool {
-	body := p.lines(b.Controls[0], b.Holds)
+	end := b.Controls[0]
+	for end < len(p.textLines) && b.Holds(end+1) {
+		end++
+	}
+	body := strings.Join(p.textLines[b.Controls[0]-1:end], "\n")
 	plain := strings.TrimSpace(tomltree.Mask(body, tomltree.Actions(body), "{{", "}}"))
 	return container.MentionsQuorum(body) || follows && !strings.HasPrefix(plain, "[")
 }
 
-func (p *parser) line(n int) string { return p.lines(n, func(line int) bool { return line == n }) }
-
-// lines returns the text from a line on, for as long as its lines are wanted.
-func (p *parser) lines(first int, wanted func(line int) bool) string {
-	var out strings.Builder
-	n := 0
-	for line := range strings.Lines(p.Text) {
-		if n++; n >= first && !wanted(n) {
-			break
-		} else if n >= first {
-			out.WriteString(line)
-		}
+// line returns a line of the text, counted from 1, or "" past its end.
+func (p *parser) line(n int) string {
+	if n > len(p.textLines) {
+		return ""
 	}
-	return out.String()
+	return p.textLines[n-1]
 }
 
 // unsettle makes placeholders of the options in a block that lint or an analysis would

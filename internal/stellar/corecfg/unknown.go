@@ -35,7 +35,8 @@ func (p *parser) unknownOption(v *value) {
 		p.fault(v, rule.UnknownOption, Doubt, v.Key+" is not a known option, so it was ignored", "did you mean "+near+"?")
 	case inTestBuildsOnly(v.Key):
 		p.SkipChecks = p.SkipChecks || v.Key == skipChecks && v.Int == 1
-		p.aside(v, rule.UnknownOption, v.Key+" exists only in test builds of stellar-core, and a release refuses it", "remove it, unless you run such a build")
+		p.aside(v, rule.UnknownOption, v.Key+" exists only in test builds of stellar-core, and a release refuses it",
+			"remove it, unless you run such a build")
 	case len(p.Faults) < maxFaults:
 		fix := didYouMean(v.Key, slices.Sorted(maps.Keys(optionTypes())), "remove it, unless you run a version or a fork that has it")
 		p.aside(v, rule.UnknownOption, v.Key+" is not an option of "+Release+", which refuses it", fix)

@@ -34,7 +34,8 @@ func Syntax(text string) []Problem {
 	// The grammar knows no templates, so in one it cannot tell why it lost its way.
 	if len(s.templated) == 0 && s.lostAt > 0 {
 		cause := cite.Plain("stellar-core's TOML parser cannot read this line")
-		s.problems = append(s.problems, Problem{Line: s.lostAt, Cause: cause, Fix: `write it as NAME=value or [NAME], with other characters in quotes`})
+		const fix = "write it as NAME=value or [NAME], with other characters in quotes"
+		s.problems = append(s.problems, Problem{Line: s.lostAt, Cause: cause, Fix: fix})
 	}
 	problems := slices.DeleteFunc(s.problems, func(p Problem) bool {
 		i, _ := slices.BinarySearch(s.templated, p.since)

@@ -32,7 +32,8 @@ func Check(root *value, size int) []corecfg.Fault {
 	c := &checker{lines: map[[2]string]int{}}
 	if size > maxSize {
 		message := fmt.Sprintf("the file has %d bytes, and SEP-1 allows 100 KB, so clients may not read it", size)
-		c.fault(&value{}, rule.SEP1, corecfg.Doubt, message, "shorten it; an entry of [[CURRENCIES]] can link to a file of its own").Subject = "file"
+		c.fault(&value{}, rule.SEP1, corecfg.Doubt, message,
+			"shorten it; an entry of [[CURRENCIES]] can link to a file of its own").Subject = "file"
 	}
 	if v := root.Get("NETWORK_PASSPHRASE"); v != nil {
 		corecfg.CheckPassphrase(&c.faults, v, v.Text)
@@ -119,7 +120,8 @@ func (c *checker) field(v *value) {
 		c.once(v, c.key(v, v.Text), rule.DuplicateKey, corecfg.Fatal)
 	case "ALIAS":
 		if n := len(v.Text); n < 2 || n > 16 || strings.Trim(v.Text, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" {
-			c.malformed(v, corecfg.Doubt, fmt.Sprintf("ALIAS %q is not 2 to 16 lower-case letters, digits and hyphens", v.Text), "shorten or respell it; DISPLAY_NAME takes any text")
+			c.malformed(v, corecfg.Doubt, fmt.Sprintf("ALIAS %q is not 2 to 16 lower-case letters, digits and hyphens", v.Text),
+				"shorten or respell it; DISPLAY_NAME takes any text")
 		}
 		c.once(v, v.Text, rule.DuplicateName, corecfg.Doubt)
 	case "HOST":
