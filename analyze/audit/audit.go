@@ -1,54 +1,24 @@
+// Package audit reviews a quorum configuration and reports what it finds.
+//
+// [Lint] judges files by themselves, as stellar-core does at start-up. [Run] audits
+// a network: its verdict, margins and findings, with each witness replayed.
+// [Compare] says what a change does, and whether its rollout is safe. [Fix] applies
+// the edits that findings carry.
 package audit
 
 import (
 	"context"
-	"slices"
-	"time"
 
 	"github.com/quorate/quorate/analyze"
-	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/analyze/internal/advise"
+	"github.com/quorate/quorate/analyze/internal/checks"
+	"github.com/quorate/quorate/analyze/internal/edits"
+	"github.com/quorate/quorate/analyze/internal/lint"
+	"github.com/quorate/quorate/analyze/internal/measure"
+	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
-	"github.com/quorate/quorate/sat"
 )
-
-// Options are the assumptions of an audit or a comparison, and the means to
-// answer it. The zero value assumes nothing.
-type Options struct {
-	Down, Faulty quorum.NodeSet // as in [analyze.Options]
-	// Planned are those of Down that are yet to be stopped, as for maintenance. [Run]
-	// then also gives the margins beforehand.
-	Planned quorum.NodeSet
-	// CoreOnly makes the verdict and MinSplitting count forks of the core alone.
-	CoreOnly bool
-	// Node is the identity of the operator's own node, if there is one. Questions
-	// about it take it to be up and honest.
-	Node string
-	// Documents are the files behind the network. [Run] lints them.
-	Documents []*format.Document
-
-	// MinBlocking and MinSplitting are the least margins that pass, for the network
-	// and for Node. They count the groups of By, an attribute as for
-	// [quorum.Network.GroupBy], or nodes when it is empty.
-	MinBlocking, MinSplitting int
-	By                        string
-
-	// Now, if set, keeps advice from dropping a key merely because a snapshot that is
-	// more than a week old lacks it.
-	Now time.Time
-	// MaxAge, if set, makes it an error that the snapshot is older than this at Now.
-	MaxAge time.Duration
-
-	// Live says that Down has the nodes that the input reports as not validating. The
-	// archives that it reports as broken then count as lost in findings too.
-	Live bool
-	// NowAndBest asks for [Report.Current] and [Report.Best].
-	NowAndBest bool
-
-	NoReplay bool // do not stage the witnesses
-	Engine   analyze.Engine
-	Solver   sat.Solver
-}
 
 // A Report is what [Run] found.
 type Report struct {
@@ -74,152 +44,95 @@ type Report struct {
 // Run audits a network. When its context ends it returns what it has, and lists
 // the rest in Unfinished: a report with anything there is no pass.
 func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error) {
-	a, err := survey(ctx, net, opts, false)
+	return run(ctx, net, opts.internal())
+}
+
+func run(ctx context.Context, net *quorum.Network, opts measure.Options) (*Report, error) {
+	adviser := newAdviser(ctx, opts)
+	s, err := checks.Network(ctx, net, opts, adviser.Known)
 	if err != nil {
 		return nil, err
 	}
-	first := newState(opts.Documents, a.lint())
-	first.net, first.opts, first.report = net, opts, a.Report
-	if len(a.tally.Unfinished) == 0 {
-		adviser := newAdviser(ctx, opts.Documents, opts)
-		adviser.advise(first)
-		a.enter(adviceTopic, !adviser.stopped, nil)
+	state := advise.NewState(opts.Documents, s.Lint())
+	state.InNetwork(net, opts, &advise.Audit{Standing: s.Standing, Findings: s.Findings})
+	if isFinished(s) {
+		adviser.Advise(state)
+		s.RecordOutcome(adviceTopic, !adviser.Stopped, nil)
 	}
-	a.Findings = finished(opts.Documents, first.findings())
+	r := &Report{
+		Standing: s.Standing, Findings: publish(opts.Documents, state.Findings()),
+		TopTier: s.TopTier, CommonSet: s.CommonSet, Critical: s.Critical, Dead: s.Dead(),
+		Outage: s.Outage, Before: s.Before, History: s.History, Best: s.Best, Current: s.Current, Repair: s.Repair,
+	}
 	// The margins are those of the quorum sets, but the verdict is that of Check.
-	if report := net.ReportedSplit(); report != nil && a.Verdict != analyze.Split {
-		a.Intersection, a.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
+	if report := net.ReportedSplit(); report != nil && r.Verdict != analyze.Split {
+		r.Intersection, r.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
 	}
-	if a.Diligence, err = a.close(); err != nil {
+	if r.Diligence, err = s.Close(); err != nil {
 		return nil, err
 	}
-	return a.Report, nil
+	return r, nil
 }
 
 const adviceTopic = "the fixes"
 
-// survey fills in a report, except for lint and advice. A brief one serves to test an
-// edit: it has every finding that can be an error, and no replays.
-func survey(ctx context.Context, net *quorum.Network, opts Options, brief bool) (*auditor, error) {
-	optional := []string{"country", "isp"}
-	if brief {
-		opts.NoReplay, optional = true, nil
+func isFinished(s *checks.Survey) bool {
+	d, err := s.Close()
+	return err == nil && len(d.Unfinished) == 0
+}
+
+// newAdviser returns an adviser that audits each draft as the first network was audited.
+func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
+	a := &advise.Adviser{Ctx: ctx, Known: edits.NewDirectory(opts.Documents, opts.Now)}
+	if own := checks.OwnDocument(opts.Documents, opts.Node); own != nil {
+		a.OwnFile = own.Name
 	}
-	q, err := newInquiry(ctx, net, opts)
-	if err != nil {
-		return nil, err
-	}
-	groupings, err := q.groupings(optional...)
-	if err != nil {
-		return nil, err
-	}
-	a := &auditor{inquiry: q, Report: &Report{Standing: q.verdict()}, brief: brief}
-	a.foreign = q.otherNetwork() != nil
-	all := slices.DeleteFunc(checks(), func(c *check) bool { return brief && c.aside })
-	found := make([][]Finding, len(all))
-	// Side by side, so that one slow proof does not use up the others' time.
-	tasks := []func(){func() { q.measure(&a.Standing, groupings) }}
-	if !brief {
-		tasks = append(tasks, func() { a.Repair = q.repair(a.Intersection) }, func() { a.Before = q.beforehand(groupings) })
-	}
-	if !brief && opts.NowAndBest {
-		tasks = append(tasks, func() { a.Best = a.with(quorum.NodeSet{}, groupings) }, func() { a.Current = a.with(q.without(q.notValidating()).opts.Down, groupings) })
-	}
-	for i, c := range all {
-		if c.early {
-			tasks = append(tasks, func() { found[i] = c.audit(a) })
+	a.AuditDraft = func(net *quorum.Network, opts measure.Options) *advise.Audit {
+		s, err := checks.Trial(ctx, net, opts, a.Known)
+		if err != nil || !isFinished(s) {
+			return nil
 		}
+		return &advise.Audit{Standing: s.Standing, Findings: s.Findings}
 	}
-	together(tasks...)
-	for i, c := range all {
-		if c.both != nil {
-			found[i] = c.both(a)
-		} else if c.audit != nil && !c.early {
-			found[i] = c.audit(a)
-		}
-	}
-	a.Findings = slices.Concat(found...)
-	return a, q.err
+	return a
 }
 
-// beforehand returns the standing while the nodes of Planned are still up, or nil.
-func (q *inquiry) beforehand(groupings []*quorum.Grouping) *Standing {
-	if q.opts.Planned.Intersect(q.opts.Down).Empty() {
-		return nil
-	}
-	return q.standing(q.opts.Down.Minus(q.opts.Planned), groupings)
+// Lint returns what is wrong in the documents by themselves, in order of file
+// and line. A stellar-core.cfg faces every rule, and is compared with each
+// stellar.toml; read it with [format.Options.Lenient] to see all its faults.
+// When some documents are one node's own, the others only lend names. Otherwise
+// each distinct quorum set faces the rules that hold for any set. When all the
+// documents are stellar.toml files, each faces SEP-1's rules for validators.
+//
+// A finding's Remedy was tested on the file alone. [Run] also tests it in the network.
+func Lint(docs ...*format.Document) []Finding {
+	adviser := newAdviser(context.Background(), measure.Options{Documents: docs})
+	found := lint.All(docs, adviser.Known)
+	adviser.Advise(advise.NewState(docs, found))
+	return publish(docs, found)
 }
 
-func (q *inquiry) standing(down quorum.NodeSet, groupings []*quorum.Grouping) *Standing {
-	other := *q
-	other.opts.Down = down
-	s := other.verdict()
-	other.measure(&s, groupings)
-	return &s
+// A Replay is the witness of a result, as it was staged. It has Split or Halt.
+type Replay struct {
+	*replay.Staging
+	Split *replay.Split
+	Halt  *replay.Halt
 }
 
-// with returns the standing while some nodes are down, which may be the report's own.
-func (a *auditor) with(down quorum.NodeSet, groupings []*quorum.Grouping) *Standing {
-	if down.Equal(a.opts.Down) {
-		return &a.Standing
+// Stage replays a splitting or blocking set that was found under opts, on the whole
+// network. The runner is handed the witness's nodes, and nothing of the verdict.
+func Stage(
+	ctx context.Context, net *quorum.Network, kind analyze.Kind, opts analyze.Options, found analyze.Result, s replay.Scenario,
+) (r Replay, err error) {
+	if kind == analyze.SplittingSets {
+		r.Split = &replay.Split{Faulty: found.Nodes, A: found.Sides[0], B: found.Sides[1], By: opts.Groups}
+		r.Staging, err = replay.StageSplit(ctx, net, *r.Split, s)
+		return r, err
 	}
-	return a.standing(down, groupings)
-}
-
-// An auditor fills in a report.
-type auditor struct {
-	*inquiry
-	*Report
-	foreign bool // the own config may be for another network
-	brief   bool
-}
-
-func (a *auditor) ownDocument() *format.Document { return ownDocument(a.opts.Documents, a.opts.Node) }
-
-// ownDocument returns a node's own file, or nil. A config goes before a report.
-func ownDocument(docs []*format.Document, node string) (own *format.Document) {
-	for _, doc := range docs {
-		if slices.Contains(doc.Selves(), node) && (own == nil || doc.Format != format.CoreJSON || own.Format == format.CoreJSON) {
-			own = doc
-		}
+	r.Halt = &replay.Halt{Down: found.Nodes, CoreOnly: opts.CoreOnly, By: opts.Groups}
+	if v, ok := net.Index(opts.Node); ok {
+		r.Halt.Target.Add(v)
 	}
-	return own
-}
-
-// selves returns the operator's node and those that adopt its file with it.
-func (a *auditor) selves() (s quorum.NodeSet) {
-	if doc := a.ownDocument(); doc != nil {
-		s = a.net.Indexes(slices.Values(doc.Selves()))
-	}
-	if a.self >= 0 {
-		s.Add(a.self)
-	}
-	return s
-}
-
-var ruleLintElsewhere = Rule{Name: "lint-elsewhere", Severity: Note, Audit: true, Doc: "Quorum sets outside the core have lint findings."}
-
-// lint holds the operator's own files to every rule. In a snapshot, the faults
-// of nodes outside the core are their own affair, and are only counted.
-func (a *auditor) lint() []Finding {
-	docs := slices.Clone(a.opts.Documents)
-	all := lintAll(docs)
-	if a.core.Empty() || slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" }) {
-		return all
-	}
-	for i, doc := range docs {
-		part := *doc
-		part.Nodes, docs[i] = slices.Clone(doc.Nodes), &part
-		for j, n := range part.Nodes {
-			if v, ok := a.net.Index(n.ID); !ok || !a.core.Has(v) && v != a.self {
-				part.Nodes[j].QuorumSet = nil
-			}
-		}
-	}
-	findings := lintAll(docs)
-	if rest := len(all) - len(findings); rest > 0 {
-		findings = append(findings, ruleLintElsewhere.found(
-			"quorum sets outside the core have "+prose.Count(rest, "lint finding"), "list them with 'quorate lint'")...)
-	}
-	return findings
+	r.Staging, err = replay.StageHalt(ctx, net, *r.Halt, s)
+	return r, err
 }

@@ -2,9 +2,9 @@ package audit
 
 import (
 	"context"
-	"slices"
-	"strings"
 
+	"github.com/quorate/quorate/analyze/internal/checks"
+	"github.com/quorate/quorate/analyze/internal/rollout"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
 )
@@ -35,78 +35,35 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 	if err != nil {
 		return nil, err
 	}
-	is, err := newInquiry(ctx, after, opts)
+	c, err := checks.Compare(ctx, before, after, opts.internal())
 	if err != nil {
 		return nil, err
 	}
-	was := is.on(before)
-	wasBy, err := was.groupings()
-	if err != nil {
-		return nil, err
+	d := &Diff{
+		Changes: c.Changes, Moved: c.Moved, Stopped: c.Stopped, Started: c.Started,
+		Before: c.Before, After: c.After, Rollout: c.Rollout, Findings: publish(opts.Documents, c.Findings),
 	}
-	isBy, err := is.groupings()
-	if err != nil {
-		return nil, err
-	}
-	t, err := newTransition(was, is)
-	if err != nil {
-		return nil, err
-	}
-	d := &Diff{Changes: statedChanges(before, after), Moved: moved(wasBy[1], isBy[1], before.Len())}
-	d.Stopped, d.Started = after.Watchers().Intersect(t.changing), before.Watchers().Intersect(t.changing)
-	moves := !t.changing.Empty() || len(d.Changes) > 0
-	together(func() { d.Before = was.verdict() }, func() { d.After = is.verdict() })
-	together(
-		func() { was.measure(&d.Before, wasBy) },
-		func() { is.measure(&d.After, isBy) },
-		func() {
-			if moves {
-				d.Rollout = t.rollout(d, isBy)
-			}
-		},
-	)
-	if !moves {
-		d.Rollout.Standing = d.After
-	}
-	c := &comparison{t, d}
-	for _, check := range checks() {
-		if check.both != nil {
-			d.Findings = append(d.Findings, check.both(c.auditor())...)
-		} else if check.diff != nil {
-			d.Findings = append(d.Findings, check.diff(c)...)
-		}
-	}
-	sortFindings(finished(opts.Documents, d.Findings))
-	if d.Diligence, err = is.close(); err != nil {
+	if d.Diligence, err = c.Close(); err != nil {
 		return nil, err
 	}
 	return d, nil
 }
 
-// A comparison is a change and what is known of it, for the checks to judge.
-type comparison struct {
-	*transition
-	*Diff
+// A Floor is how low margins may go on the way through a change: the lesser of their values
+// at its two ends or, for a kind of margin that the options give a least value, that value.
+type Floor struct{ floor rollout.Floor }
+
+// Floor returns the floor of a change that was compared under opts.
+func (d *Diff) Floor(opts Options) *Floor {
+	return &Floor{*rollout.NewFloor(&d.Before, &d.After, opts.internal())}
 }
 
-// auditor has the network after the change, and no report.
-func (c *comparison) auditor() *auditor { return &auditor{inquiry: c.after} }
+// Kept reports whether a standing, such as a rollout's, intersects and is proved to be
+// nowhere below the floor.
+func (f *Floor) Kept(s *Standing) bool { return f.floor.Kept(s) }
 
-// statedChanges leaves out the sets that are only assumed.
-func statedChanges(before, after *quorum.Network) []Change {
-	stated := func(net *quorum.Network) *quorum.Network {
-		return edited(net, net.All().Minus(net.Select(isKnown)), func(_ int, n *quorum.Node) { n.QuorumSet = nil })
-	}
-	return setChanges(stated(before), stated(after))
-}
-
-// moved ignores an organisation that is only renamed.
-func moved(before, after *quorum.Grouping, n int) (nodes quorum.NodeSet) {
-	for v := range n {
-		was, is := before.Group(before.Of(v)), after.Group(after.Of(v))
-		if !strings.EqualFold(was.ID, is.ID) && !slices.Equal(was.Nodes, is.Nodes) {
-			nodes.Add(v)
-		}
-	}
-	return nodes
+// Allows reports whether every mixture of two networks with the same nodes keeps the floor.
+// It is much quicker than [Compare], and fails if the context ends first.
+func (f *Floor) Allows(ctx context.Context, before, after *quorum.Network) (bool, error) {
+	return f.floor.Allows(ctx, before, after)
 }

@@ -8,6 +8,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quorate/quorate/analyze/internal/advise"
+	"github.com/quorate/quorate/analyze/internal/checks"
+	"github.com/quorate/quorate/analyze/internal/lint"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
 	"github.com/quorate/quorate/internal/stellar/container"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
@@ -52,51 +56,35 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 		return nil, errors.New("the last file must be the stellar-core.cfg to mend")
 	}
 	config := docs[len(docs)-1]
-	if _, ok := indexOf(net, config.Self); ok && opts.Node == "" {
+	if net != nil && opts.Node == "" && !net.Indexes(slices.Values([]string{config.Self})).Empty() {
 		opts.Node = config.Self
 	}
-	s, a := newState(docs, lintDocument(docs, config)), newAdviser(ctx, docs, opts.Options)
-	a.applying, a.keepKeys = true, !opts.TrustNew
+	adviser := newAdviser(ctx, opts.internal())
+	state := advise.NewState(docs, lint.One(config, docs, adviser.Known))
 	if net != nil {
-		first, err := survey(ctx, net, opts.Options, true)
+		first, err := checks.Trial(ctx, net, opts.internal(), adviser.Known)
 		if err != nil {
 			return nil, err
 		}
-		s.net, s.opts, s.report, a.stopped = net, opts.Options, first.Report, len(first.tally.Unfinished) > 0
+		state.InNetwork(net, opts.internal(), &advise.Audit{Standing: first.Standing, Findings: first.Findings})
+		adviser.Stopped = !isFinished(first)
 	}
-	m := &Mending{File: config.Name, frame: corecfg.OriginOf(config).Frame}
-	for progress := true; progress && !a.stopped; {
-		progress = false
-		for _, listed := range s.agenda() {
-			if a.stopped {
-				break
-			}
-			f := s.find(listed.fault())
-			if f == nil || a.fileOf(s, *f) != m.File || (Gate{Ignore: opts.Ignore}).ignores(f.Rule) {
-				continue
-			}
-			a.budget = adviceBudget
-			if next, words := a.mend(s, *f); next != nil && m.takes(next.draft(m.File)) {
-				f.Remedy, f.Fix = a.remedy(m.File, s, next, words)
-				f.Line, f.Remedy.Edits = s.draft(m.File).Origin(f.Line), nil
-				m.Applied, s, progress = append(m.Applied, *f), next, true
-			}
-		}
-	}
-	m.Applied, m.draft, m.Network = finished(docs, m.Applied), s.draft(m.File), s.net
-	if m.Edits = publicEdits(m.edits()); m.frame != nil {
-		m.File = m.frame.File
-	}
+	m := &Mending{}
+	m.File, m.frame = outerFile(docs, config.Name)
+	mends := func(r *rule.Rule) bool { return !Gate{Ignore: opts.Ignore}.ignores(r.Name) }
+	state, applied := adviser.Apply(state, advise.Limits{File: config.Name, TrustNew: opts.TrustNew, Mends: mends, Takes: m.takes})
+	m.Applied, m.draft, m.Network = publish(docs, applied), state.Draft(config.Name), state.Net
+	m.Edits = publishEdits(m.edits())
 	if net == nil {
-		m.Left = Lint(s.docs...)
+		m.Left = Lint(state.Docs...)
 	} else {
-		report, err := Run(ctx, s.net, s.opts)
+		report, err := run(ctx, state.Net, state.Opts)
 		if err != nil {
 			return nil, err
 		}
 		m.Left, m.After, m.Diligence = report.Findings, &report.Standing, report.Diligence
 	}
-	if a.stopped && !slices.Contains(m.Unfinished, adviceTopic) {
+	if adviser.Stopped && !slices.Contains(m.Unfinished, adviceTopic) {
 		m.Unfinished = append(m.Unfinished, adviceTopic)
 	}
 	return m, nil
@@ -114,13 +102,6 @@ func (m *Mending) takes(draft *cfgedit.Draft) bool {
 func (m *Mending) edits() []cfgedit.Edit {
 	edits, _ := cfgedit.Framed(m.draft.Disclosed(), m.frame)
 	return edits
-}
-
-func indexOf(net *quorum.Network, id string) (int, bool) {
-	if net == nil {
-		return 0, false
-	}
-	return net.Index(id)
 }
 
 // Diff writes the edits as a unified diff, with lines that end in LF. It shows only what is

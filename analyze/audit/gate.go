@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // An Outcome is what a review comes to.
@@ -22,19 +24,17 @@ type Gate struct {
 	Ignore        []string // the names of rules, in any letter case
 }
 
-func (g Gate) ignores(rule string) bool {
-	return slices.ContainsFunc(g.Ignore, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), rule) })
+func (g Gate) ignores(found string) bool {
+	return slices.ContainsFunc(g.Ignore, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), found) })
 }
 
 // Validate refuses to ignore the verdict, and returns the names that are no rule's.
 func (g Gate) Validate() (unknown []string, err error) {
-	rules := Rules()
 	for _, name := range g.Ignore {
-		i := slices.IndexFunc(rules, func(r Rule) bool { return Gate{Ignore: []string{name}}.ignores(r.Name) })
-		if i < 0 {
+		if r := rule.Named(name); r == nil {
 			unknown = append(unknown, name)
-		} else if rules[i].Verdict {
-			return nil, fmt.Errorf("%s is the verdict, which cannot be ignored", rules[i].Name)
+		} else if r.Verdict {
+			return nil, fmt.Errorf("%s is the verdict, which cannot be ignored", r.Name)
 		}
 	}
 	return unknown, nil
@@ -43,16 +43,17 @@ func (g Gate) Validate() (unknown []string, err error) {
 // Judge sets aside the findings that are ignored, and passes only what is both
 // free of failing ones and settled. A verdict is never set aside.
 func (g Gate) Judge(findings []Finding, d Diligence) (outcome Outcome, kept, ignored []Finding) {
-	if outcome = Pass; !d.Settled() {
+	outcome = Pass
+	if !d.Settled() {
 		outcome = Undecided
 	}
-	rules := Rules()
 	for _, f := range findings {
-		if g.ignores(f.Rule) && !slices.ContainsFunc(rules, func(r Rule) bool { return r.Name == f.Rule && r.Verdict }) {
+		if r := rule.Named(f.Rule); g.ignores(f.Rule) && (r == nil || !r.Verdict) {
 			ignored = append(ignored, f)
 			continue
 		}
-		if kept = append(kept, f); f.Severity == Error || g.FailOnWarning && f.Severity == Warning {
+		kept = append(kept, f)
+		if f.Severity == Error || g.FailOnWarning && f.Severity == Warning {
 			outcome = Fail
 		}
 	}

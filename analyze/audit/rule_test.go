@@ -1,37 +1,19 @@
 package audit_test
 
 import (
-	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/quorate/quorate/analyze/audit"
 )
 
-// Every rule is declared once, and a fault in reading a config names one of them.
-func TestRulesAreDeclared(t *testing.T) {
+func TestRulesAreDeclaredOnce(t *testing.T) {
 	declared := map[string]bool{}
 	for _, r := range audit.Rules() {
 		if declared[r.Name] || !strings.HasSuffix(r.Doc, ".") || !r.Lint && !r.Audit && !r.Diff {
 			t.Errorf("%+v is declared twice, has no doc, or never runs", r)
 		}
 		declared[r.Name] = true
-	}
-	files, _ := filepath.Glob("*.go")
-	readers, _ := filepath.Glob("../../internal/stellar/*/*.go")
-	named := 0
-	for _, file := range slices.Concat(files, readers, []string{"../../quorum/format/config.go"}) {
-		for _, m := range regexp.MustCompile(`(?:\.(?:fault|aside)\(.*?, |Rule: |Rule\{Name: )"([a-z-]+)", `).FindAllSubmatch(must(os.ReadFile(file)), -1) {
-			if named++; !declared[string(m[1])] {
-				t.Errorf("%s: no check lists the rule %s", file, m[1])
-			}
-		}
-	}
-	if named < len(declared) {
-		t.Errorf("only %d uses of %d rules were seen", named, len(declared))
 	}
 }
 

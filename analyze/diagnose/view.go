@@ -47,7 +47,7 @@ func newView(s *load.Situation, v int) (*view, error) {
 	w.late = w.silent.Minus(nodes(r.Missing))
 	spoken := w.Peers.Union(w.silent)
 	for _, doc := range s.Documents {
-		isOwn := doc.Format == format.CoreJSON && doc.Self == n.ID
+		isOwn := doc.Kind() == format.KindReport && doc.Self == n.ID
 		for i := range doc.Nodes {
 			listed := &doc.Nodes[i]
 			u, ok := given.Index(listed.ID)
@@ -61,7 +61,7 @@ func newView(s *load.Situation, v int) (*view, error) {
 				if spoken.Add(u); listed.Status == quorum.NotValidating && !w.Peers.Has(u) {
 					w.silent.Add(u)
 				}
-			case doc.Format == format.CoreJSON || listed.Status == quorum.Unreported:
+			case doc.Kind() == format.KindReport || listed.Status == quorum.Unreported:
 			case listed.Status == quorum.Validating:
 				w.up.Add(u)
 				w.down.Remove(u)

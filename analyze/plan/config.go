@@ -6,6 +6,9 @@ import (
 	"strconv"
 
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/analyze/internal/finding"
+	"github.com/quorate/quorate/analyze/internal/lint"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
@@ -16,11 +19,10 @@ import (
 // A configChange writes the states of a change whose new side is a config. Each is the old
 // config with other validators or, where only a snapshot has the old set, the new one.
 type configChange struct {
-	base     *format.Document
-	draft    *cfgedit.Draft
-	old, new []cfgedit.Entry
-	// The errors, by rule and message, of the old and of the new config.
-	had, coming map[string]bool
+	base        *format.Document
+	draft       *cfgedit.Draft
+	old, new    []cfgedit.Entry
+	had, coming map[lint.Fault]bool // the errors of the old and of the new config
 }
 
 // newConfigChange returns nil unless the new side is a config, which it gives to end.
@@ -31,11 +33,11 @@ func newConfigChange(change *load.Change, end *state) *configChange {
 		return nil
 	}
 	end.doc, end.draft = last, cfgedit.New(corecfg.Of(last))
-	c := &configChange{base: last, draft: end.draft, new: end.draft.Entries(), had: faults(last), coming: faults(last)}
+	c := &configChange{base: last, draft: end.draft, new: end.draft.Entries(), had: lint.Faults(last), coming: lint.Faults(last)}
 	for _, doc := range change.Before.Documents {
 		if corecfg.Of(doc) != nil && slices.Contains(doc.Selves(), last.Self) {
 			c.base, c.draft = doc, cfgedit.New(corecfg.Of(doc))
-			c.old, c.had = c.draft.Entries(), faults(doc)
+			c.old, c.had = c.draft.Entries(), lint.Faults(doc)
 		}
 	}
 	return c
@@ -43,14 +45,6 @@ func newConfigChange(change *load.Change, end *state) *configChange {
 
 func refusals(doc *format.Document) []audit.Finding {
 	return slices.DeleteFunc(audit.Lint(doc), func(f audit.Finding) bool { return f.Severity != audit.Error })
-}
-
-func faults(doc *format.Document) map[string]bool {
-	all := map[string]bool{}
-	for _, f := range refusals(doc) {
-		all[f.Rule+corecfg.WithoutLines(f.Message)] = true
-	}
-	return all
 }
 
 func (c *configChange) generated() bool { return corecfg.Of(c.base).Manual == nil }
@@ -73,13 +67,12 @@ func (c *configChange) write(st *state, s *space, sets []*quorum.Set) bool {
 		return false
 	}
 	st.doc = corecfg.Adopt(c.base, st.draft.Config).WithSelf(c.base.Selves()...)
-	if set := st.doc.Nodes[0].QuorumSet; corecfg.DirectBlocking(set) > 1 && slices.ContainsFunc(refusals(st.doc), func(f audit.Finding) bool {
-		return f.Rule == "failure-safety" || f.Rule == "failure-safety-zero"
-	}) {
+	isSafety := func(f finding.Finding) bool { return f.Rule == rule.FailureSafety || f.Rule == rule.FailureSafetyZero }
+	if set := st.doc.Nodes[0].QuorumSet; corecfg.DirectBlocking(set) > 1 && slices.ContainsFunc(lint.Errors(st.doc), isSafety) {
 		st.draft.SetOption("FAILURE_SAFETY", strconv.Itoa(corecfg.DirectBlocking(set)-1))
 		st.doc = corecfg.Adopt(c.base, st.draft.Config).WithSelf(c.base.Selves()...)
 	}
-	for fault := range faults(st.doc) {
+	for fault := range lint.Faults(st.doc) {
 		if !c.had[fault] && !c.coming[fault] {
 			return false
 		}

@@ -7,10 +7,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/internal/rule"
+	"github.com/quorate/quorate/internal/stellar/stored"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -138,7 +139,8 @@ func obstacle(d *audit.Diff, floor *audit.Floor) string {
 		}
 	}
 	for _, f := range d.Findings {
-		if slices.Contains([]string{"other-network", "self-no-quorum", "self-split"}, f.Rule) || f.Severity == audit.Error && strings.HasPrefix(f.Rule, "reported-") {
+		if rule.Among(f.Rule, rule.OtherNetwork, rule.SelfNoQuorum, rule.SelfSplit,
+			rule.ReportedSplit, rule.ReportedDisagreement, rule.ReportedBlocked, rule.ReportedLoss) {
 			return f.Message
 		}
 	}
@@ -153,7 +155,7 @@ func (s *search) confirm(from, to *state, opts audit.Options) (step Step, err er
 		step.Refusals = refusals(to.doc)
 	}
 	// The findings on a config are those of Refusals.
-	opts.Documents = slices.DeleteFunc(slices.Clone(opts.Documents), func(d *format.Document) bool { return d.Format == format.CoreConfig })
+	opts.Documents = slices.DeleteFunc(slices.Clone(opts.Documents), stored.IsCoreConfig)
 	if step.Diff, err = audit.Compare(s.ctx, from.net, to.net, opts); err != nil {
 		return step, err
 	}

@@ -43,13 +43,14 @@ func (r *roster) warnf(format string, args ...any) {
 }
 
 func (r *roster) choose(ctx context.Context, opts Options) error {
-	if r.follows = slices.ContainsFunc(r.Documents, func(d *format.Document) bool { return d.HasSets() && d.Format != format.StellarTOML }); r.follows {
+	r.follows = slices.ContainsFunc(r.Documents, func(d *format.Document) bool { return d.HasSets() && d.Kind() != format.KindPublished })
+	if r.follows {
 		if err := r.topTier(ctx, opts.Engine); err != nil {
 			return err
 		}
 	}
 	for _, doc := range r.Documents {
-		if doc.Format == format.StellarTOML {
+		if doc.Kind() == format.KindPublished {
 			r.publish(doc)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/internal/stellar/stored"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -56,7 +57,7 @@ const name = "the suggested config"
 // Config suggests a config for the top tier of any snapshot among the documents, and for
 // the organisation of each stellar.toml.
 func Config(ctx context.Context, opts Options, docs ...*format.Document) (*Suggestion, error) {
-	if i := slices.IndexFunc(docs, func(d *format.Document) bool { return d.Format == format.CoreConfig }); i >= 0 {
+	if i := slices.IndexFunc(docs, stored.IsCoreConfig); i >= 0 {
 		return nil, fmt.Errorf("%s is a config already; 'quorate fix --trust-new' brings one up to date", docs[i].Name)
 	}
 	source, err := load.Resolve(load.Options{NamesSuffice: true, Unknown: new(quorum.Offline)}, docs...)
@@ -100,8 +101,11 @@ func (r *roster) test(ctx context.Context, opts Options) (*Suggestion, error) {
 	if s.Hash, err = s.Situation.Hash(own); err != nil {
 		return nil, err
 	}
-	net := s.Situation.Network
-	if s.Report, err = audit.Run(ctx, net, audit.Options{Node: net.Node(own).ID, Documents: s.Situation.Documents, Engine: opts.Engine}); err != nil {
+	auditing, err := audit.NewOptions(s.Situation, audit.Request{Options: audit.Options{Engine: opts.Engine}})
+	if err != nil {
+		return nil, err
+	}
+	if s.Report, err = audit.Run(ctx, s.Situation.Network, auditing); err != nil {
 		return nil, err
 	}
 	// The lines of a text that is yet to get its header would mislead.

@@ -22,7 +22,6 @@ func eachNode(t *testing.T, visit func(file string, n ast.Node)) {
 	err := filepath.WalkDir("../..", func(name string, _ fs.DirEntry, err error) error {
 		file := strings.TrimPrefix(filepath.ToSlash(name), "../../")
 		skip := !strings.HasSuffix(file, ".go") || strings.HasSuffix(file, "_test.go") || strings.HasPrefix(file, ".")
-		skip = skip || strings.HasPrefix(file, "analyze/") // not held to these rules yet
 		if err != nil || skip {
 			return err
 		}

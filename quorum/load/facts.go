@@ -63,6 +63,24 @@ func (s *Situation) NotValidating() quorum.NodeSet {
 	return s.Network.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
 
+// Failures finds the nodes that are taken to be down and to lie, by their names. With live,
+// those that are reported as not validating are down too, unless they lie.
+func (s *Situation) Failures(downNames, faultyNames []string, live bool) (down, faulty quorum.NodeSet, err error) {
+	if down, err = s.Nodes(downNames...); err != nil {
+		return down, faulty, fmt.Errorf("--down: %w", err)
+	}
+	if faulty, err = s.Nodes(faultyNames...); err != nil {
+		return down, faulty, fmt.Errorf("--faulty: %w", err)
+	}
+	if both := down.Intersect(faulty); !both.Empty() {
+		return down, faulty, fmt.Errorf("%s cannot be both --down and --faulty", s.Network.Label(both.First()))
+	}
+	if live {
+		down = down.Union(s.NotValidating().Minus(faulty))
+	}
+	return down, faulty, nil
+}
+
 // Contacts returns the ways to reach a group's operators that the files give, the later
 // file's first.
 func (s *Situation) Contacts(g *quorum.Group) (contacts []string) {

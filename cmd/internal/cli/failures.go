@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/cmd/internal/render"
@@ -34,17 +32,6 @@ func (f *FailureFlags) RegisterDown(cmd *cobra.Command) {
 func (f *FailureFlags) Resolve(in *Input) (render.Assumptions, error) {
 	a := render.Assumptions{Unknown: in.Unknown, From: in.From, Live: f.live}
 	var err error
-	if a.Down, err = in.NodesOf("--down", f.Down); err != nil {
-		return a, err
-	}
-	if a.Faulty, err = in.NodesOf("--faulty", f.Faulty); err != nil {
-		return a, err
-	}
-	if both := a.Down.Intersect(a.Faulty); !both.Empty() {
-		return a, fmt.Errorf("%s cannot be both --down and --faulty", in.Network.Label(both.First()))
-	}
-	if f.live {
-		a.Down = a.Down.Union(in.NotValidating().Minus(a.Faulty))
-	}
-	return a, nil
+	a.Down, a.Faulty, err = in.Failures(f.Down, f.Faulty, f.live)
+	return a, err
 }

@@ -13,14 +13,14 @@ import (
 
 // ReviewFlags are shared by the commands that audit a network or a change.
 type ReviewFlags struct {
-	Files                     InputFlags
-	failures                  FailureFlags
-	engine                    EngineFlags
-	focus                     FocusFlags
-	node                      string
-	gate                      GateFlags
-	minBlocking, minSplitting int
-	noReplay, JSON, verbose   bool
+	Files    InputFlags
+	failures FailureFlags
+	engine   EngineFlags
+	focus    FocusFlags
+	gate     GateFlags
+	// Request has the flags that need no input. A command may add to it.
+	Request       audit.Request
+	JSON, verbose bool
 }
 
 // Register adds the flags.
@@ -35,20 +35,20 @@ func (f *ReviewFlags) RegisterUngated(cmd *cobra.Command) {
 	f.failures.Register(cmd)
 	f.engine.Register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.node, "node", "", "give the margins of `NODE` too (default: the node whose config is given)")
-	flags.IntVar(&f.minBlocking, "min-blocking", 0, "fail if fewer than `N` can halt the network or the node")
-	flags.IntVar(&f.minSplitting, "min-splitting", 0, "fail if fewer than `N` can fork the network or the node")
+	flags.StringVar(&f.Request.NodeName, "node", "", "give the margins of `NODE` too (default: the node whose config is given)")
+	flags.IntVar(&f.Request.MinBlocking, "min-blocking", 0, "fail if fewer than `N` can halt the network or the node")
+	flags.IntVar(&f.Request.MinSplitting, "min-splitting", 0, "fail if fewer than `N` can fork the network or the node")
 	f.focus.Register(cmd)
 	flags.Lookup("by").Usage = "what --min-blocking and --min-splitting count: node, org, country, isp or a `FIELD` of the input"
 	flags.Lookup("scope").Usage = "`WHOSE` forks count for the verdict and --min-splitting: all or core"
-	flags.BoolVar(&f.noReplay, "no-replay", false, "do not confirm forks and halts by running SCP")
+	flags.BoolVar(&f.Request.NoReplay, "no-replay", false, "do not confirm forks and halts by running SCP")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "print every finding, name and step")
 	flags.BoolVar(&f.JSON, "json", false, "print JSON")
 }
 
 // Prepare checks what needs no input, and tells the readers what --by needs.
 func (f *ReviewFlags) Prepare(cmd *cobra.Command) error {
-	if f.minBlocking < 0 || f.minSplitting < 0 {
+	if f.Request.MinBlocking < 0 || f.Request.MinSplitting < 0 {
 		return errors.New("--min-blocking and --min-splitting cannot be negative")
 	}
 	f.Files.Fields = f.focus.Fields()
@@ -81,49 +81,25 @@ func (f *ReviewFlags) Resolve(cmd *cobra.Command, in *Input) (opts audit.Options
 	if err != nil {
 		return opts, review, err
 	}
-	review = render.Review{Self: -1, Verbose: f.verbose}
-	if review.Assumptions, err = f.failures.Resolve(in); err != nil {
-		return opts, review, err
-	}
-	review.CoreOnly = f.focus.CoreOnly()
 	groups, err := f.focus.Groups(cmd, in.Network)
 	if err != nil {
 		return opts, review, err
 	}
-	opts = audit.Options{
-		Down: review.Down, Faulty: review.Faulty, CoreOnly: review.CoreOnly, Documents: in.Documents,
-		MinBlocking: f.minBlocking, MinSplitting: f.minSplitting, By: groups.By(),
-		Live: f.failures.live, NoReplay: f.noReplay, Engine: engine.Engine, Solver: engine.Solver,
-	}
-	if opts.Planned, err = in.NodesOf("--down", f.failures.Down); err != nil {
+	request := f.Request
+	request.DownNames, request.FaultyNames, request.Live = f.failures.Down, f.failures.Faulty, f.failures.live
+	request.By, request.CoreOnly = groups.By(), f.focus.CoreOnly()
+	request.Engine, request.Solver, request.Now = engine.Engine, engine.Solver, Now(cmd)
+	if opts, err = audit.NewOptions(in.Situation, request); err != nil {
 		return opts, review, err
-	} else if f.failures.live {
-		opts.Planned = opts.Planned.Minus(in.NotValidating())
 	}
-	if review.Self, err = f.ownNode(in); review.Self >= 0 {
-		opts.Node = in.Network.Node(review.Self).ID
+	review = render.Review{Self: -1, Verbose: f.verbose}
+	review.Assumptions = render.Assumptions{
+		Unknown: in.Unknown, From: in.From, Down: opts.Down, Faulty: opts.Faulty, Live: opts.Live, CoreOnly: opts.CoreOnly,
 	}
-	return opts, review, err
-}
-
-// ownNode returns the node of --node or of the config, or -1.
-func (f *ReviewFlags) ownNode(in *Input) (int, error) {
-	usable := func(v int) bool { return in.Network.Node(v).HasSet() }
-	if f.node != "" {
-		v, err := in.NodeOf(f.node)
-		if err != nil {
-			return -1, err
-		} else if !usable(v) {
-			return -1, fmt.Errorf("--node: the quorum set of %s is unknown", in.Network.Label(v))
-		}
-		return v, nil
+	if v, ok := in.Network.Index(opts.Node); ok {
+		review.Self = v
 	}
-	if own := in.Own(); own != nil {
-		if v, ok := in.Network.Index(own.Self); ok && usable(v) {
-			return v, nil
-		}
-	}
-	return -1, nil
+	return opts, review, nil
 }
 
 // Judge takes the findings that are ignored out of a list, and into the review.

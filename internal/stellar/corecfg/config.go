@@ -4,9 +4,7 @@ package corecfg
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"sync"
 
 	"github.com/quorate/quorate/quorum"
 )
@@ -91,11 +89,6 @@ type Member struct {
 	ID   string // Unnamed for the name that NODE_SEED defines
 	Line int
 }
-
-// WithoutLines takes the line numbers out of a message, so that two files' can be compared.
-func WithoutLines(message string) string { return lineNumbers().ReplaceAllString(message, "") }
-
-var lineNumbers = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`line \d+`) })
 
 // A Weight says what follows from a fault.
 type Weight uint8

@@ -68,6 +68,7 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(f.Prepare(cmd), f.CheckEach(args, f.Files.Example), f.target.Check(cmd)); err != nil {
 		return err
 	}
+	f.Request.MaxAge, f.Request.NowAndBest = time.Duration(f.maxAge), annotate.Named(f.target.To).Margins
 	if f.Each {
 		return f.each(cmd, args)
 	}
@@ -87,11 +88,6 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 	opts, review, err := f.Resolve(cmd, in)
 	if err != nil {
 		return nil, 0, err
-	}
-	opts.NowAndBest = annotate.Named(f.target.To).Margins
-	// Without --max-age, nothing depends on the clock.
-	if f.maxAge != 0 {
-		opts.MaxAge, opts.Now = time.Duration(f.maxAge), cli.Now(cmd)
 	}
 	report, err := audit.Run(cmd.Context(), in.Network, opts)
 	if err != nil {

@@ -66,7 +66,6 @@ func (f *fixFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	opts.Now = cli.Now(cmd)
 	bar := cli.StartProgress(cmd)
 	r.Mending, err = audit.Fix(cmd.Context(), net, audit.FixOptions{Options: opts, TrustNew: f.trustNew, Ignore: f.Ignored()})
 	if bar.Stop(); err != nil {
@@ -105,7 +104,7 @@ func (f *fixFlags) load(cmd *cobra.Command, args []string, r *result) (*quorum.N
 	if _, unreadable := format.Merge(config); unreadable != nil {
 		docs, warnings, err := load.Separately(f.Files.Options(cmd, args), docs...)
 		cli.Warn(cmd, warnings...)
-		return nil, audit.Options{Documents: docs}, err
+		return nil, audit.Options{Documents: docs, Now: cli.Now(cmd)}, err
 	}
 	s, err := load.Resolve(f.Files.Options(cmd, args), docs...)
 	if err != nil {

@@ -1,0 +1,119 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/internal/measure"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/quorum/load"
+	"github.com/quorate/quorate/sat"
+)
+
+// Options are the assumptions of an audit or a comparison, and the means to
+// answer it. The zero value assumes nothing. [NewOptions] makes those that the command uses.
+type Options struct {
+	Down, Faulty quorum.NodeSet // as in [analyze.Options]
+	// Planned are those of Down that are yet to be stopped, as for maintenance. [Run]
+	// then also gives the margins beforehand.
+	Planned quorum.NodeSet
+	// CoreOnly makes the verdict and MinSplitting count forks of the core alone.
+	CoreOnly bool
+	// Node is the identity of the operator's own node, if there is one. Questions
+	// about it take it to be up and honest.
+	Node string
+	// Documents are the files behind the network. [Run] lints them.
+	Documents []*format.Document
+
+	// MinBlocking and MinSplitting are the least margins that pass, for the network
+	// and for Node. They count the groups of By, an attribute as for
+	// [quorum.Network.GroupBy], or nodes when it is empty.
+	MinBlocking, MinSplitting int
+	By                        string
+
+	// Now, if set, keeps advice from dropping a key merely because a snapshot that is
+	// more than a week old lacks it.
+	Now time.Time
+	// MaxAge, if set, makes it an error that the snapshot is older than this at Now.
+	MaxAge time.Duration
+
+	// Live says that Down has the nodes that the input reports as not validating. The
+	// archives that it reports as broken then count as lost in findings too.
+	Live bool
+	// NowAndBest asks for [Report.Current] and [Report.Best].
+	NowAndBest bool
+
+	NoReplay bool // do not stage the witnesses
+	Engine   analyze.Engine
+	Solver   sat.Solver
+
+	reload *load.Options // how the network is made from Documents, if that is known
+}
+
+func (o Options) internal() measure.Options {
+	return measure.Options{
+		Down: o.Down, Faulty: o.Faulty, Planned: o.Planned, Node: o.Node, By: o.By, Documents: o.Documents,
+		MinBlocking: o.MinBlocking, MinSplitting: o.MinSplitting, Now: o.Now, MaxAge: o.MaxAge,
+		CoreOnly: o.CoreOnly, Live: o.Live, NowAndBest: o.NowAndBest,
+		NoReplay: o.NoReplay, Engine: o.Engine, Solver: o.Solver, Reload: o.reload,
+	}
+}
+
+// A Request is what an operator asks, with nodes by name. The zero value is the command's default.
+type Request struct {
+	// Options are taken as they are, except for those that [NewOptions] settles: Node, Down,
+	// Faulty, Planned and Documents, and Now if it is zero.
+	Options
+	// NodeName is the own node. By default it is the one whose config was given.
+	NodeName string
+	// DownNames and FaultyNames name nodes or organisations, as for [load.Situation.Nodes].
+	DownNames, FaultyNames []string
+}
+
+// NewOptions settles the own node, who is down and the present time. With the result, [Run],
+// [Compare] and [Fix] give the command's answers. For a change, give it [load.Change.Both].
+func NewOptions(s *load.Situation, r Request) (Options, error) {
+	opts := r.Options
+	opts.Documents, opts.reload = s.Documents, &load.Options{Unknown: new(s.Unknown), From: s.From}
+	if opts.Now.IsZero() {
+		opts.Now = time.Now()
+	}
+	var err error
+	if opts.Down, opts.Faulty, err = s.Failures(r.DownNames, r.FaultyNames, r.Live); err != nil {
+		return opts, err
+	}
+	opts.Planned = opts.Down
+	if r.Live {
+		opts.Planned = opts.Down.Minus(s.NotValidating())
+	}
+	groups, err := s.Network.GroupBy(cmp.Or(r.By, "node"))
+	if err != nil {
+		return opts, fmt.Errorf("--by: %w", err)
+	}
+	opts.By = groups.By()
+	opts.Node, err = ownNode(s, r.NodeName)
+	return opts, err
+}
+
+// ownNode returns the identity of the node that is named, or else of the one whose file was given, or "".
+func ownNode(s *load.Situation, name string) (string, error) {
+	if name == "" {
+		if own := s.Own(); own != nil {
+			if v, ok := s.Network.Index(own.Self); ok && s.Network.Node(v).HasSet() {
+				return own.Self, nil
+			}
+		}
+		return "", nil
+	}
+	v, err := s.Node(name)
+	if err != nil {
+		return "", fmt.Errorf("--node: %w", err)
+	}
+	if !s.Network.Node(v).HasSet() {
+		return "", fmt.Errorf("--node: the quorum set of %s is unknown", s.Network.Label(v))
+	}
+	return s.Network.Node(v).ID, nil
+}

@@ -1,0 +1,51 @@
+package advise
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/internal/finding"
+	"github.com/quorate/quorate/analyze/internal/measure"
+	"github.com/quorate/quorate/internal/rule"
+	"github.com/quorate/quorate/quorum"
+)
+
+// allTrust is a network of a to f, in which every node needs all of some others.
+func allTrust(t *testing.T, trusted ...string) *quorum.Network {
+	set := &quorum.Set{Threshold: len(trusted), Validators: trusted}
+	var nodes []quorum.Node
+	for id := range strings.SplitSeq("abcdef", "") {
+		nodes = append(nodes, quorum.Node{ID: id, QuorumSet: set})
+	}
+	net, err := quorum.New(nodes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return net
+}
+
+func TestObjections(t *testing.T) {
+	whole := &Audit{Standing: measure.Standing{Intersection: analyze.Intersection{Verdict: analyze.Intersects}}}
+	worse := &Audit{Standing: whole.Standing, Findings: finding.New(rule.SelfNoQuorum, "", "").List()}
+	base := &State{Net: allTrust(t, "a", "b", "c"), audit: whole}
+	for _, c := range []struct {
+		trusted []string
+		audit   *Audit
+		want    string
+	}{
+		{[]string{"a", "b", "d"}, whole, ""},
+		// Both ends are whole, but a, b and c can still be on the old set when d, e and f are on the new.
+		{[]string{"d", "e", "f"}, whole, "while only some of the nodes"},
+		// A key that the first network lacks does not excuse the edit from that test.
+		{[]string{"d", "e", "f", "g"}, whole, "while only some of the nodes"},
+		{[]string{"a", "b", "d"}, worse, "would bring the error"},
+		{[]string{"a", "b", "d"}, nil, "could not be audited"},
+	} {
+		a := &Adviser{Ctx: t.Context(), AuditDraft: func(*quorum.Network, measure.Options) *Audit { return c.audit }}
+		got := a.objection(base, &State{Net: allTrust(t, c.trusted...)}, finding.New(rule.Drift, "", ""))
+		if !strings.Contains(got, c.want) || (got == "") != (c.want == "") || a.Stopped != (c.audit == nil) {
+			t.Errorf("trusting %v: %q, want %q", c.trusted, got, c.want)
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package checks
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/internal/edits"
+	"github.com/quorate/quorate/analyze/internal/finding"
+	"github.com/quorate/quorate/analyze/internal/measure"
+	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/rule"
+	"github.com/quorate/quorate/quorum"
+)
+
+// findTopTier returns the top tier, the set that most of it uses, and the peers that use that.
+func (s *Survey) findTopTier() (tier, users quorum.NodeSet, common *quorum.Set) {
+	found, err := analyze.TopTier(s.Ctx, s.Net, s.Question(false))
+	if !s.RecordOutcome("the top tier", true, err) {
+		return tier, users, nil
+	}
+	if users = s.Net.MostCommonSet(s.peersAmong(found.Nodes)); !users.Empty() {
+		common = s.Net.Node(users.First()).QuorumSet
+	} else if s.Self >= 0 {
+		common = s.Net.Node(s.Self).QuorumSet
+	}
+	return found.Nodes, users, common
+}
+
+// peersAmong leaves out the own nodes, and those whose set is not known.
+func (n network) peersAmong(nodes quorum.NodeSet) quorum.NodeSet {
+	return nodes.Intersect(n.Net.Select(measure.IsKnown)).Minus(n.selves())
+}
+
+func (s *Survey) tierDrift() []finding.Finding {
+	most, rest := s.commonUsers, s.peersAmong(s.TopTier).Minus(s.commonUsers)
+	// Without a majority there is no standard to lag behind.
+	if rest.Empty() || most.Len() <= rest.Len() || s.Verdict != analyze.Intersects {
+		return nil
+	}
+	message := fmt.Sprintf("%d top-tier nodes share one quorum set, but not %s", most.Len(), prose.Brief(s.Net, rest, 4))
+	return finding.New(rule.TopTierDrift, message, "if a change is being rolled out, finish it; 'quorate show --node' prints each set").List()
+}
+
+func (s *Survey) ownDrift() []finding.Finding {
+	users := s.commonUsers
+	if s.Self < 0 || users.Len() < 2 || s.otherNetwork() != nil || measure.SameNormalForm(s.Net.Node(s.Self).QuorumSet, s.CommonSet) {
+		return nil
+	}
+	c := measure.CompareSets(s.Net, s.CommonSet, s.Net.Node(s.Self).QuorumSet)
+	severity, parts := rule.Note, []string{}
+	lacks := c.Dropped.Intersect(s.TopTier).Minus(s.selves())
+	if !lacks.Empty() {
+		severity, parts = rule.Warning, append(parts, "lacks "+prose.Brief(s.Net, lacks, 3))
+	}
+	if !c.Trusted.Empty() {
+		parts = append(parts, "adds "+prose.Brief(s.Net, c.Trusted, 3))
+	}
+	for _, t := range c.Thresholds {
+		if t.Level == "" || len(parts) == 0 {
+			parts = append(parts, fmt.Sprintf("needs %d of %d%s, not %d of %d", t.After, t.AfterOf, measure.Where(t), t.Before, t.BeforeOf))
+		}
+	}
+	whose := "the top tier's set"
+	if all := s.peersAmong(s.TopTier).Len(); users.Len() < all {
+		whose = fmt.Sprintf("the set of %d of %d top-tier nodes", users.Len(), all)
+	}
+	how := cmp.Or(strings.Join(parts, "; "), "arranges the validators differently")
+	found := finding.New(rule.Drift, fmt.Sprintf("against %s, %s %s", whose, s.Net.Label(s.Self), how),
+		"unless that is meant, compare it with the set of "+s.Net.Label(users.First())).As(severity)
+	if s.ownConfig() == nil {
+		return found.List()
+	}
+	found.Faults = lacks.Len()
+	return s.atOwnEntry(found, c.Trusted).MendedBy(func() []finding.Candidate {
+		return s.known.For(s.ownConfig()).Follow(edits.Tier{Net: s.Net, Nodes: s.TopTier, Set: s.CommonSet, Absent: s.absent()})
+	}).List()
+}

@@ -1,0 +1,107 @@
+// Package lint has the rules on a file by itself.
+package lint
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/quorate/quorate/analyze/internal/edits"
+	"github.com/quorate/quorate/analyze/internal/finding"
+	"github.com/quorate/quorate/internal/rule"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/quorum"
+	"github.com/quorate/quorate/quorum/format"
+)
+
+// A file is a document that is being linted.
+type file struct {
+	doc    *format.Document
+	docs   []*format.Document // all that are linted together
+	cfg    *corecfg.Config    // nil unless it is a stellar-core.cfg
+	edit   edits.Config
+	labels map[string]string
+}
+
+// configChecks are the checks of a stellar-core.cfg. The findings of one line come in this order.
+func configChecks() []func(file) []finding.Finding {
+	return []func(file) []finding.Finding{
+		file.readingFaults, file.validators, file.ownDomain, file.domains, file.wholeSet,
+		file.sharing, file.ownChain, file.sharedSeed, file.published,
+	}
+}
+
+// All returns the findings in some documents, in order of file and line.
+func All(docs []*format.Document, known *edits.Directory) (found []finding.Finding) {
+	for _, doc := range docs {
+		found = append(found, One(doc, docs, known)...)
+	}
+	return found
+}
+
+// One returns the findings in one of some documents. If any is a node's own, the others
+// only lend names.
+func One(doc *format.Document, docs []*format.Document, known *edits.Directory) (found []finding.Finding) {
+	f := file{doc: doc, docs: docs, cfg: corecfg.Of(doc), edit: known.For(doc), labels: map[string]string{}}
+	for i := range doc.Nodes {
+		f.labels[doc.Nodes[i].ID] = doc.Nodes[i].Label()
+	}
+	if f.cfg != nil {
+		for _, check := range configChecks() {
+			found = append(found, check(f)...)
+		}
+	} else if doc.Self != "" || !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" }) {
+		found = f.distinctSets()
+	}
+	found = append(found, f.stellarTOMLFaults()...)
+	// What is counted in a template says nothing of the config that is made from it.
+	if f.cfg != nil && f.cfg.NeedsRendering() {
+		found = slices.DeleteFunc(found, func(f finding.Finding) bool { return f.Rule != rule.Placeholder })
+	}
+	slices.SortStableFunc(found, func(a, b finding.Finding) int { return cmp.Compare(a.Line, b.Line) })
+	return found
+}
+
+// A Fault is what two versions of a config can have in common of a finding.
+type Fault struct {
+	Rule           *rule.Rule
+	Subject, State string
+}
+
+// FaultOf identifies a finding, whatever its line and its wording.
+func FaultOf(f finding.Finding) Fault { return Fault{f.Rule, f.Subject, f.State} }
+
+// Errors returns the errors in a config by itself.
+func Errors(doc *format.Document) []finding.Finding {
+	all := One(doc, []*format.Document{doc}, edits.NewDirectory(nil, time.Time{}))
+	return slices.DeleteFunc(all, func(f finding.Finding) bool { return f.Severity != rule.Error })
+}
+
+func (f file) at(r *rule.Rule, line int, message, fix string) finding.Finding {
+	return finding.New(r, message, fix).At(f.doc.Name, line)
+}
+
+// waivable is a refusal that UNSAFE_QUORUM lifts.
+func (f file) waivable(r *rule.Rule, line int, message, fix string) finding.Finding {
+	switch {
+	case f.cfg == nil:
+	case f.cfg.Unsafe:
+		message += " (waived by UNSAFE_QUORUM)"
+	case f.cfg.Templated["UNSAFE_QUORUM"]:
+		message += " (refused unless UNSAFE_QUORUM is filled in as true)"
+	default:
+		return f.at(r, line, message, fix)
+	}
+	return f.at(r, line, message, fix).As(rule.Warning)
+}
+
+func (f file) label(id string) string { return cmp.Or(f.labels[id], (&quorum.Node{ID: id}).Label()) }
+
+// Faults returns what identifies each of a config's errors.
+func Faults(doc *format.Document) map[Fault]bool {
+	all := map[Fault]bool{}
+	for _, f := range Errors(doc) {
+		all[FaultOf(f)] = true
+	}
+	return all
+}
