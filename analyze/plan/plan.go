@@ -139,8 +139,8 @@ func obstacle(d *audit.Diff, floor *audit.Floor) string {
 		}
 	}
 	for _, f := range d.Findings {
-		if rule.Among(f.Rule, rule.OtherNetwork, rule.SelfNoQuorum, rule.SelfSplit,
-			rule.ReportedSplit, rule.ReportedDisagreement, rule.ReportedBlocked, rule.ReportedLoss) {
+		isAlarm := f.Severity == audit.Error && rule.Among(f.Rule, rule.Reported...)
+		if isAlarm || rule.Among(f.Rule, rule.OtherNetwork, rule.SelfNoQuorum, rule.SelfSplit) {
 			return f.Message
 		}
 	}

@@ -4,7 +4,7 @@ package stored
 import "github.com/quorate/quorate/internal/stellar/corecfg"
 
 // IsCoreConfig reports whether a document was read from a stellar-core.cfg, which may lie in another file.
-func IsCoreConfig(doc corecfg.Holder) bool { return corecfg.Of(doc) != nil }
+func IsCoreConfig[D corecfg.Holder](doc D) bool { return corecfg.Of(doc) != nil }
 
 // IsNetwork reports whether a document's file is a network in a format that we write, and nothing more.
 func IsNetwork(doc corecfg.Holder) bool { return corecfg.OriginOf(doc).Rewritable }
