@@ -56,9 +56,45 @@ type Report struct {
 	// Unvalidated says that the node could not check the ledger, so it did not vote.
 	Unvalidated bool
 
+	// Counted says that the report has the numbers of its peers and not their names, as /info and a log's summaries do.
+	Counted bool
+	// NoSlot says that the node has heard of no ledger at all, so its empty lists mean nothing.
+	NoSlot bool
+	// LastHeard is the ledger of each node's last message, for the nodes of which the report gives one.
+	LastHeard map[string]uint64
+	// Lag is how long after the first each peer tends to decide.
+	Lag map[string]time.Duration
+
+	// Ledgers is nil unless the node's /info or its log was read.
+	Ledgers *Ledgers
+
 	Checker *Checker // nil unless the node has checked quorum intersection
 	// NoQuorum says that its last check found no quorum among the sets that it had heard.
 	NoQuorum bool
+}
+
+// Ledgers is what a node says of the ledgers that it applies. The rest of a report is
+// one instant of a round, and only this can show progress.
+type Ledgers struct {
+	Applied uint64         // the last that it has applied, or 0
+	Age     *time.Duration // of that one, when the node answered or its log ends; nil if not known
+	Decided uint64         // the last that its quorum is known to have decided, or 0
+	// Hashes are those of some recent ledgers of its chain, in hex. A log has only their start.
+	Hashes map[uint64]string
+
+	// Rose says that Applied was seen to rise between two answers. Unchanged is for
+	// how long it was then, or else from the start, seen to stay the same.
+	Rose      bool
+	Unchanged time.Duration
+
+	State       string   // such as "Synced!" or "Catching up"; "" for a log
+	Status      []string // what it says that it is waiting for, or why it does not catch up
+	Connections *int     // its authenticated peers, if that is given
+	Passphrase  string
+
+	// Refusal is the error with which stellar-core last refused to start, on RefusalLine of its log.
+	Refusal     string
+	RefusalLine int
 }
 
 // A Slot is what a node has heard about one ledger.

@@ -11,6 +11,9 @@ type Origin struct {
 	ImpliesSelf  bool // the format leaves a node out of its own set
 	WholeNetwork bool // the file describes a network, even if it marks one node as Self
 	Rewritable   bool // the whole file is of a format that we write, and is no stellar-core.cfg
+
+	// Aliases are what else the file calls its own node: the name after its seed, or the start of its key.
+	Aliases []string
 }
 
 // Attached is embedded in format.Document. It keeps the Origin out of the API.
