@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format/internal/corelog"
 )
@@ -60,6 +61,9 @@ func (s *source) readLog(r io.Reader) (*Document, *Error) {
 	if failure != nil && l.Alarm.After(l.AllClear) {
 		failure.Cause += fmt.Sprintf("; note that at %s the node's checker reports a split network", l.Alarm.Place())
 	}
+	if e := l.Fatal(); failure != nil && e != nil {
+		failure.Cause += fmt.Sprintf("; note that at %s stellar-core refused to start: %s", e.Place(), logText(e.Text))
+	}
 	return doc, failure
 }
 
@@ -84,6 +88,7 @@ func (l *logReader) document() (*Document, *Error) {
 		return nil, err
 	}
 	doc.Format, doc.abbreviated, doc.Warnings = CoreJSON, true, l.warnings
+	corecfg.OriginOf(doc).Aliases = l.aliases(doc.Self)
 	return doc, nil
 }
 
@@ -118,19 +123,33 @@ func (l *logReader) choose() *Error {
 		case o.set == nil:
 			continue
 		case hash != "" && o.hash() != "" && hash != o.hash():
-			return l.errorAt(hashed, fmt.Sprintf("the node's quorum set has the hash %.6q here, so %s, with the hash %.6q, is out of date; %s", hash, o, o.hash(), askForSet))
+			cause := fmt.Sprintf("the node's quorum set has the hash %.6q here, so %s, with the hash %.6q, is out of date", hash, o, o.hash())
+			return l.outOfDate(hashed, cause)
 		case !l.Current(e) && (hash == "" || o.hash() == ""):
-			if l.Current(l.Broken) {
+			if l.Current(l.Broken) && !l.suffices() {
 				return l.noSet()
 			}
-			return l.errorAt(l.Restart, fmt.Sprintf("the node restarts here and logs no quorum set after that, so %s may be out of date; %s", o, askForSet))
+			return l.outOfDate(l.Restart, fmt.Sprintf("the node restarts here and logs no quorum set after that, so %s may be out of date", o))
 		}
 		l.set = o
 		return l.checkAnswer()
 	}
-	if l.peers == nil && (!l.src.ReportsSuffice || l.said == nil && !l.Current(l.Lost) && !l.Alarm.After(l.AllClear)) {
+	if l.peers == nil && !l.suffices() {
 		return l.noSet()
 	}
+	return nil
+}
+
+// suffices reports whether the log is of use without a set.
+func (l *logReader) suffices() bool { return l.src.ReportsSuffice && l.reports() }
+
+// outOfDate refuses a log whose only set is old, unless its report is enough.
+func (l *logReader) outOfDate(e *corelog.Entry, cause string) *Error {
+	if !l.suffices() {
+		return l.errorAt(e, cause+"; "+askForSet)
+	}
+	l.warnf("at %s: %s, and was not used", e.Place(), cause)
+	l.peers = nil // they may be as old
 	return nil
 }
 

@@ -1,16 +1,37 @@
 package format
 
 import (
+	"cmp"
+
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format/internal/corelog"
 )
 
+// reports says whether the log has anything for a report.
+func (l *logReader) reports() bool {
+	return l.said != nil || l.ownHash() != "" || l.ledgers() != nil || l.Current(l.Lost) || l.Current(l.NoQuorum) || l.Alarm.After(l.AllClear)
+}
+
+// ownHash is that of the set with which the last run started, or "".
+func (l *logReader) ownHash() string {
+	if !l.Current(l.Local) {
+		return ""
+	}
+	return l.Local.Hash
+}
+
 // report gives the node its newest report, with what the log says around it.
 func (l *logReader) report(doc *Document) *Error {
 	report := &quorum.Report{Source: l.src.name}
-	if o := l.said; o != nil {
+	switch o := l.said; {
+	case o == nil:
+	case o.Kind != corelog.OutOfSync && l.Outdated(o.Entry):
+		l.warnf("%s is older than a later ledger or loss of consensus, so what it says of peers was not used", o)
+		report.Hash, report.Checker = o.report.Hash, o.report.Checker
+	default:
 		report = o.report
+		report.Counted = report.Counted || o.Kind == corelog.Counts
 		report.Line, report.Time = o.Line, o.Time
 		if o.slots {
 			markUnheard(report, doc.own())
@@ -22,6 +43,13 @@ func (l *logReader) report(doc *Document) *Error {
 			markStatus(doc, o.doc, report)
 		}
 	}
+	report.Hash = cmp.Or(report.Hash, l.ownHash())
+	if report.Ledgers == nil { // else an answer of /info has them, and nothing has happened since
+		report.Ledgers = l.ledgers()
+	}
+	if report.Ledgers == nil && (l.said == nil || l.said.Kind != corelog.Answer) {
+		report.Ledgers = new(quorum.Ledgers)
+	}
 	l.noteLoss(report)
 	if err := l.noteChecker(report); err != nil {
 		return err
@@ -29,7 +57,7 @@ func (l *logReader) report(doc *Document) *Error {
 	if l.Disagreed != nil && report.Disagreeing == 0 {
 		l.warnf("peers disagreed with the node at %s, which is not its current report", l.Disagreed.Place())
 	}
-	if l.said != nil || report.Loss != nil || report.Checker != nil || report.NoQuorum {
+	if l.reports() {
 		doc.own().Report = report
 	}
 	return nil
@@ -76,7 +104,8 @@ func (l *logReader) noteLoss(report *quorum.Report) {
 // noteChecker keeps an alarm until a later check clears it. A split is in the
 // network's quorum sets, so a restart of this node does not end it.
 func (l *logReader) noteChecker(report *quorum.Report) *Error {
-	if report.NoQuorum = l.Current(l.NoQuorum); report.NoQuorum {
+	if l.Current(l.NoQuorum) && !l.ClosedAfter(l.NoQuorum) {
+		report.NoQuorum = true
 		l.warnf("at %s the node's checker found no quorum among the sets that it had heard", l.NoQuorum.Place())
 	}
 	alarm := l.Alarm

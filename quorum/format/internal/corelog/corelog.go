@@ -34,7 +34,6 @@ const (
 	Refusal // an error in place of an answer
 
 	lost
-	decided
 	checking
 	Split // the checker's alarm
 	intersects
@@ -42,6 +41,26 @@ const (
 
 	generatedSet // the set that an explicit one overrides
 	fragment     // part of an output whose start is missing
+
+	// The kinds from here on are about ledgers.
+	decided
+	closedLive // a ledger that had just been decided
+	replayed   // in a catch-up
+	closedAny  // either of these
+	scheduled  // a buffered ledger is next to be applied
+	fatal
+	loaded // names the last ledger that the node has, and is no close
+	caughtUp
+
+	// These say why no ledger is applied, the gravest first.
+	incompatible
+	cannotApply
+	badArchive
+	catchupFailed
+	catchingUp
+	buffered
+
+	firstStatus, lastStatus = incompatible, buffered
 )
 
 // String names an output in a sentence.
@@ -71,8 +90,8 @@ type Entry struct {
 
 	Text   string // an output's JSON without wrappings, or the rest of a message
 	Name   string // what the node calls itself here, if it does
-	Hash   string // the first digits of the hash of its set, if they are known
-	Ledger uint64
+	Hash   string // the first digits of the hash of its set, or of a ledger's in an entry about ledgers
+	Ledger uint64 // of an output, the one whose decision made the node log it
 
 	Fault   string // why an output cannot be used, as the end of a sentence
 	Foreign int    // lines amid an output that could not be told from its own by their prefix

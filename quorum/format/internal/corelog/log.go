@@ -3,6 +3,7 @@ package corelog
 import (
 	"slices"
 	"strings"
+	"time"
 )
 
 // A Log is the newest of each thing that one node has logged. Any entry may be nil.
@@ -18,13 +19,16 @@ type Log struct {
 	Refused *Entry // a Refusal
 
 	Lost     *Entry // the loss of consensus
-	Decided  *Entry // a ledger on which the node reached consensus
+	Decided  *Entry // the highest ledger on which the node reached consensus
 	Regained *Entry // the first such after Lost
 
 	Disagreed *Entry // an output in which peers disagree
 	Alarm     *Entry // a Split, or an output that reports one
 	AllClear  *Entry // a check that found quorums, and no split
 	NoQuorum  *Entry // the last check, if it found no quorum at all
+
+	progress
+	end time.Time // the latest of any line
 
 	outputs []*Entry // one of each kind, and of answers one with sets and one without
 	phase   Kind     // how far the start-up under way has come, or 0
@@ -64,8 +68,6 @@ func (l *Log) note(e *Entry) {
 		keep(&l.Local, e)
 	case lost:
 		l.noteLoss(e)
-	case decided:
-		l.noteDecision(e)
 	case checking:
 		l.NoQuorum = nil
 	case noQuorum:
@@ -78,6 +80,8 @@ func (l *Log) note(e *Entry) {
 			return
 		}
 		keep(&l.Alarm, e)
+	default:
+		l.noteLedger(e)
 	}
 }
 
@@ -85,6 +89,8 @@ func (l *Log) note(e *Entry) {
 // come before the file is opened.
 func (l *Log) noteStart(e *Entry) {
 	switch {
+	case e.Kind == loaded: // one start-up may load the ledger, and then make its node anew
+		return
 	case e.Kind > LocalNode:
 		l.phase = 0
 		return
@@ -115,8 +121,14 @@ func (l *Log) noteOutput(e *Entry) {
 		if !l.Current(l.Lost) || l.Regained != nil {
 			l.noteLoss(e)
 		}
-	case Counts, SlowLedger:
+	case SlowLedger:
+		e.Ledger = number(field(e.Text, "ledger"))
 		l.noteDecision(e)
+	case Counts:
+		l.noteDecision(e)
+		if e.Fault == "" && field(e.Text, "agree") == "" && field(e.Text, "hash") == "" {
+			return // the node took no part in that ledger, and has nothing to count
+		}
 	}
 	if e.Fault != "" {
 		keep(&l.Broken, e)
@@ -148,7 +160,7 @@ func (l *Log) noteLoss(e *Entry) {
 }
 
 func (l *Log) noteDecision(e *Entry) {
-	if keep(&l.Decided, e); l.Lost != nil && e.After(l.Lost) && (l.Regained == nil || l.Regained.After(e)) {
+	if l.raise(&l.Decided, e) && l.Lost != nil && e.After(l.Lost) && (l.Regained == nil || l.Regained.After(e)) {
 		l.Regained = e
 	}
 }

@@ -82,7 +82,7 @@ func (r *roster) name(e *Entry) *Error {
 	switch {
 	case e.Kind == Answer && r.key != "" && len(e.Name) == 56 && !isKey(e.Name):
 		return several(e.Line, r.key, e.Name)
-	case e.Kind == Answer && isKey(e.Name):
+	case isKey(e.Name): // older releases print this in one place, and the config's name in another
 		return nil
 	case r.called != "" && r.called != e.Name && (e.Kind == Answer || !r.renamed):
 		return several(e.Line, r.called, e.Name)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -18,6 +17,8 @@ type scanner struct {
 	open    []*block
 	partial []byte    // the start of a line that the container runtime cut
 	clock   time.Time // of the last entry that had one
+	latest  string    // the highest time of any line, which is parsed only at the end
+	hosted  bool      // the node's lines have the times of their host, whose own lines then count
 	err     *Error
 }
 
@@ -41,6 +42,9 @@ func Scan(r io.Reader, cite func(line int) int) (*Log, error) {
 		return nil, s.err
 	}
 	s.log.Key, s.log.FormerKeys = s.roster.key, s.roster.former
+	if s.log.end = parseTime(s.latest); s.clock.After(s.log.end) {
+		s.log.end = s.clock
+	}
 	return s.log, nil
 }
 
@@ -96,11 +100,20 @@ func (s *scanner) record(r *record, line int) (other bool) {
 		s.message(r, h, line)
 		return true
 	}
+	if s.hosted {
+		s.noteTime(r.time)
+	}
 	taken, other := s.continues(r, line)
 	if !taken {
 		s.unannounced(r, line)
 	}
 	return other
+}
+
+func (s *scanner) noteTime(stamp string) {
+	if stamp > s.latest && stamp[0]-'0' < 10 {
+		s.latest = stamp
+	}
 }
 
 // damage spoils the open outputs, since a part of one may be missing at this line.
@@ -118,11 +131,12 @@ func (s *scanner) message(r *record, h header, line int) {
 		// Horizon and Stellar RPC drop the key, so their own process stands for it.
 		h.key = strings.TrimSpace(source(r.outer) + " process " + r.process)
 	}
+	if s.hosted = h.time == ""; !s.hosted {
+		r.time = h.time
+	}
+	s.noteTime(r.time)
 	if kind == 0 && (h.key == "" || h.key == s.roster.key && s.roster.steady) {
 		return
-	}
-	if h.time != "" {
-		r.time = h.time
 	}
 	e := s.entry(kind, line, r.time)
 	if kind == Answer {
@@ -131,20 +145,24 @@ func (s *scanner) message(r *record, h header, line int) {
 	s.fail(s.roster.see(e, source(r.outer+h.prefix), h.key))
 	switch kind {
 	case 0:
-	case StartupSet, generatedSet, OutOfSync, SlowLedger, Counts, Answer:
+	case Counts:
+		if ledger := number(rest); ledger > 0 {
+			e.Ledger = ledger + 2 // a summary waits for the votes that come late
+		}
+		fallthrough
+	case StartupSet, generatedSet, OutOfSync, SlowLedger, Answer:
 		s.begin(e, r, h.prefix, rest)
 	case LocalNode:
 		name, hash, _ := strings.Cut(rest, " qSet: ")
-		if len(hash) >= 6 && strings.Trim(hash[:6], "0123456789abcdef") == "" {
-			e.Name, e.Hash = name, hash[:6]
+		if e.Hash = shortHash(hash); e.Hash != "" {
+			e.Name = name
 		}
 		s.note(e)
-	case decided:
-		digits, _, _ := strings.Cut(rest, ",")
-		e.Ledger, _ = strconv.ParseUint(digits, 10, 64) // it only dates the entry
-		s.note(e)
 	default:
-		e.Text = rest
+		if e.Text = rest; kind >= firstStatus {
+			e.Text = h.message
+		}
+		e.readLedger(rest)
 		s.note(e)
 	}
 }
@@ -166,49 +184,6 @@ func (s *scanner) entry(kind Kind, line int, stamp string) *Entry {
 func (s *scanner) note(e *Entry) {
 	s.fail(s.roster.name(e))
 	s.log.note(e)
-}
-
-// classify tells a message by its first words, and returns the rest.
-func classify(message string) (Kind, string) {
-	for _, m := range &messages {
-		if rest, found := strings.CutPrefix(message, m.start); found {
-			return m.kind, rest
-		}
-	}
-	switch {
-	case strings.HasPrefix(message, "Ledger took ") && strings.Contains(message, "SCP information"):
-		return SlowLedger, message
-	case strings.HasPrefix(message, "Found ") && strings.Contains(message, "disjoint quorums"):
-		_, sides, _ := strings.Cut(message, ": ")
-		return Split, sides
-	case strings.HasPrefix(message, "{"):
-		return Answer, message
-	}
-	return 0, ""
-}
-
-var messages = [...]struct {
-	start string
-	kind  Kind
-}{
-	{"Got consensus: [seq=", decided},
-	{"Quorum information for ", Counts},
-	{"Config from ", configLoad},
-	{"Using QUORUM_SET:", StartupSet},
-	{"Generated QUORUM_SET:", StartupSet},
-	{"Differs from generated:", generatedSet},
-	{"Starting stellar-core", starting},
-	{"LocalNode::LocalNode@", LocalNode},
-	{"Lost track of consensus", lost},
-	{"Out of sync context:", OutOfSync},
-	{"Transitive closure of quorum has changed", checking},
-	{"Network does not enjoy quorum intersection", Split},
-	{"Network enjoys quorum intersection", intersects},
-	// The checker looks for critical groups only once it has found no split.
-	{"No intersection-critical groups found", intersects},
-	{"Group is intersection-critical", intersects},
-	{"No quorums found in any SCC", noQuorum},
-	{"Network has no quorum", noQuorum},
 }
 
 // begin opens an output, whose JSON starts in text.
