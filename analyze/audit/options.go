@@ -7,6 +7,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/internal/measure"
+	"github.com/quorate/quorate/internal/stellar/probe"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -43,6 +44,9 @@ type Options struct {
 	// Live says that Down has the nodes that the input reports as not validating. The
 	// archives that it reports as broken then count as lost in findings too.
 	Live bool
+	// Probe, if set, is what [load.Situation.ProbeArchives] found for this network. The archives
+	// that it shows to be lost count as those that the input reports as broken do under Live.
+	Probe *probe.Report
 	// NowAndBest asks for [Report.Current] and [Report.Best].
 	NowAndBest bool
 
@@ -57,7 +61,7 @@ func (o Options) internal() measure.Options {
 	return measure.Options{
 		Down: o.Down, Faulty: o.Faulty, Planned: o.Planned, Node: o.Node, By: o.By, Documents: o.Documents,
 		MinBlocking: o.MinBlocking, MinSplitting: o.MinSplitting, Now: o.Now, MaxAge: o.MaxAge,
-		CoreOnly: o.CoreOnly, Live: o.Live, NowAndBest: o.NowAndBest,
+		CoreOnly: o.CoreOnly, Live: o.Live, NowAndBest: o.NowAndBest, Probe: o.Probe,
 		NoReplay: o.NoReplay, Engine: o.Engine, Solver: o.Solver, Reload: o.reload,
 	}
 }

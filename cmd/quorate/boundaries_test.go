@@ -70,6 +70,7 @@ var homonyms = map[string][]string{
 	"encoding":      {"cmd/internal/command/convert/", "internal/stellar/container/"}, // a flag, a key of cloud-init
 	"stranded":      {"cmd/internal/command/audit/json.go"},                           // a JSON key
 	"passphrase":    {"quorum/format/stellarbeat.go"},                                 // a JSON key
+	"other-network": {"internal/stellar/probe/probe.go"},                              // the state of an archive
 }
 
 func TestRulesAreNamedOnlyInTheirTable(t *testing.T) {

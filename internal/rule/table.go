@@ -141,7 +141,7 @@ var (
 		"A change leaves nodes without a quorum. For nodes that have none to begin with it is a note.")
 	StaleSet      = add("stale-set", Note, Audit, "A core node's quorum set does not have the hash that the node advertises.")
 	HistoryMargin = add("history-margin", Warning, Audit,
-		"One more lost archive, or none, leaves a quorum without history. This is a note without `--live`.")
+		"One more lost archive, or none, leaves a quorum without history. This is a note without `--live` or `--probe`.")
 	LintElsewhere = add("lint-elsewhere", Note, Audit, "Quorum sets outside the core have lint findings.")
 )
 

@@ -21,16 +21,17 @@ type History struct {
 
 func (n network) archives() (all, working quorum.NodeSet) {
 	files := &load.Situation{Network: n.Net}
-	return files.Archives(false), files.Archives(true)
+	return files.Archives(false), files.Archives(true).Minus(n.Opts.Probe.Lost())
 }
 
-// findHistory needs a snapshot, since a config knows only some of the archives.
+// findHistory needs a snapshot, since a config knows only some of the archives. A probe of its peers' archives will do too.
 func (n network) findHistory() *History {
 	namesArchives := func(d *format.Document) bool {
 		return edits.IsSnapshot(d) && slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return n.HistoryURL != "" })
 	}
 	all, working := n.archives()
-	if all.Intersect(n.Core).Empty() || len(n.Opts.Documents) > 0 && !slices.ContainsFunc(n.Opts.Documents, namesArchives) {
+	known := len(n.Opts.Documents) == 0 || slices.ContainsFunc(n.Opts.Documents, namesArchives) || n.Opts.Probe != nil && all.Len() > 1
+	if all.Intersect(n.Core).Empty() || !known {
 		return nil
 	}
 	ask := func(archives, down quorum.NodeSet) analyze.Result {
@@ -56,12 +57,16 @@ func (s *Survey) historyMargin() []finding.Finding {
 	if now.Size == 1 {
 		message = "one more lost archive, that of " + prose.Labels(s.Net, now.Nodes, 3) + ", leaves a quorum with none"
 	}
-	found := finding.New(rule.HistoryMargin, message, "this needs more archives; 'quorate history --live' shows that quorum")
+	flags, lost := "--live", "are reported as broken"
+	if s.Opts.Probe != nil {
+		flags, lost = "--live --probe", "count as lost"
+	}
+	found := finding.New(rule.HistoryMargin, message, "this needs more archives; 'quorate history "+flags+"' shows that quorum")
 	all, working := s.archives()
 	if broken := all.Minus(working).Intersect(now.Sides[0]); !broken.Empty() {
-		found.Fix = "ask the operators of " + prose.Brief(s.Net, broken, 6) + " to repair the archives that are reported as broken"
+		found.Fix = "ask the operators of " + prose.Brief(s.Net, broken, 6) + " to repair the archives that " + lost
 	}
-	if !s.Opts.Live {
+	if !s.Opts.Live && s.Opts.Probe == nil {
 		found.Severity = rule.Note
 	}
 	return found.List()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/internal/stellar/probe"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -27,6 +28,7 @@ type Options struct {
 	Now                        time.Time
 	MaxAge                     time.Duration
 	CoreOnly, Live, NowAndBest bool
+	Probe                      *probe.Report
 	NoReplay                   bool
 	Engine                     analyze.Engine
 	Solver                     sat.Solver

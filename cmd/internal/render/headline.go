@@ -10,6 +10,7 @@ import (
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/rule"
+	"github.com/quorate/quorate/internal/stellar/probe"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -17,7 +18,8 @@ import (
 type Audit struct {
 	Review
 	*audit.Report
-	Date time.Time // of the snapshot, or zero
+	Date  time.Time     // of the snapshot, or zero
+	Probe *probe.Report // nil without --probe
 }
 
 // FoldRepeats sets aside all but two findings of each rule, so that one rule

@@ -44,8 +44,8 @@ func (p *parser) archive(table *value) {
 		p.fault(table, rule.BadArchive, Refusal, message, "add a get command, or remove the table")
 	}
 	p.text(table.Get("mkdir"), Refusal)
-	if put != "" {
-		p.OwnArchive = cmp.Or(p.OwnArchive, archiveURL(cmp.Or(get, put)))
+	if put != "" && p.OwnArchive == "" {
+		p.OwnArchive, p.OwnPlainArchive = archiveURL(cmp.Or(get, put)), PlainArchive(get)
 	}
 }
 
@@ -61,6 +61,20 @@ func ExactArchive(command string) string {
 		}
 	}
 	return ""
+}
+
+// PlainArchive is [ExactArchive], but "" if the command has credentials, in its URL or in an option of curl or wget.
+func PlainArchive(command string) string {
+	signsIn := func(word string) bool {
+		options := []string{"-u", "-H", "-E", "--user", "--http-user", "--header", "--netrc", "--cert", "--oauth2", "--aws-sigv4"}
+		return !strings.HasPrefix(word, "--user-agent") && slices.ContainsFunc(options, func(o string) bool { return strings.HasPrefix(word, o) })
+	}
+	url := ExactArchive(command)
+	_, rest, unchanged := strings.Cut(strings.TrimSpace(command), url)
+	if !unchanged || rest != "" && rest[0] != '/' || slices.ContainsFunc(strings.Fields(command), signsIn) {
+		return ""
+	}
+	return url
 }
 
 // archiveURL takes the place of an archive from the command that fetches it,

@@ -29,6 +29,8 @@ type Config struct {
 	Archives   map[string]int    // the line of each [HISTORY.name]
 	OwnArchive string            // the URL of an archive that the node writes
 
+	OwnPlainArchive string // that URL as [PlainArchive] gives it
+
 	SeedKey       string // the public key of NODE_SEED, or ""
 	SeedName      string
 	HomeDomain    string
@@ -68,6 +70,7 @@ type Validator struct {
 	Self bool
 
 	Archive                  string // see ExactArchive
+	PlainArchive             string // see PlainArchive
 	AddressLine, ArchiveLine int
 }
 

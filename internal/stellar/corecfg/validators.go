@@ -100,6 +100,7 @@ func (p *parser) validator(entry *value) {
 	v.HomeDomain = p.required(entry, "VALIDATORS", "HOME_DOMAIN", Fatal)
 	v.HistoryURL = archiveURL(p.text(entry.Get("HISTORY"), Refusal))
 	if history := entry.Get("HISTORY"); history != nil {
+		v.PlainArchive = PlainArchive(history.Text)
 		if v.Archive, v.ArchiveLine = ExactArchive(history.Text), history.Line; history.Kind == tomltree.Placeholder {
 			v.HistoryURL = archiveURL("template")
 		}

@@ -50,6 +50,7 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page, or with --each a chart of the margins; - prints only the page")
 	flags.Var(&f.maxAge, "max-age", "fail if the snapshot is older than `TIME`, such as 6h or 2d, or has no date")
 	f.RegisterEach(cmd)
+	cli.RegisterProbe(cmd)
 	f.target.IsAudit = true
 	f.target.Register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("to", "each")
@@ -89,11 +90,14 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 	if err != nil {
 		return nil, 0, err
 	}
+	if opts.Probe, err = cli.Probe(cmd, in); err != nil {
+		return nil, 0, err
+	}
 	report, err := audit.Run(cmd.Context(), in.Network, opts)
 	if err != nil {
 		return nil, 0, err
 	}
-	a := &render.Audit{Review: review, Report: report, Date: in.Date}
+	a := &render.Audit{Review: review, Report: report, Date: in.Date, Probe: opts.Probe}
 	a.Count(report.Margins)
 	code := f.Judge(&a.Review, &report.Findings, report.Diligence)
 	if report.Verdict == analyze.NoQuorum {
@@ -111,6 +115,9 @@ func (f *auditFlags) pageFile(write func(io.Writer) error) outfile.File {
 }
 
 func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) error {
+	if f.html == "-" || f.target.To != "" { // these have the margin, but no place for the list
+		cli.Warn(cmd, render.ArchiveLines(in.Network, a.Probe)...)
+	}
 	var pages []outfile.File
 	if f.html != "" {
 		sources := make([]string, len(in.Documents))

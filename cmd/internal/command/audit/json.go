@@ -23,6 +23,7 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 		history = &render.Object{render.Field("best", render.ResultSize(h.Best)), render.Field("now", render.ResultSize(h.Now)), render.Field("nodes", net.IDs(h.Now.Nodes))}
 	}
 	o = append(o, render.Field("history", history), render.Field("snapshot_date", render.DateJSON(a.Date)))
+	o = append(o, render.ArchivesJSON(net, a.Probe)...)
 	if a.Before != nil {
 		o = append(o, render.Field("before", render.StandingJSON(net, a.Self, a.Before)))
 	}

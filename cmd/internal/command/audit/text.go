@@ -33,6 +33,9 @@ func (p printer) audit(a *render.Audit) {
 			p.Line("%s", history)
 		}
 	}
+	for _, line := range render.ArchiveLines(p.Net, a.Probe) {
+		p.Line("%s", line)
+	}
 	p.Line("")
 	for _, s := range p.Stories(a) {
 		p.Line("%s %s", text.Bold(s.Title), s.Lead)

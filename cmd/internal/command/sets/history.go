@@ -45,26 +45,43 @@ func NewHistory() *cobra.Command {
 		Short: "How few lost archives can leave a quorum without history?",
 		Long: `History finds the fewest history archives whose loss leaves some quorum with none,
 so that it could close ledgers that nobody publishes. With --live, an archive that
-the input reports as broken is lost already.`,
+the input reports as broken is lost already. With --probe it is too, and so is one
+that turns out to be dead, stale or of another network when it is asked.`,
 		Example: `  quorate history nodes.json
-  quorate history nodes.json --live --by org`,
+  quorate history nodes.json --live --by org
+  quorate history nodes.json stellar-core.cfg --probe`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return f.RunEach(cmd, args, askHistory, "size", "optimal", "nodes", "groups")
 		},
 	}
 	f.Register(cmd, "look only at quorums that have `NODE` in them")
 	f.RegisterEach(cmd)
+	cli.RegisterProbe(cmd)
 	return cmd
 }
 
 func askHistory(ctx context.Context, q *cli.Question) (cli.Answer, error) {
-	archives := q.Archives(q.Subject.Live)
+	probed, err := cli.Probe(q.Cmd, q.Input)
+	if err != nil {
+		return cli.Answer{}, err
+	}
+	archives := q.Archives(q.Subject.Live || probed != nil).Minus(probed.Lost())
 	byURL, _ := q.Network.GroupBy("archive") // a built-in attribute cannot fail
 	q.Subject.Counted = append(q.Subject.Counted, byURL)
-	if archives.Empty() {
+	if archives.Empty() && (probed == nil || len(probed.Archives) == 0) {
 		cli.Warn(q.Cmd, "the input names no history archive")
 	}
 	r, err := analyze.History(ctx, q.Network, archives, q.Opts)
 	json := append(render.SmallestJSON(q.Network, q.Subject, analyze.Quorums, r), render.Field("quorum", q.Network.IDs(r.Sides[0])))
-	return cli.Answer{JSON: json, Text: func(p *render.Printer) { printer{p}.history(q.Subject, r) }, Exit: cli.UndecidedUnless(r.Optimal)}, err
+	json = append(json, render.ArchivesJSON(q.Network, probed)...)
+	write := func(p *render.Printer) {
+		printer{p}.history(q.Subject, r)
+		if probed != nil {
+			p.Line("")
+		}
+		for _, line := range render.ArchiveLines(q.Network, probed) {
+			p.Line("%s", line)
+		}
+	}
+	return cli.Answer{JSON: json, Text: write, Exit: cli.UndecidedUnless(r.Optimal)}, err
 }
