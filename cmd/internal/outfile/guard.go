@@ -44,17 +44,20 @@ func (w Writer) check(f File, content string) error {
 	if isReport {
 		advice = "name the file to write right after " + f.Flag
 	}
+	docs := read(f.Path)
 	var which string
-	switch lost := lostSetting(f.Path, old, content); {
+	switch lost := lostSetting(old, content, docs); {
 	case f.Kind == Page && !strings.HasPrefix(old, "<") && !strings.HasPrefix(strings.ToLower(filepath.Ext(f.Path)), ".htm"):
 		which = "is not a web page"
 	case cfgtext.HasSeed(old):
 		which = "holds a secret seed"
-	case isReport && read(f.Path) != nil:
+	case isReport && docs != nil:
 		which = "holds a network or a config"
 	case lost != nil:
 		which = fmt.Sprintf("is a node's config: what its line %d sets would be lost", lost.Line)
 		advice = "write another file"
+	case docs != nil && stored.OuterFile(docs[0]) != "":
+		which = "keeps a network or a config among other things"
 	case isInput && f.Kind != Conversion:
 		which = "is an input"
 	default:
@@ -64,10 +67,10 @@ func (w Writer) check(f File, content string) error {
 }
 
 // lostSetting returns the first setting of a config that an output would not write back, or nil.
-func lostSetting(path, old, content string) *cfgtext.Setting {
+func lostSetting(old, content string, docs []*format.Document) *cfgtext.Setting {
 	first := cfgtext.FirstOption(old)
-	// The formats of networks have fields with the names of a config's options.
-	if first == nil || slices.ContainsFunc(read(path), func(d *format.Document) bool { return stored.IsNetwork(d) }) {
+	// The formats of networks have fields with the names of a config's options, and our web page quotes them.
+	if first == nil || docs != nil && stored.IsNetwork(docs[0]) || strings.HasPrefix(old, "<!DOCTYPE html>") {
 		return nil
 	}
 	written, parts := map[string]bool{}, map[cfgtext.Part]bool{}

@@ -1,6 +1,8 @@
 package cfgtext
 
 import (
+	"encoding/base64"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
@@ -20,25 +22,36 @@ func HasSeed(text string) bool {
 	return false
 }
 
+// A quoted string has its line ends written out, and docker takes several variables on a line.
+var breaks = strings.NewReplacer(`\n`, "\n", " -e ", "\n", " --env ", "\n")
+
 // FirstOption returns the first line that sets an option of stellar-core, or nil. It takes
 // the forms of TOML, YAML, a shell and a Dockerfile, so it finds a config wherever one is kept.
 func FirstOption(text string) *Setting {
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		// A config in a quoted string has its line ends written out.
-		for piece := range strings.SplitSeq(line, `\n`) {
-			if setsOption(piece) {
-				return &Setting{Line: number}
-			}
+		if slices.ContainsFunc(strings.Split(breaks.Replace(line), "\n"), setsOption) || encodesOption(line) {
+			return &Setting{Line: number}
 		}
 	}
 	return nil
 }
 
+// encodesOption reports whether a line ends in a config in base64, as an entry of a Secret does.
+func encodesOption(line string) bool {
+	line = strings.TrimRight(line, "\"',} \n")
+	decoded, err := base64.StdEncoding.DecodeString(line[strings.LastIndexAny(line, "\"' ")+1:])
+	return err == nil && len(decoded) > 0 && FirstOption(string(decoded)) != nil
+}
+
 func setsOption(line string) bool {
 	for _, lead := range []string{"- ", "export ", "ENV ", "echo ", "-e "} {
 		line = strings.TrimPrefix(strings.TrimSpace(line), lead)
+	}
+	// A pod gives a variable's name and its value on two lines.
+	if name, ok := strings.CutPrefix(line, "name: "); ok {
+		return corecfg.IsOption(strings.Trim(name, `"'`))
 	}
 	followers := "=:"
 	if strings.HasPrefix(line, "[") {
