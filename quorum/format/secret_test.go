@@ -68,3 +68,12 @@ func TestDamagedSeedLineStaysHidden(t *testing.T) {
 		}
 	}
 }
+
+func TestLoginWithoutSchemeStaysHidden(t *testing.T) {
+	entry := withKeys("[[VALIDATORS]]\nNAME=\"a\"\nHOME_DOMAIN=\"a.example\"\nQUALITY=\"MEDIUM\"\nPUBLIC_KEY=\"<a>\"\n")
+	for _, field := range []string{
+		`HISTORY="curl -sf ops:sesame@a.example/{0} -o {1}"`, `ADDRESS="ops:sesame@a.example"`, `ADDRESS="tcp://ops:sesame@a.example"`,
+	} {
+		checkHidden(t, "SESAME", entry+field)
+	}
+}

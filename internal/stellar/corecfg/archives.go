@@ -93,5 +93,13 @@ func archiveURL(command string) string {
 	if command == "" {
 		return ""
 	}
-	return cmp.Or(strings.TrimRight(place, "/"), "unnamed archive")
+	return cmp.Or(strings.TrimRight(withoutLogin(place), "/"), "unnamed archive")
+}
+
+// withoutLogin drops the user:password@ of an address that need not have a scheme.
+func withoutLogin(address string) string {
+	if at := strings.LastIndexByte(address, '@'); strings.Contains(address[:at+1], ":") {
+		return address[at+1:]
+	}
+	return address
 }

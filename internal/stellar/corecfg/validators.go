@@ -95,7 +95,7 @@ func fatalIf(unclear bool) Weight {
 func (p *parser) validator(entry *value) {
 	p.onlyFields(entry, "[[VALIDATORS]]", "NAME", "PUBLIC_KEY", "HOME_DOMAIN", "QUALITY", "ADDRESS", "HISTORY")
 	v := Validator{Line: entry.Line}
-	v.Address = p.text(entry.Get("ADDRESS"), Refusal)
+	v.Address = withoutLogin(p.text(entry.Get("ADDRESS"), Refusal))
 	v.Name = p.required(entry, "VALIDATORS", "NAME", Refusal)
 	v.HomeDomain = p.required(entry, "VALIDATORS", "HOME_DOMAIN", Fatal)
 	v.HistoryURL = archiveURL(p.text(entry.Get("HISTORY"), Refusal))
