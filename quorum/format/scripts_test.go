@@ -153,3 +153,21 @@ func TestScriptsAreReadRightOrRefused(t *testing.T) {
 	}
 	t.Logf("%d read, %d read that fail before they write, %d read with a warning, %d refused", read, unwritten, warned, refused)
 }
+
+func TestScriptsThatMayReplaceTheConfigAreRefused(t *testing.T) {
+	start := keyed("#!/bin/sh\ncat > /srv/node/core.cfg <<END\n[QUORUM_SET]\nVALIDATORS=[\"<a>\"]\nEND\n")
+	for command, refused := range map[string]bool{
+		"cd /srv/node && curl -O https://files.example/core.cfg": true,
+		"aws s3 sync s3://configs /srv/node":                     true,
+		"scp -r admin.example:configs/. /srv/node/":              true,
+		"gunzip -f /srv/node/core.cfg.gz":                        true,
+		"cat /srv/node/core.cfg extra > /run/core.conf":          true,
+		"curl -O https://files.example/notes.txt":                false,
+		"aws s3 sync s3://history /srv/node/history":             false,
+		"docker run -v /srv/node:/config image":                  false,
+	} {
+		if _, err := Read("start.sh", strings.NewReader(start+command+"\n"), Options{}); (err != nil) != refused {
+			t.Errorf("%s: got %v", command, err)
+		}
+	}
+}

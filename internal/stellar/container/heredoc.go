@@ -144,7 +144,7 @@ func (w *write) touches(file pattern) bool {
 		return w.path == stdout && file == stdout
 	}
 	if w.kind == mentions {
-		return w.path.names(file)
+		return w.path.names(file) || w.path.isDirectoryOf(file)
 	}
 	derives := slices.ContainsFunc(w.from, func(from pattern) bool { return from.names(file) })
 	return w.path.mayBe(file) || derives && w.path.looksLikeConfig()

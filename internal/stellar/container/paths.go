@@ -74,7 +74,11 @@ func (p pattern) names(file pattern) bool {
 	return word == name && word != anything || word.looksLikeConfig() && word.mayBe(name)
 }
 
-func (p pattern) looksLikeConfig() bool { return hasExtension(string(p), ".cfg", ".toml") }
+func (p pattern) isDirectoryOf(file pattern) bool {
+	return pattern(path.Clean(string(p))).is(pattern(path.Dir(string(file))))
+}
+
+func (p pattern) looksLikeConfig() bool { return hasExtension(string(p), ".cfg", ".toml", ".conf") }
 
 // symbol returns a new character for one unknown text.
 func (s *script) symbol() pattern {

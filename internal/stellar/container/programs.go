@@ -7,7 +7,7 @@ import (
 	sh "mvdan.cc/sh/v3/syntax"
 )
 
-// What programs do to files. Any other is taken to change only a file that its arguments name.
+// What programs do to files. Any other is taken to change only a file or a directory that its arguments name.
 const (
 	// These run the rest of their arguments.
 	wrappers = "sudo doas gosu su-exec env command builtin exec nohup nice setsid timeout busybox"
@@ -20,7 +20,7 @@ const (
 	consumers = "kubectl oc stellar-core quorate"
 	// These run code that we do not see, or write files that they do not name.
 	runners = "sh bash dash ash ksh zsh su runuser python python2 python3 perl ruby node php make xargs find " +
-		"tar unzip patch git ed ex confd ansible-playbook"
+		"tar unzip gunzip unxz bunzip2 patch git ed ex confd ansible-playbook"
 	// These do so within the script's own shell, so they may also change what later commands mean.
 	evaluators = ". source eval alias"
 )
@@ -272,7 +272,7 @@ func (s *script) run(all []argument, c *command) {
 			s.noteVariable(name, a.line)
 		}
 		switch {
-		case oneOf(option, "-o -O --output --output-document of"):
+		case oneOf(option, "-o -O --output --output-document of") && !strings.Contains(value, "://"): // curl -O takes no file
 			s.record(write{context: c.context, line: a.line, path: s.file(pattern(value))})
 		case oneOf(option, "-v --volume --mount --from-file"), strings.HasPrefix(option, "-") && strings.Contains(option, "conf"):
 			// This is how a config is handed to what runs it.
