@@ -2,7 +2,6 @@ package advise
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/analyze/internal/finding"
@@ -35,24 +34,11 @@ func (a *Adviser) remedy(file string, from, to *State, steps string) (*finding.R
 // effectAlone words what a set allows by itself, for want of a network.
 func effectAlone(was, is *quorum.Set) (text string, lowers bool) {
 	blockedBy, block := corecfg.DirectBlocking(was), corecfg.DirectBlocking(is)
-	forkedBy, fork := overlap(was), overlap(is)
+	forkedBy, fork := corecfg.Overlap(was), corecfg.Overlap(is)
 	text = fmt.Sprintf(". Then it takes %s to block the set%s, and %d to fork two nodes that use it%s",
 		prose.Count(block, "node"), shift(block > blockedBy, block < blockedBy, fmt.Sprint(blockedBy)),
 		fork, shift(fork > forkedBy, fork < forkedBy, fmt.Sprint(forkedBy)))
 	return text, block < blockedBy || fork < forkedBy
-}
-
-// overlap is the fewest nodes that two slices share, if no key is in the set twice.
-func overlap(s *quorum.Set) (total int) {
-	costs := slices.Repeat([]int{1}, len(s.Validators))
-	for i := range s.InnerSets {
-		costs = append(costs, overlap(&s.InnerSets[i]))
-	}
-	slices.Sort(costs)
-	for _, cost := range costs[:min(max(2*s.Threshold-len(costs), 0), len(costs))] {
-		total += cost
-	}
-	return total
 }
 
 func shift(rose, fell bool, from string) string {

@@ -153,19 +153,12 @@ func Named(doc *format.Document) []corecfg.Validator {
 	for _, v := range entries {
 		listed[v.ID] = true
 	}
-	var walk func(level *corecfg.Level)
-	walk = func(level *corecfg.Level) {
+	for _, level := range cfg.Manual.All() {
 		for _, m := range level.Members {
 			if !listed[m.ID] {
 				entries = append(entries, corecfg.Validator{Node: quorum.Node{ID: m.ID, Name: cfg.Names[m.ID]}, Line: m.Line})
 			}
 		}
-		for _, inner := range level.Inner {
-			walk(inner)
-		}
-	}
-	if cfg.Manual != nil {
-		walk(cfg.Manual)
 	}
 	return entries
 }

@@ -46,15 +46,15 @@ func (w Writer) check(f File, content string) error {
 	}
 	docs := read(f.Path)
 	var which string
-	switch lost := lostSetting(old, content, docs); {
+	switch lost := lostLine(old, content, docs); {
 	case f.Kind == Page && !strings.HasPrefix(old, "<") && !strings.HasPrefix(strings.ToLower(filepath.Ext(f.Path)), ".htm"):
 		which = "is not a web page"
 	case cfgtext.HasSeed(old):
 		which = "holds a secret seed"
 	case isReport && docs != nil:
 		which = "holds a network or a config"
-	case lost != nil:
-		which = fmt.Sprintf("is a node's config: what its line %d sets would be lost", lost.Line)
+	case lost > 0:
+		which = fmt.Sprintf("is a node's config: what its line %d sets would be lost", lost)
 		advice = "write another file"
 	case docs != nil && stored.OuterFile(docs[0]) != "":
 		which = "keeps a network or a config among other things"
@@ -66,12 +66,12 @@ func (w Writer) check(f File, content string) error {
 	return fmt.Errorf("%s would replace %s, which %s; %s", f.Flag, f.Path, which, advice)
 }
 
-// lostSetting returns the first setting of a config that an output would not write back, or nil.
-func lostSetting(old, content string, docs []*format.Document) *cfgtext.Setting {
+// lostLine returns the line of a config's first setting that an output would not write back, or 0.
+func lostLine(old, content string, docs []*format.Document) int {
 	first := cfgtext.FirstOption(old)
 	// The formats of networks have fields with the names of a config's options, and our web page quotes them.
-	if first == nil || docs != nil && stored.IsNetwork(docs[0]) || strings.HasPrefix(old, "<!DOCTYPE html>") {
-		return nil
+	if first == 0 || docs != nil && stored.IsNetwork(docs[0]) || strings.HasPrefix(old, "<!DOCTYPE html>") {
+		return 0
 	}
 	written, parts := map[string]bool{}, map[cfgtext.Part]bool{}
 	for _, s := range cfgtext.Settings(content) {
@@ -84,10 +84,10 @@ func lostSetting(old, content string, docs []*format.Document) *cfgtext.Setting 
 	for _, s := range cfgtext.Settings(old) {
 		replaced := s.Part == cfgtext.Manual || s.Part == cfgtext.Generated && parts[cfgtext.Generated]
 		if !replaced && !written[s.Text] {
-			return &s
+			return s.Line
 		}
 	}
-	return nil
+	return 0
 }
 
 // read returns the documents in a file, or nil if it is not one that we read.

@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -176,10 +177,8 @@ func explain(path string, err error) error {
 // that was made for nothing is removed again.
 func (w Writer) WriteInto(folder string, files ...File) error {
 	mode := fs.FileMode(0o777)
-	for _, f := range files {
-		if f.Kind == Private {
-			mode = 0o700
-		}
+	if slices.ContainsFunc(files, func(f File) bool { return f.Kind == Private }) {
+		mode = 0o700
 	}
 	_, absent := os.Stat(folder)
 	if err := os.MkdirAll(folder, mode); err != nil {

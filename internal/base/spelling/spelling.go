@@ -14,6 +14,18 @@ func Words(name string) []string {
 	return strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) })
 }
 
+// Option turns a chart's networkPassphrase into NETWORK_PASSPHRASE.
+func Option(name string) string {
+	var b strings.Builder
+	for i := range len(name) {
+		if i > 0 && name[i]-'A' < 26 && name[i-1]-'a' < 26 {
+			b.WriteByte('_')
+		}
+		b.WriteByte(name[i])
+	}
+	return strings.ToUpper(b.String())
+}
+
 // Domain drops letter case, a scheme, "www." and a closing dot or slash.
 func Domain(domain string) string {
 	domain = strings.ToLower(strings.TrimSpace(domain))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 )
 
@@ -25,24 +26,24 @@ func HasSeed(text string) bool {
 // A quoted string has its line ends written out, and docker takes several variables on a line.
 var breaks = strings.NewReplacer(`\n`, "\n", " -e ", "\n", " --env ", "\n")
 
-// FirstOption returns the first line that sets an option of stellar-core, or nil. It takes
+// FirstOption returns the first line that sets an option of stellar-core, or 0. It takes
 // the forms of TOML, YAML, a shell and a Dockerfile, so it finds a config wherever one is kept.
-func FirstOption(text string) *Setting {
+func FirstOption(text string) int {
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
 		if slices.ContainsFunc(strings.Split(breaks.Replace(line), "\n"), setsOption) || encodesOption(line) {
-			return &Setting{Line: number}
+			return number
 		}
 	}
-	return nil
+	return 0
 }
 
 // encodesOption reports whether a line ends in a config in base64, as an entry of a Secret does.
 func encodesOption(line string) bool {
 	line = strings.TrimRight(line, "\"',} \n")
 	decoded, err := base64.StdEncoding.DecodeString(line[strings.LastIndexAny(line, "\"' ")+1:])
-	return err == nil && len(decoded) > 0 && FirstOption(string(decoded)) != nil
+	return err == nil && FirstOption(string(decoded)) > 0
 }
 
 func setsOption(line string) bool {
@@ -60,19 +61,7 @@ func setsOption(line string) bool {
 	line = strings.TrimLeft(line, "[\"' \t")
 	name := line[:len(line)-len(strings.TrimLeftFunc(line, isNameRune))]
 	rest := strings.TrimLeft(line[len(name):], "\"' \t")
-	return rest != "" && strings.Contains(followers, rest[:1]) && corecfg.IsOption(optionName(name))
-}
-
-// optionName turns a chart's networkPassphrase into NETWORK_PASSPHRASE.
-func optionName(name string) string {
-	var b strings.Builder
-	for i := range len(name) {
-		if i > 0 && name[i]-'A' < 26 && name[i-1]-'a' < 26 {
-			b.WriteByte('_')
-		}
-		b.WriteByte(name[i])
-	}
-	return strings.ToUpper(b.String())
+	return rest != "" && strings.Contains(followers, rest[:1]) && corecfg.IsOption(spelling.Option(name))
 }
 
 func isNameRune(r rune) bool {

@@ -112,14 +112,7 @@ func optionName(key string) string {
 	if key == "enableDiagnosticEvents" {
 		return "ENABLE_SOROBAN_DIAGNOSTIC_EVENTS"
 	}
-	var name strings.Builder
-	for _, c := range key {
-		if c >= 'A' && c <= 'Z' {
-			name.WriteByte('_')
-		}
-		name.WriteRune(c)
-	}
-	return strings.ToUpper(name.String())
+	return spelling.Option(key)
 }
 
 // resembles reports whether a key was probably meant as another.

@@ -65,7 +65,7 @@ func (f *finder) yaml(p piece, l label, nesting int) {
 	text, actions := p.text, templateActions(p.text)
 	if isJSON {
 		text = strings.ReplaceAll(text, "\t", " ")
-	} else if actions != nil {
+	} else if len(actions) > 0 {
 		m.masked, m.blocks = piece{text: tomltree.Mask(text, actions, "__", "__")}.lines(), tomltree.Blocks(text)
 		text = m.maskOutput()
 	}
@@ -74,7 +74,7 @@ func (f *finder) yaml(p piece, l label, nesting int) {
 	case err == nil:
 	case isJSON, nesting > 0 && !isConfig(p.text):
 		return
-	case actions != nil:
+	case len(actions) > 0:
 		f.fail(p.Line(1+strings.Count(p.text[:actions[0].From], "\n")), "this is a template, which is YAML only once it is rendered; render it first, as with 'helm template'")
 	default:
 		f.fail(p.Line(err.Line), err.Cause)
@@ -94,13 +94,8 @@ func (f *finder) yaml(p piece, l label, nesting int) {
 }
 
 // templateActions leaves out ${...}, which is plain text to YAML.
-func templateActions(text string) (actions []tomltree.Action) {
-	for _, a := range tomltree.Actions(text) {
-		if text[a.From] != '$' {
-			actions = append(actions, a)
-		}
-	}
-	return actions
+func templateActions(text string) []tomltree.Action {
+	return slices.DeleteFunc(tomltree.Actions(text), func(a tomltree.Action) bool { return text[a.From] == '$' })
 }
 
 // levels returns a node that is nothing but a list of levels, or nil.

@@ -17,13 +17,11 @@ const (
 // that are wanted. Their text may be in any format, even a binary one.
 func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bool) ([]*Part, *Error) {
 	isJSON := IsJSON(text)
-	if IsText(file) || len(text) > maxBytes || !isJSON && !isYAML(text) {
+	hasResource := strings.Contains(text, "ConfigMap") || strings.Contains(text, "Secret")
+	if IsText(file) || len(text) > maxBytes || !isJSON && !isYAML(text) || !hasResource {
 		return parts, nil
 	}
-	if !strings.Contains(text, "ConfigMap") && !strings.Contains(text, "Secret") {
-		return parts, nil
-	}
-	whole := piece{text: text, Frame: Frame{File: file, first: 1, dollar: "$", outer: text}}
+	whole := piece{text: text, Frame: Frame{first: 1, dollar: "$"}}
 	m := &manifest{finder: &finder{file: file}, piece: whole, source: whole.lines()}
 	if isJSON {
 		text = strings.ReplaceAll(text, "\t", " ")
@@ -43,7 +41,7 @@ func WithDataFiles(file, text string, parts []*Part, wanted func(text string) bo
 		if m.err != nil {
 			break
 		}
-		taken := slices.ContainsFunc(parts[:found], func(other *Part) bool { return p.holds(other) })
+		taken := slices.ContainsFunc(parts[:found], p.holds)
 		if !taken && wanted(p.Text) {
 			p.Frame.File, p.Frame.outer = file, whole.text
 			parts = append(parts, p)

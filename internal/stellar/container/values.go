@@ -18,7 +18,8 @@ func (m *manifest) chartOf(fields []field, at place) *chart {
 	var validators, levels *field
 	hasDomains, hasOptions := false, false
 	for i, e := range fields {
-		hasOptions = hasOptions || optionName(e.key) == optionOf(e.key) && e.key != strings.ToLower(e.key)
+		isCamelCase := e.key != strings.ToLower(e.key) && e.key[0] >= 'a' && !strings.Contains(e.key, "_")
+		hasOptions = hasOptions || isCamelCase && optionName(e.key) == optionOf(e.key)
 		switch value := m.visit(e.value, at.depth); {
 		case value.Content == nil && (value.Value == "" || value.ShortTag() == "!!null") && m.masked == nil, isConfig(value.Value):
 		case resembles(e.key, "validators"):

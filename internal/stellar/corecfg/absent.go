@@ -26,26 +26,12 @@ func (c *Config) Absent(named bool) (faults []Fault) {
 			"this validator has no NODE_SEED, so it gets a new key at each start, which no peer trusts",
 			"set NODE_SEED; if it was left out of this copy, name the node with --self")
 	}
-	if c.Role == quorum.Watcher {
-		for _, l := range c.Manual.withoutPercent() {
+	for _, l := range c.Manual.All() {
+		if l.defaulted && c.Role == quorum.Watcher {
 			add(rule.MissingField, l.Path+".THRESHOLD_PERCENT", Remark, l.Line,
 				"["+l.Path+"] has no THRESHOLD_PERCENT; Horizon and RPC then pass 0 to their captive core, which refuses that",
 				"if one of them loads this file, write out the default, THRESHOLD_PERCENT=67")
 		}
 	}
 	return faults
-}
-
-// withoutPercent returns the levels that have a header and no THRESHOLD_PERCENT. l may be nil.
-func (l *Level) withoutPercent() (levels []*Level) {
-	if l == nil {
-		return nil
-	}
-	if l.defaulted {
-		levels = append(levels, l)
-	}
-	for _, inner := range l.Inner {
-		levels = append(levels, inner.withoutPercent()...)
-	}
-	return levels
 }

@@ -157,6 +157,18 @@ func (c *Config) GeneratedSet(selves []string) *quorum.Set {
 	return Generate(nodes)
 }
 
+// All returns a level, which may be nil, and then those below it.
+func (l *Level) All() []*Level {
+	if l == nil {
+		return nil
+	}
+	levels := []*Level{l}
+	for _, inner := range l.Inner {
+		levels = append(levels, inner.All()...)
+	}
+	return levels
+}
+
 // Set returns the level as the node self reads it.
 func (l *Level) Set(self string) *quorum.Set {
 	set := &quorum.Set{Threshold: Threshold(len(l.Members)+len(l.Inner), l.Percent)}

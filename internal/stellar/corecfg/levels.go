@@ -10,16 +10,24 @@ import (
 
 // DirectBlocking is the fewest nodes whose loss leaves a set unsatisfiable, as
 // stellar-core counts them: the n-t+1 cheapest entries, a key costing 1.
-func DirectBlocking(s *quorum.Set) (total int) {
+func DirectBlocking(s *quorum.Set) int {
 	if s.Size() == 0 {
 		return 1 // a table yet to be filled has a finding of its own
 	}
+	return cheapest(s, s.Size()-s.Threshold+1, DirectBlocking)
+}
+
+// Overlap is the fewest nodes that two slices share, if no key is in the set twice.
+func Overlap(s *quorum.Set) int { return cheapest(s, 2*s.Threshold-s.Size(), Overlap) }
+
+// cheapest is the least cost of n entries of a set, where a key costs 1.
+func cheapest(s *quorum.Set, n int, ofInner func(*quorum.Set) int) (total int) {
 	costs := slices.Repeat([]int{1}, len(s.Validators))
 	for i := range s.InnerSets {
-		costs = append(costs, DirectBlocking(&s.InnerSets[i]))
+		costs = append(costs, ofInner(&s.InnerSets[i]))
 	}
 	slices.Sort(costs)
-	for _, cost := range costs[:min(max(len(costs)-s.Threshold+1, 0), len(costs))] {
+	for _, cost := range costs[:min(max(n, 0), len(costs))] {
 		total += cost
 	}
 	return total

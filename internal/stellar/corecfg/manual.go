@@ -98,9 +98,6 @@ func (p *parser) resolve(l *Level) {
 			p.citing(at, rule.UnknownName, Refusal, cite.Line("$"+name+" is used before ", d.line, " defines it"), "define it in NODE_NAMES")
 		}
 	}
-	for _, inner := range l.Inner {
-		p.resolve(inner)
-	}
 }
 
 func (p *parser) lookUp(at *value, name string, weight Weight) string {

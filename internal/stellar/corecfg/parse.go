@@ -65,8 +65,8 @@ func parse(root *value, text string, unedited *Config) *Config {
 	for _, use := range p.early {
 		p.lookUp(use, use.Text[1:], Refusal)
 	}
-	if p.Manual != nil {
-		p.resolve(p.Manual)
+	for _, l := range p.Manual.All() {
+		p.resolve(l)
 	}
 	p.archives(root)
 	p.checkSelf(root)
