@@ -1,8 +1,11 @@
 package measure
 
 import (
+	"fmt"
+
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/replay"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -152,4 +155,78 @@ func (q *Inquiry) Gated(margins []Margin) Margin {
 		}
 	}
 	return margins[0]
+}
+
+// A MarginRef refers to one margin of a standing, under any grouping.
+type MarginRef struct {
+	Kind   MarginKind
+	Own    bool
+	Effect string // what that many failures do, such as "halt the network"
+}
+
+// A MarginKind is a column of the table of margins.
+type MarginKind uint8
+
+// The kinds.
+const (
+	Halt MarginKind = iota
+	ForkCore
+	ForkAny
+)
+
+// MarginRefs lists the two halt margins and then the fork margins, which are those of the core
+// alone unless fringe is set.
+func MarginRefs(self string, fringe bool) []MarginRef {
+	all := []MarginRef{
+		{Halt, false, "halt the network"}, {Halt, true, "halt " + self},
+		{ForkCore, false, "fork the core"}, {ForkCore, true, "fork " + self + " from the core"},
+	}
+	if fringe {
+		all = append(all, MarginRef{ForkAny, false, "fork a node outside the core"})
+	}
+	return all
+}
+
+// Margins returns the rows of the network, or of the own node.
+func (r MarginRef) Margins(s *Standing) []Margin {
+	if r.Own {
+		return s.Own
+	}
+	return s.Margins
+}
+
+// Of picks the margin from a row.
+func (r MarginRef) Of(m Margin) Witness {
+	return [...]Witness{m.Blocking, m.SplittingCore, m.Splitting}[r.Kind]
+}
+
+// Units writes "1 node" or "3 organisations".
+func Units(by *quorum.Grouping, n int) string { return prose.Count(n, prose.Noun(by)) }
+
+// GroupNames lists the groups of a witness.
+func GroupNames(w Witness, by *quorum.Grouping) string {
+	names := make([]string, len(w.Groups))
+	for i, g := range w.Groups {
+		names[i] = by.Group(g).Name
+	}
+	return prose.List(names, 6)
+}
+
+// Takes words a margin by node, as in "it takes ... to halt".
+func Takes(w Witness) string {
+	switch {
+	case !w.Optimal:
+		return "at least " + prose.Count(w.AtLeast, "node")
+	case !w.Found:
+		return "more nodes than there are"
+	}
+	return prose.Count(w.Size, "node")
+}
+
+// Figure words a margin as a bare number.
+func Figure(w Witness) string {
+	if w.Optimal && !w.Found {
+		return "no number"
+	}
+	return fmt.Sprint(w.AtLeast)
 }
