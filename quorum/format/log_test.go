@@ -297,6 +297,7 @@ func TestReportFromLog(t *testing.T) {
 	want := &quorum.Report{
 		Source: "in", Line: 2, Time: at(1), Ledger: 100, Phase: "PREPARE", Hash: "bbbbbb",
 		Unheard: []string{"moa", "owl"}, Missing: []string{"owl"}, MissingCount: 1, Loss: &quorum.Loss{Line: 1, Time: at(1)},
+		Ledgers: &quorum.Ledgers{},
 		Slots: []quorum.Slot{
 			{Ledger: 101, Heard: []quorum.Statement{{Node: "emu", Phase: "NOMINATE", Queued: true}}},
 			{Ledger: 100, Heard: []quorum.Statement{{Node: "kea", Phase: "PREPARE", Time: heard}, {Node: "tui", Phase: "NOMINATE", Time: heard}}},
@@ -319,13 +320,17 @@ func TestReportFromLog(t *testing.T) {
 	check(outOfSync(1), "owl")
 
 	want.Missing, want.MissingCount, want.Loss.Regained, want.Loss.RegainedTime = nil, 0, true, at(2)
+	want.Ledgers.Decided = 101
 	check(outOfSync(1) + logged(2, "Got consensus: [seq=100, prev=0]") + logged(3, "Got consensus: [seq=101, prev=0]"))
 
 	want = &quorum.Report{Source: "in", Line: 2, Time: at(2), Ledger: 75, Phase: "EXTERNALIZE", Hash: "aaaaaa", AgreeCount: 3, DelayedCount: 1, FailAt: new(2)}
+	want.Counted, want.Ledgers = true, &quorum.Ledgers{Decided: 77}
 	check(slowLedger(1, oldSet, "") + counts(2, "aaaaaa", 0))
 
 	want = nil
 	check(outOfSync(1) + startUp(2, oldSet))
+
+	want = &quorum.Report{Source: "in", Hash: "aaaaaa", Ledgers: &quorum.Ledgers{}}
 	check(slowLedger(1, oldSet, "") + started(2, "aaaaaa"))
 }
 

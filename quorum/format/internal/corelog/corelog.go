@@ -47,12 +47,13 @@ const (
 	closedLive // a ledger that had just been decided
 	replayed   // in a catch-up
 	closedAny  // either of these
-	scheduled  // a buffered ledger is next to be applied
+	scheduled  // a ledger is next to be applied
 	fatal
 	loaded // names the last ledger that the node has, and is no close
 	caughtUp
 
 	// These say why no ledger is applied, the gravest first.
+	stopped
 	incompatible
 	cannotApply
 	badArchive
@@ -60,7 +61,7 @@ const (
 	catchingUp
 	buffered
 
-	firstStatus, lastStatus = incompatible, buffered
+	firstStatus, lastStatus = stopped, buffered
 )
 
 // String names an output in a sentence.

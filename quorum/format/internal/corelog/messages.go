@@ -62,6 +62,7 @@ var messages = []opening{
 	{"Closed ledger: [seq=", closedLive},
 	{"Closed buffered ledger: [seq=", replayed},
 	{"Scheduling buffered ledger-close: [seq=", scheduled},
+	{"applying ledger ", scheduled},
 	{"Loaded LCL header from database: [seq=", loaded},
 	{"Loaded last known ledger: [seq=", loaded},
 	{"LCL is genesis: [seq=", loaded},
@@ -69,6 +70,7 @@ var messages = []opening{
 	{"Catchup finished", caughtUp},
 	{"Got an exception: ", fatal},
 
+	{"got signal ", stopped},
 	{"Skipping catchup: ", incompatible},
 	{"Unknown ledger version: ", cannotApply},
 	{"TxSet mismatch: ", cannotApply},

@@ -72,7 +72,9 @@ func (s *scanner) line(p piece) (other bool) {
 
 // rejoin unwraps a record, and returns false while its line is not whole.
 func (s *scanner) rejoin(r *record) bool {
-	r.unwrap()
+	if !r.unwrap() && len(s.partial) == 0 {
+		return true
+	}
 	if r.partial || len(s.partial) > 0 {
 		if s.partial = append(s.partial, r.text...); r.partial && len(s.partial) < maxLine {
 			return false

@@ -119,6 +119,9 @@ func (r *record) unwrapLogfmt() bool {
 // unwrapTerminal reads what Horizon and Stellar RPC print on a terminal: a level,
 // the time in brackets, the bare message and the fields.
 func (r *record) unwrapTerminal() bool {
+	if !strings.Contains(r.text, captiveMark) {
+		return false // this search is far quicker than the one from the end
+	}
 	end := strings.LastIndex(r.text, " pid=")
 	open := strings.IndexByte(r.text, '[')
 	if open < 4 || end < open || !strings.Contains(r.text[end:], captiveMark) {
