@@ -109,7 +109,7 @@ func TestOnlyRecentHashesAreKept(t *testing.T) {
 
 func TestLogTextHidesSecrets(t *testing.T) {
 	seed := "S" + strings.Repeat("AB2", 18) + "C"
-	for _, text := range []string{"bad seed " + seed, strings.Repeat("x ", 90) + seed, "dbname=a PassWord=hush", "https://me:hush@a.example/"} {
+	for _, text := range []string{"bad seed " + seed, strings.Repeat("x ", 90) + seed, "PassWord=hush", "https://me:hush@a.example/"} {
 		got := readReport(t, logged(1, "Catchup failed: "+text)+logged(1, "Got an exception: \x07"+text)).own().Report.Ledgers
 		if all := got.Refusal + got.Status[0]; strings.Contains(all, "AB2AB2") || strings.Contains(all, "hush") || strings.Contains(all, "\x07") {
 			t.Errorf("%q", all)

@@ -109,7 +109,10 @@ func isTime(word string) bool {
 }
 
 func parseTime(text string) time.Time {
-	for _, layout := range [...]string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04:05Z0700"} {
+	if len(text) == len("2006-01-02T15:04:05.000") && text[len(text)-1] != 'Z' {
+		text += "Z" // Go parses RFC 3339 several times faster than any other layout
+	}
+	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700"} {
 		if t, err := time.ParseInLocation(layout, text, time.UTC); err == nil {
 			return t
 		}
