@@ -82,10 +82,10 @@ func (b *builder) prepare(text string) ([]byte, *Error) {
 
 func isMiscasedBool(s string) bool { return s == "True" || s == "TRUE" || s == "False" || s == "FALSE" }
 
-// IsTemplate reports whether s holds a variable: __X__, ${X}, $X, {{ x }}, %X% or @X@.
+// IsTemplate reports whether s holds a variable: __X__, ${X}, $X, {{ x }}, <%= x %>, %X% or @X@.
 func IsTemplate(s string) bool {
 	return strings.HasPrefix(s, "$") || strings.Contains(s, "${") || strings.Contains(s, "{{") || strings.Count(s, "__") >= 2 ||
-		hasNameBetween(s, "%") || hasNameBetween(s, "@")
+		strings.Contains(s, "<%") || hasNameBetween(s, "%") || hasNameBetween(s, "@")
 }
 
 // hasNameBetween looks for a name between two marks. Within other text it must be in capitals and
