@@ -59,6 +59,11 @@ func (t *translation) sdfOption(c *chart, v chartValue, s *setting) {
 			Rule: rule.Syntax, Harm: Refused, Fix: "leave " + v.key + " out, since this chart cannot set it",
 			Message: fmt.Sprintf("%s writes no line end after %s, so stellar-core cannot parse the config", c.name, v.key),
 		})
+	case v.style == asIs && s.bare && strings.Contains(text, "e+"):
+		t.slip(s, Slip{
+			Rule: rule.WrongType, Harm: Refused, Fix: "write the whole number in quotes",
+			Message: fmt.Sprintf("Helm prints %s as %s, and stellar-core refuses that for %s", v.key, text, name),
+		})
 	case v.style == asStrings && s.kind == list:
 		t.write(s, name+"=[")
 		for _, item := range s.items {
