@@ -69,7 +69,8 @@ func TestAllOrNone(t *testing.T) {
 		folder := t.TempDir()
 		old, fresh, failing := filepath.Join(folder, "old"), filepath.Join(folder, "fresh"), filepath.Join(folder, "failing")
 		check(t, os.WriteFile(old, []byte("old"), 0o600))
-		err := Writer{}.Write(File{Path: old, Write: Bytes("new")}, File{Path: fresh, Write: Bytes("new")}, File{Path: failing, Write: last(failing)})
+		write := Bytes("new")
+		err := Writer{}.Write(File{Path: old, Write: write}, File{Path: fresh, Write: write}, File{Path: failing, Write: last(failing)})
 		holds(t, old, "old")
 		_ = os.Remove(failing)
 		if left, _ := os.ReadDir(folder); err == nil || len(left) != 1 {

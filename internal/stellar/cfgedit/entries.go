@@ -189,7 +189,8 @@ func EntryOf(n *quorum.Node, domain string, q quorum.Quality) (Entry, error) {
 // Lines writes the entry, whose quality is left to its home domain.
 func (e Entry) Lines() []string {
 	lines := []string{"[[VALIDATORS]]"}
-	for _, field := range [][2]string{{"NAME", e.Name}, {"HOME_DOMAIN", e.Domain}, {"PUBLIC_KEY", e.Key}, {"ADDRESS", e.Address}, {"HISTORY", e.History}} {
+	fields := [][2]string{{"NAME", e.Name}, {"HOME_DOMAIN", e.Domain}, {"PUBLIC_KEY", e.Key}, {"ADDRESS", e.Address}, {"HISTORY", e.History}}
+	for _, field := range fields {
 		if field[1] != "" {
 			lines = append(lines, field[0]+"="+Quote(field[1]))
 		}

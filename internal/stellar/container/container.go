@@ -177,7 +177,8 @@ func (p *Part) names() (names []string) {
 		both = p.owner + "/" + p.key
 	}
 	for _, name := range []string{p.owner, p.key, both, p.path, strconv.Itoa(p.Frame.Line(1))} {
-		if name != "" && !strings.ContainsAny(name, "#{$ \n") && !strings.Contains(name, "__") && keytext.Hide(name) == name && !slices.Contains(names, name) {
+		plain := !strings.ContainsAny(name, "#{$ \n") && !strings.Contains(name, "__") && keytext.Hide(name) == name
+		if name != "" && plain && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
