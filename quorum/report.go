@@ -22,9 +22,9 @@ type Report struct {
 	// The lists of peers are then that other node's.
 	Relayed bool
 
-	Missing   []string // not heard in the last ledgers
+	Missing   []string // silent in this ledger and the one before, or in this one after two timeouts
 	Disagree  []string // accepted to commit another value
-	Delayed   []string // had not finished a ledger that the node had
+	Delayed   []string // heard only in the ledger before, or slow to nominate
 	Behind    []string // last heard in an earlier ledger
 	Ahead     []string // heard two or more ledgers after the node itself last spoke
 	MaybeDead []string // not heard for many minutes
@@ -62,6 +62,8 @@ type Report struct {
 	NoSlot bool
 	// LastHeard is the ledger of each node's last message, for the nodes of which the report gives one.
 	LastHeard map[string]uint64
+	// Connected are the nodes to which it has a connection. Votes are relayed, so these need not be heard, nor the heard among them.
+	Connected []string
 	// Lag is how long after the first each peer tends to decide.
 	Lag map[string]time.Duration
 
@@ -81,6 +83,10 @@ type Ledgers struct {
 	Decided uint64         // the last that its quorum is known to have decided, or 0
 	// Hashes are those of some recent ledgers of its chain, in hex. A log has only their start.
 	Hashes map[uint64]string
+	// Foreign is the last of several recent ledgers in which a peer voted for transactions that do not build on that chain, or 0.
+	Foreign uint64
+	// EarlierSet is the start of the hash of its quorum set before a restart, if it closed ledgers until then and none since.
+	EarlierSet string
 
 	// Rose says that Applied was seen to rise between two answers. Unchanged is for
 	// how long it was then, or else from the start, seen to stay the same.
@@ -92,9 +98,14 @@ type Ledgers struct {
 	Connections *int     // its authenticated peers, if that is given
 	Passphrase  string
 
-	// Refusal is the error with which stellar-core last refused to start, on RefusalLine of its log.
-	Refusal     string
-	RefusalLine int
+	Refusal *Refusal // nil unless its log ends in one
+}
+
+// A Refusal is the error with which stellar-core would not start, and its place in a log.
+type Refusal struct {
+	Error  string
+	Source string
+	Line   int
 }
 
 // A Slot is what a node has heard about one ledger.
@@ -149,9 +160,17 @@ func (n *Network) ReportedSplit() *Report {
 	return nil
 }
 
-// ReportsBlocked reports whether the node said that too few peers agree with it to
-// satisfy its quorum set. stellar-core says the same of a node that needs no peer.
+// ReportsBlocked reports whether the node said that too few peers agree with it to satisfy its
+// quorum set, at a time when they should. stellar-core says the same of a node that needs no peer,
+// and of any node until its peers' ballots have arrived.
 func (n *Node) ReportsBlocked() bool {
-	return n.Report != nil && n.Report.FailAt != nil && *n.Report.FailAt == 0 &&
-		(n.QuorumSet == nil || !n.QuorumSet.SatisfiedBy(func(id string) bool { return id == n.ID }))
+	r := n.Report
+	if r == nil || r.FailAt == nil || *r.FailAt > 0 {
+		return false
+	}
+	early := r.Phase == "unknown" || r.Phase == "PREPARE" && r.AgreeCount > 0
+	if early && (!r.Counted || r.MissingCount == 0) {
+		return false
+	}
+	return n.QuorumSet == nil || !n.QuorumSet.SatisfiedBy(func(id string) bool { return id == n.ID })
 }

@@ -1,6 +1,9 @@
 // Package diagnose tells from nodes' own reports why they are stuck, and what would get
 // them going again.
 //
+// It first settles whether a node closes ledgers, which only its /info or its log can show.
+// The state of its quorum then says why it does not.
+//
 // A report is one node's view. A peer that it does not hear may be down or only cut off,
 // and it takes a snapshot or a second report to tell which.
 package diagnose
@@ -12,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/internal/stellar/progress"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
 )
@@ -22,15 +26,31 @@ type Diagnosis string
 // The diagnoses, from the least grave.
 const (
 	Healthy     Diagnosis = "healthy"
+	Behind      Diagnosis = "behind"      // its quorum decides, but it does not apply those ledgers
 	Blocked     Diagnosis = "blocked"     // it hears peers, yet does not decide
 	Isolated    Diagnosis = "isolated"    // it hears none
-	Disagreeing Diagnosis = "disagreeing" // peers accepted another value than it did
+	Disagreeing Diagnosis = "disagreeing" // peers accepted or closed another value than it did
 	Split       Diagnosis = "split"       // two quorums share no node
 )
 
-func (d Diagnosis) gravity() int {
-	return slices.Index([]Diagnosis{Healthy, Blocked, Isolated, Disagreeing, Split}, d)
+// gravity puts an open question before a settled answer of the same kind.
+func (n *Node) gravity() int {
+	gravity := 2 * slices.Index([]Diagnosis{Healthy, Behind, Blocked, Isolated, Disagreeing, Split}, n.Diagnosis)
+	if n.Diagnosis == Healthy && !n.Complete {
+		gravity++
+	}
+	return gravity
 }
+
+// Progress says whether a node closes ledgers.
+type Progress string
+
+// The kinds of progress.
+const (
+	Closing = Progress(progress.Closing)
+	Stuck   = Progress(progress.Stuck)
+	Unknown = Progress(progress.Unknown) // the input cannot show it
+)
 
 // A Cause says where to look.
 type Cause string
@@ -54,6 +74,7 @@ type Node struct {
 	Self      int
 	Report    *quorum.Report
 	Diagnosis Diagnosis
+	Progress  Progress
 	Cause     Cause
 	// Answer is a sentence on whether the fault is the node's or the network's, and
 	// Evidence are those that it rests on. Names in them are not escaped.
@@ -70,7 +91,8 @@ type Node struct {
 	Recovery *Recovery // nil unless the return of absent nodes would help
 	Margin   *Margin   // nil unless it is healthy, and its report names its peers
 
-	// Complete is false if the context ended before every question was answered.
+	// Complete is false if the context ended before every question was answered, or if the
+	// node's last ledger is too old to show progress and too young to show a halt.
 	Complete bool
 }
 
@@ -91,16 +113,19 @@ func Run(ctx context.Context, s *load.Situation) (*Result, error) {
 	if views == nil {
 		return nil, ErrNoReport
 	}
-	r := &Result{Pattern: patternOf(views)}
 	for _, w := range views {
 		w.all = views
+	}
+	r := &Result{Pattern: patternOf(views)}
+	for _, w := range views {
 		if err := w.judge(ctx); err != nil {
 			return nil, err
 		}
+		w.noteOtherNetworks()
 		r.Nodes = append(r.Nodes, w.Node)
 	}
 	slices.SortStableFunc(r.Nodes, func(a, b *Node) int {
-		return cmp.Or(b.Diagnosis.gravity()-a.Diagnosis.gravity(), cmp.Compare(s.Network.Label(a.Self), s.Network.Label(b.Self)))
+		return cmp.Or(b.gravity()-a.gravity(), cmp.Compare(s.Network.Label(a.Self), s.Network.Label(b.Self)))
 	})
 	return r, nil
 }

@@ -21,14 +21,21 @@ type Pattern struct {
 }
 
 func patternOf(views []*view) *Pattern {
-	views = slices.DeleteFunc(slices.Clone(views), func(w *view) bool { return !w.named })
+	// A node that is far behind is missed whatever the links to it are like.
+	views, lagging := inStep(views)
+	views = slices.DeleteFunc(views, func(w *view) bool { return !w.named })
 	if len(views) < 2 {
 		return nil
 	}
 	var running, missed quorum.NodeSet
 	sides := partition.New[[2]int](len(views))
 	for i, a := range views {
-		running, missed = running.Union(a.heard).Union(quorum.NewNodeSet(a.Self)), missed.Union(a.silent)
+		running.Add(a.Self)
+		missed = missed.Union(a.silent)
+		// The lists of a node without connections are from before it lost them.
+		if !a.isUnconnected() {
+			running = running.Union(a.heard)
+		}
 		for j, b := range views[:i] {
 			knows := a.heard.Has(b.Self) || b.heard.Has(a.Self) || a.silent.Intersect(b.heard).Union(b.silent.Intersect(a.heard)).Empty()
 			if knows && !a.silent.Has(b.Self) && !b.silent.Has(a.Self) {
@@ -37,6 +44,7 @@ func patternOf(views []*view) *Pattern {
 			}
 		}
 	}
+	running = running.Minus(lagging)
 	if missed.Empty() {
 		return nil
 	}

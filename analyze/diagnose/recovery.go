@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math/big"
 	"slices"
 
@@ -39,13 +40,60 @@ const (
 	maxClasses = 500
 )
 
+// longGone returns the absent nodes that must catch up before they can vote. That takes the
+// next checkpoint, which does not come in a halt.
+func (w *view) longGone() quorum.NodeSet {
+	_, gone := inStep(w.all)
+	if len(w.Report.LastHeard) > 0 && w.Progress == Stuck {
+		gone = gone.Union(w.Absent.Minus(w.heardSince(max(w.slot, remembered) - remembered)))
+	}
+	return gone.Intersect(w.Absent)
+}
+
+// smallestRecovery returns the fewest of some absent nodes that would do. Of equally few, it takes those that were heard last.
+func (w *view) smallestRecovery(ctx context.Context, candidates quorum.NodeSet) (best analyze.Result, err error) {
+	among := func(nodes quorum.NodeSet) (analyze.Result, error) {
+		opts := analyze.Options{Down: w.Absent.Union(w.opposed).Minus(nodes), Node: w.net.Node(w.Self).ID}
+		r, err := analyze.Recovery(ctx, w.net, nodes, opts)
+		return r, w.answered(ctx, r, err)
+	}
+	if best, err = among(candidates); err != nil || !best.Found {
+		return best, err
+	}
+	for _, ledger := range slices.Compact(slices.Sorted(maps.Values(w.Report.LastHeard))) {
+		later := candidates.Intersect(w.heardSince(ledger))
+		if best.Nodes.SubsetOf(later) {
+			continue
+		}
+		r, err := among(later)
+		if err != nil || !r.Found || r.Size > best.Size {
+			return best, err
+		}
+		best = r
+	}
+	return best, nil
+}
+
 func (w *view) recover(ctx context.Context) error {
-	absent := w.Absent.Minus(w.opposed)
-	r, err := analyze.Recovery(ctx, w.net, absent, analyze.Options{Down: w.opposed, Node: w.net.Node(w.Self).ID})
-	if err := w.answered(ctx, r, err); err != nil || !r.Found {
+	gone := w.longGone().Minus(w.opposed)
+	// Where the network goes on, or the fault is this node's, a peer can catch up or has no need to.
+	if w.Diagnosis != Blocked || w.Cause == OwnNode {
+		gone = quorum.NodeSet{}
+	}
+	unavailable := w.opposed.Union(gone)
+	if !gone.Empty() && w.decides(unavailable) {
+		w.note("These have been gone for long, and would have to catch up, which they cannot do in a halt: %s.", w.list(gone))
+	} else if !gone.Empty() {
+		w.note("Every recovery needs a node that has been gone for long. It must catch up first, which it cannot do in a halt, "+
+			"so its operator may have to restore its state from a running node. These are: %s.", w.list(gone))
+		unavailable = w.opposed
+	}
+	absent := w.Absent.Minus(unavailable)
+	r, err := w.smallestRecovery(ctx, absent)
+	if err != nil || !r.Found {
 		return err
 	}
-	useful := w.net.GreatestQuorum(w.net.Trusted(quorum.NewNodeSet(w.Self)).Minus(w.opposed))
+	useful := w.net.GreatestQuorum(w.net.Trusted(quorum.NewNodeSet(w.Self)).Minus(unavailable))
 	l := &lister{view: w, present: useful.Minus(absent), tips: map[[2]int]bool{}}
 	for _, users := range w.net.BySet(useful) {
 		if set := w.net.Node(users.First()).QuorumSet; set != nil {

@@ -11,6 +11,6 @@ import (
 )
 
 func main() {
-	p := cli.Process{Args: os.Args[1:], Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Now: time.Now}
+	p := cli.Process{Args: os.Args[1:], Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Now: time.Now, Sleep: cli.Sleep}
 	os.Exit(cli.Main(command.RootFor(p.Args), p))
 }

@@ -97,8 +97,10 @@ var (
 	ReportedDisagreement = add("reported-disagreement", Error, Audit|Diff,
 		"A node reports that peers accepted another value than it did.")
 	ReportedBlocked = add("reported-blocked", Error, Audit|Diff,
-		"A node reports that too few peers are heard, or agree with it, for it to decide.")
-	ReportedLoss = add("reported-loss", Error, Audit|Diff,
+		"A node's own report shows it to be blocked or isolated.")
+	ReportedBehind = add("reported-behind", Error, Audit|Diff, "A node's quorum decides ledgers that the node does not apply.")
+	RefusedStart   = add("refused-start", Error, Lint|Audit|Diff, "A node's log ends with an error that kept stellar-core from starting.")
+	ReportedLoss   = add("reported-loss", Error, Audit|Diff,
 		"A node's log shows that it lost consensus, and not that it regained it.")
 	ReportedDead        = add("reported-dead", Warning, Audit|Diff, "A node has not heard from some peers for many minutes.")
 	ReportedUnvalidated = add("reported-unvalidated", Warning, Audit|Diff,
@@ -147,7 +149,8 @@ var (
 
 // Reported lists the rules that pass on a node's own report.
 var Reported = []*Rule{
-	ReportedSplit, ReportedDisagreement, ReportedBlocked, ReportedLoss, ReportedDead, ReportedUnvalidated, ReportedLate, ReportedCritical,
+	ReportedSplit, ReportedDisagreement, ReportedBlocked, ReportedBehind, RefusedStart, ReportedLoss,
+	ReportedDead, ReportedUnvalidated, ReportedLate, ReportedCritical,
 }
 
 // Unreadable stands for an input that could not be read, where a target needs a rule for that. No check finds it.

@@ -37,11 +37,15 @@ func Align(docs ...*Document) ([]*Document, error) {
 			note(n.ID, n.Name, n.Alias)
 		}
 	}
+	owners := map[string]int{}
+	for _, doc := range docs {
+		owners[doc.Self]++
+	}
 	out := slices.Clone(docs)
 	for i, doc := range docs {
 		if doc.abbreviated && !doc.aligned && len(keys) > 0 {
 			var err error
-			if out[i], err = doc.expanded(keys); err != nil {
+			if out[i], err = doc.expanded(keys, owners); err != nil {
 				return nil, err
 			}
 		}
@@ -63,7 +67,7 @@ func (d *Document) identities() []string {
 	return slices.Compact(ids)
 }
 
-func (d *Document) expanded(keys map[string][]string) (*Document, error) {
+func (d *Document) expanded(keys map[string][]string, owners map[string]int) (*Document, error) {
 	full, short := map[string]string{}, map[string]string{}
 	var unmatched []string
 	for _, id := range d.identities() {
@@ -75,7 +79,7 @@ func (d *Document) expanded(keys map[string][]string) (*Document, error) {
 		case len(found) == 1:
 			full[id] = found[0]
 		default:
-			if id != Unnamed {
+			if id != Unnamed && owners[id] < 2 { // or another file is known to be of the same node
 				unmatched = append(unmatched, id)
 			}
 			continue

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum/format/internal/jsonscan"
 )
 
@@ -39,19 +38,12 @@ func cutErrorAnswer(text string) (key, message string, ok bool) {
 
 func errorAnswer(text string) string {
 	key, message, _ := cutErrorAnswer(text)
-	message = keytext.HideURLs(keytext.Hide(message))
-	// A database's error can repeat its connection string.
-	for i := 0; i+len("password") <= len(message); i++ {
-		if end := i + len("password"); strings.EqualFold(message[i:end], "password") {
-			message = message[:end] + "..."
-			break
-		}
-	}
+	message = logText(message)
 	switch {
 	case strings.Contains(message, "is booting"):
 		return fmt.Sprintf("stellar-core was still starting, and answered %.200q; ask it again", message)
 	case key == "exception":
-		return fmt.Sprintf("stellar-core answered with the error %.200q in place of a quorum set; check the request's parameters", message)
+		return fmt.Sprintf("stellar-core answered with the error %.200q; check the request's parameters", message)
 	}
 	return fmt.Sprintf("the server answered with the error %.200q in place of a quorum configuration", message)
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format/internal/corelog"
 )
@@ -120,7 +121,7 @@ func (r *jsonReader) refuseSecond(first string) {
 }
 
 func (r *jsonReader) coreReport() {
-	start, own := r.Offset(), quorum.Node{ID: Unnamed}
+	start, own, named := r.Offset(), quorum.Node{ID: Unnamed}, false
 	for key := range r.Object() {
 		switch key {
 		case "nodes":
@@ -128,14 +129,18 @@ func (r *jsonReader) coreReport() {
 				r.coreNodes()
 			}
 		case "node", "you":
-			own.ID = r.identity()
+			own.ID, named = r.identity(), true
 		case "scp":
 			r.scpSlots(r.scpSlot)
 		case "queue":
 			r.scpSlots(r.scpQueue)
 		case "qset", "slots":
 			r.coreBlock(&own)
-		case "info", "quorum", "transitive":
+		case "info":
+			if !r.Null() {
+				r.coreInfo()
+			}
+		case "quorum", "transitive":
 			if !r.Null() {
 				r.coreReport()
 			}
@@ -147,14 +152,18 @@ func (r *jsonReader) coreReport() {
 			r.addOwn(start, &own)
 			return
 		default:
-			if !r.reportField(key) {
+			// The /info of old versions has its blocks here, keyed by ledger.
+			if ledger, err := strconv.ParseUint(key, 10, 64); err == nil && r.Peek() == '{' {
+				r.report().Ledger = ledger
+				r.coreBlock(&own)
+			} else if !r.reportField(key) {
 				r.Skip()
 			}
 		}
 	}
 	if len(r.doc.Nodes) == 0 && r.scp != nil && own.QuorumSet == nil {
 		r.addSenders(start, own.ID)
-	} else if len(r.doc.Nodes) == 0 && (own.ID != Unnamed || own.QuorumSet != nil) {
+	} else if len(r.doc.Nodes) == 0 && (named || own.QuorumSet != nil) {
 		r.addOwn(start, &own)
 	}
 }
@@ -170,8 +179,15 @@ func (r *jsonReader) coreBlock(own *quorum.Node) {
 	if r.Null() {
 		return
 	}
-	start, newest := r.Offset(), uint64(0)
+	start, newest, onlyTimes := r.Offset(), uint64(0), true
+	// A node that has heard of no ledger has nothing here but these.
+	defer func() {
+		if onlyTimes {
+			r.report().NoSlot = true
+		}
+	}()
 	for key := range r.Object() {
+		onlyTimes = onlyTimes && (key == "cost" || key == "lag_ms")
 		switch ledger, err := strconv.ParseUint(key, 10, 64); {
 		case key == "t" || key == "v":
 			r.Rewind(start)
@@ -191,6 +207,9 @@ func (r *jsonReader) coreBlock(own *quorum.Node) {
 func (r *jsonReader) coreNodes() {
 	heard := map[string]uint64{}
 	defer func() {
+		if len(heard) > 0 || r.said != nil && r.said.Missing != nil {
+			r.report().LastHeard = heard
+		}
 		for _, n := range r.doc.Nodes {
 			if own := heard[r.doc.Self]; own > 0 && heard[n.ID] > own+1 {
 				r.report().Ahead = append(r.report().Ahead, n.ID)
@@ -229,7 +248,7 @@ func (r *jsonReader) coreNodes() {
 		switch {
 		case !hasID:
 			r.Fail(start, `this entry has no "node"`)
-		case r.listed[node.ID] && isPrefix(node.ID):
+		case r.listed[node.ID] && keytext.IsPrefix(node.ID):
 			r.Fail(start, fmt.Sprintf("two nodes share the key prefix %s; %s", node.ID, useFullKeys))
 		case isRoot:
 			r.doc.Self = node.ID
@@ -252,12 +271,9 @@ func (r *jsonReader) noteStatus(node *quorum.Node, status string) {
 	case "tracking", "ahead":
 		node.Status = quorum.Validating
 		r.report()
+	case "unknown": // of the node itself, before it has decided anything
+		r.report()
 	}
-}
-
-// isPrefix reports whether id looks like a key as stellar-core shortens it.
-func isPrefix(id string) bool {
-	return len(id) >= 5 && len(id) <= 6 && id[0] == 'G' && id[1]-'A' < 4 && id == strings.ToUpper(id)
 }
 
 // checkPrefixes refuses a prefix that stands twice in one set. stellar-core
@@ -267,7 +283,7 @@ func (r *jsonReader) checkPrefixes(offset int, set *quorum.Set) {
 	for id := range set.Members() {
 		if seen[id] {
 			r.Fail(offset, fmt.Sprintf("two nodes share the key prefix %s; %s", id, useFullKeys))
-		} else if isPrefix(id) {
+		} else if keytext.IsPrefix(id) {
 			seen[id] = true
 		}
 	}

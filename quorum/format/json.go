@@ -23,11 +23,13 @@ type jsonReader struct {
 	date   string // the latest time in a snapshot, as written
 
 	// What stellar-core's output says beside the sets.
-	said     *quorum.Report
-	agreeing []string
-	checker  quorum.Checker
-	checked  bool
-	scp      scpState
+	said           *quorum.Report
+	agreeing       []string
+	countsAgreeing bool // as versions before 18.5 do
+	checker        quorum.Checker
+	checked        bool
+	emptySides     bool
+	scp            scpState
 }
 
 func (s *source) json(offset int) *jsonReader {

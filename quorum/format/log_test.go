@@ -297,7 +297,7 @@ func TestReportFromLog(t *testing.T) {
 	want := &quorum.Report{
 		Source: "in", Line: 2, Time: at(1), Ledger: 100, Phase: "PREPARE", Hash: "bbbbbb",
 		Unheard: []string{"moa", "owl"}, Missing: []string{"owl"}, MissingCount: 1, Loss: &quorum.Loss{Line: 1, Time: at(1)},
-		Ledgers: &quorum.Ledgers{},
+		Ledgers: &quorum.Ledgers{}, LastHeard: map[string]uint64{"emu": 101, "kea": 100, "tui": 100, "moa": 99},
 		Slots: []quorum.Slot{
 			{Ledger: 101, Heard: []quorum.Statement{{Node: "emu", Phase: "NOMINATE", Queued: true}}},
 			{Ledger: 100, Heard: []quorum.Statement{{Node: "kea", Phase: "PREPARE", Time: heard}, {Node: "tui", Phase: "NOMINATE", Time: heard}}},
@@ -394,7 +394,7 @@ func TestAnswersWithoutASet(t *testing.T) {
 		`[{"info":{"build":"v"}}]`:                      "a list of answers of stellar-core's /info",
 		`{"error": "Core is booting, try again later"}`: "was still starting",
 		`{"exception": "bad "node" value"}`:             `"bad \"node\" value"`,
-		`{"error":"\u001b[2Jgone"}`:                     `"\x1b[2Jgone"`,
+		`{"error":"\u001b[2Jgone"}`:                     `"[2Jgone"`,
 		`{"exception":"db Password=hush"}`:              `"db Password..."`,
 		`{"node":"kea","qset":{"phase":"expired"}}`:     `the phase "expired"`,
 	} {

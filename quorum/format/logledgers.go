@@ -12,14 +12,14 @@ import (
 
 // ledgers returns what the last run says of its ledgers, or nil if that is nothing.
 func (l *logReader) ledgers() *quorum.Ledgers {
-	ledgers := &quorum.Ledgers{Applied: l.Applied(), Age: l.Age(), Decided: l.LedgerOf(l.Decided), Hashes: l.Hashes()}
+	ledgers := &quorum.Ledgers{Applied: l.Applied(), Age: l.Age(), Decided: l.LedgerOf(l.Decided), Hashes: l.Hashes(), Foreign: l.Foreign()}
 	for _, text := range l.Statuses() {
 		ledgers.Status = append(ledgers.Status, logText(text))
 	}
 	if e := l.Fatal(); e != nil {
-		ledgers.Refusal, ledgers.RefusalLine = logText(e.Text), l.src.line(e.Line)
+		ledgers.Refusal = &quorum.Refusal{Error: logText(e.Text), Source: l.src.name, Line: l.src.line(e.Line)}
 	}
-	if ledgers.Applied == 0 && ledgers.Decided == 0 && ledgers.Status == nil && ledgers.RefusalLine == 0 {
+	if ledgers.Applied == 0 && ledgers.Decided == 0 && ledgers.Status == nil && ledgers.Refusal == nil {
 		return nil
 	}
 	return ledgers

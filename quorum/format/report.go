@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/quorate/quorate/quorum"
 )
@@ -13,6 +14,7 @@ import (
 func (r *jsonReader) reportField(key string) bool {
 	switch key {
 	case "missing":
+		r.report().Counted = r.Peek()-'0' < 10
 		r.report().Missing, r.report().MissingCount = r.peers()
 	case "disagree":
 		r.report().Disagree, r.report().Disagreeing = r.peers()
@@ -22,7 +24,13 @@ func (r *jsonReader) reportField(key string) bool {
 		r.report().MaybeDead, _ = r.peers()
 	case "fail_with":
 		r.report().FailWith, _ = r.peers()
+	case "lag_ms":
+		if r.Peek() != '{' { // a summary has only the mean
+			return false
+		}
+		r.lags()
 	case "agree":
+		r.countsAgreeing = r.Peek()-'0' < 10
 		r.agreeing, r.report().AgreeCount = r.peers()
 	case "fail_at":
 		if !r.Null() {
@@ -45,6 +53,29 @@ func (r *jsonReader) reportField(key string) bool {
 	return true
 }
 
+func (r *jsonReader) lags() {
+	r.report().Lag = map[string]time.Duration{}
+	for peer := range r.Object() {
+		id, unknown := r.src.identity(peer)
+		if ms, err := strconv.ParseFloat(r.Scalar(), 64); err == nil && unknown == nil && ms >= 0 && ms < 1e9 {
+			r.report().Lag[id] = time.Duration(ms * float64(time.Millisecond))
+		}
+	}
+}
+
+// dropPassingStates takes out of a report what is normal in the middle of a round, and only looks like an alarm.
+func (r *jsonReader) dropPassingStates(report *quorum.Report) {
+	// Before 18.5, the lists had every peer whose ballot in the open slot was not yet the node's own.
+	byBallot := r.countsAgreeing && !report.Counted && report.Phase != "EXTERNALIZE" && report.Phase != ""
+	// Without a ballot, the node has accepted no value. Such a peer merely has a candidate that it lacks.
+	if byBallot || report.Phase == "unknown" {
+		report.Disagree, report.Disagreeing = nil, 0
+	}
+	if byBallot && report.Phase == "unknown" {
+		report.Missing, report.MissingCount = nil, 0
+	}
+}
+
 func (r *jsonReader) checkerField(key string) bool {
 	switch key {
 	case "intersection":
@@ -60,7 +91,9 @@ func (r *jsonReader) checkerField(key string) bool {
 	case "critical":
 		r.checker.Critical = r.peerLists()
 	case "potential_split":
-		copy(r.checker.Quorums[:], r.peerLists())
+		sides := r.peerLists()
+		copy(r.checker.Quorums[:], sides)
+		r.emptySides = len(sides) == 2 && len(sides[0])+len(sides[1]) == 0
 	default:
 		return false
 	}
@@ -105,8 +138,14 @@ func (r *jsonReader) ledger() uint64 {
 // fileReport gives the report that was read to the node that it is about. Of the
 // nodes that were not heard, those in that node's set are marked.
 func (r *jsonReader) fileReport() {
-	if r.checked {
+	// The newer checker reports that there is no quorum as a split with no sides.
+	if r.checked && !r.checker.Intersects && r.emptySides {
+		r.report().NoQuorum = true
+	} else if r.checked {
 		r.report().Checker = &r.checker
+	}
+	if r.said != nil {
+		r.dropPassingStates(r.said)
 	}
 	report, nodes := r.said, r.doc.Nodes
 	if report == nil || len(nodes) == 0 {
@@ -134,7 +173,7 @@ func (r *jsonReader) fileReport() {
 
 // lists returns every list of nodes in a report.
 func lists(r *quorum.Report) []*[]string {
-	all := []*[]string{&r.Missing, &r.Disagree, &r.Delayed, &r.Behind, &r.Ahead, &r.MaybeDead, &r.FailWith, &r.Unheard}
+	all := []*[]string{&r.Missing, &r.Disagree, &r.Delayed, &r.Behind, &r.Ahead, &r.MaybeDead, &r.FailWith, &r.Unheard, &r.Connected}
 	if c := r.Checker; c != nil {
 		all = append(all, &c.Quorums[0], &c.Quorums[1])
 		for i := range c.Critical {
@@ -161,6 +200,7 @@ func renameReport(r *quorum.Report, to func(id string) string) *quorum.Report {
 			(*list)[i] = cmp.Or(to(id), id)
 		}
 	}
+	out.LastHeard, out.Lag = renameKeys(r.LastHeard, to), renameKeys(r.Lag, to)
 	out.Slots = slices.Clone(r.Slots)
 	for i, slot := range out.Slots {
 		out.Slots[i].Heard = slices.Clone(slot.Heard)
@@ -169,4 +209,15 @@ func renameReport(r *quorum.Report, to func(id string) string) *quorum.Report {
 		}
 	}
 	return &out
+}
+
+func renameKeys[V uint64 | time.Duration](byNode map[string]V, to func(id string) string) map[string]V {
+	if byNode == nil {
+		return nil
+	}
+	out := make(map[string]V, len(byNode))
+	for id, value := range byNode {
+		out[cmp.Or(to(id), id)] = value
+	}
+	return out
 }

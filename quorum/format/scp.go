@@ -213,6 +213,7 @@ func markUnheard(report *quorum.Report, own *quorum.Node) {
 			newest[st.Node] = max(newest[st.Node], slot.Ledger)
 		}
 	}
+	report.LastHeard = newest
 	for _, id := range slices.Compact(slices.Sorted(own.QuorumSet.Members())) {
 		ledger, heard := newest[id]
 		if id == own.ID || heard && ledger >= report.Ledger {

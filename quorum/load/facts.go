@@ -39,14 +39,18 @@ func (s *Situation) Hash(v int) (string, error) {
 	if n.QuorumSet == nil || n.Assumed != quorum.Offline {
 		return "", fmt.Errorf("the quorum set of %s is unknown", s.Network.Label(v))
 	}
-	unnamed := slices.ContainsFunc(s.Documents, func(d *format.Document) bool { return d.Self == format.Unnamed })
+	unnamed := func(id string) bool {
+		return slices.ContainsFunc(s.Documents, func(d *format.Document) bool {
+			return d.Self == id && (id == format.Unnamed || isConfig(d) && !keytext.IsKey(id))
+		})
+	}
 	abbreviated := slices.ContainsFunc(s.Documents, func(d *format.Document) bool {
 		return d.Abbreviated() && slices.ContainsFunc(d.Nodes, func(listed quorum.Node) bool { return listed.QuorumSet == n.QuorumSet })
 	})
 	for id := range n.QuorumSet.Members() {
 		if abbreviated && !keytext.IsKey(id) {
 			return "", fmt.Errorf("the input gives %q in place of a key; ask stellar-core again with fullkeys=true", id)
-		} else if unnamed && id == format.Unnamed {
+		} else if unnamed(id) {
 			return "", errors.New("the node is in its own quorum set, and its key is not known; give it with --self")
 		}
 	}

@@ -68,7 +68,7 @@ func Files(opts Options, paths ...string) (*Situation, error) {
 		if err != nil {
 			return nil, err
 		}
-		docs[i], err = format.Read(path, file, format.Options{Part: part})
+		docs[i], err = format.Read(path, file, format.Options{Part: part, ReportsSuffice: len(paths) > 1})
 		if err = errors.Join(err, file.Close()); err != nil {
 			return nil, err
 		}

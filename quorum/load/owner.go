@@ -58,19 +58,23 @@ func settle(opts Options, docs []*format.Document, kin kinship) (*ownership, err
 	if err := o.assign(opts.Owners, kin); err != nil {
 		return nil, err
 	}
-	// An owner's key may be what explains a prefix in a report, so this comes second.
+	if err := o.identify(kin); err != nil {
+		return nil, err
+	}
+	// An owner's key may be what explains a prefix in a report, so this comes last.
 	var err error
 	if o.docs, err = format.Align(o.docs...); err != nil {
 		return nil, err
 	}
-	o.matchReports()
-	if kin != oldAndNew {
-		o.orderReports()
+	if err := o.refuseSeveral(nil, kin); err != nil && kin != versions {
+		return nil, err
 	}
-	if kin == versions {
-		return o, nil
+	if kin == oldAndNew {
+		combineReports(o.docs[:len(o.docs)-1])
+	} else {
+		combineReports(o.docs)
 	}
-	return o, o.refuseSeveral(nil, kin)
+	return o, nil
 }
 
 // assign gives each named file its owner, and any other owner to the files that
@@ -161,8 +165,8 @@ func (o *ownership) refuseSeveral(given []string, kin kinship) error {
 	if kin == oldAndNew && len(docs) > 0 {
 		docs = docs[:len(docs)-1]
 	}
-	for _, reports := range []bool{false, true} {
-		unnamed := slices.DeleteFunc(slices.Clone(docs), func(d *format.Document) bool { return d.Self != format.Unnamed || isReport(d) != reports })
+	for _, kind := range []func(*format.Document) bool{isOwnSet, isInfo, isDump} {
+		unnamed := slices.DeleteFunc(slices.Clone(docs), func(d *format.Document) bool { return d.Self != format.Unnamed || !kind(d) })
 		if len(unnamed) < 2 {
 			continue
 		}
@@ -178,6 +182,8 @@ func (o *ownership) refuseSeveral(given []string, kin kinship) error {
 	}
 	return nil
 }
+
+func isOwnSet(doc *format.Document) bool { return !isReport(doc) }
 
 func shellWord(s string) string {
 	if !strings.ContainsAny(s, " \t'\"$&|;<>()*?`\\") {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/internal/stellar/corecfg"
+	"github.com/quorate/quorate/internal/stellar/progress"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -125,7 +126,7 @@ func (s *Situation) reportWarnings(alarms bool) (warnings []string) {
 			case !alarms || kept != n.Report:
 			case n.Report.Split():
 				warnings = append(warnings, fmt.Sprintf("%s: %s reports that the network is split; margins worked out from the quorum sets alone may be too high", doc.Name, s.Network.Label(v)))
-			case n.Report.Disagreeing > 0 || s.Network.Node(v).ReportsBlocked():
+			case n.Report.Disagreeing > 0 || s.Network.Node(v).ReportsBlocked() && progress.Of(kept) != progress.Closing:
 				warnings = append(warnings, fmt.Sprintf("%s: %s reports that it is not in consensus with its peers, which 'quorate diagnose' explains", doc.Name, s.Network.Label(v)))
 			}
 		}

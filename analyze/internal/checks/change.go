@@ -35,6 +35,7 @@ type Change struct {
 func changeChecks() []func(*Change) []finding.Finding {
 	return []func(*Change) []finding.Finding{
 		(*Change).otherNetwork, (*Change).verdict, (*Change).unsafeRollout, (*Change).reports, (*Change).earlierReports,
+		(*Change).refusedStarts,
 		(*Change).belowFloors, (*Change).fallingMargins, (*Change).unnamed, (*Change).refused, (*Change).trustedWatchers,
 		(*Change).standalone, (*Change).newlyDead, (*Change).newlyStranded,
 	}
@@ -90,6 +91,8 @@ func (c *Change) earlierReports() []finding.Finding {
 	answered := c.Net.Select(func(n *quorum.Node) bool { return n.Report != nil })
 	return network{c.WithNetwork(measure.Edited(c.old.Net, answered, func(_ int, n *quorum.Node) { n.Report = nil }))}.reports()
 }
+
+func (c *Change) refusedStarts() []finding.Finding { return lint.Refusals(c.Net.Nodes()) }
 
 // newlyDead names the validators that a change comes to trust in vain.
 func (c *Change) newlyDead() []finding.Finding {

@@ -1,33 +1,63 @@
 package checks
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/quorate/quorate/analyze/diagnose"
 	"github.com/quorate/quorate/analyze/internal/finding"
+	"github.com/quorate/quorate/analyze/internal/measure"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
+	"github.com/quorate/quorate/quorum/load"
 )
 
 // reports turns the nodes' own alarms into findings. They stand whatever the
 // quorum sets say, since the node has seen what the input may not show.
 func (n network) reports() (found []finding.Finding) {
+	judged := n.diagnoses()
 	for v := range n.Net.Select(func(n *quorum.Node) bool { return n.Report != nil }).All() {
-		found = append(found, n.report(v)...)
+		found = slices.Concat(found, n.alarms(v, judged[v]), n.remarks(v))
 	}
 	return found
 }
 
-func (n network) report(v int) (found []finding.Finding) {
+// diagnoses has the judgement on each node that speaks for itself.
+func (n network) diagnoses() map[int]*diagnose.Node {
+	net := n.Net
+	if relayed := net.Select(func(n *quorum.Node) bool { return n.Report != nil && n.Report.Relayed }); !relayed.Empty() {
+		net = measure.Edited(net, relayed, func(_ int, n *quorum.Node) { n.Report = nil })
+	}
+	judged := map[int]*diagnose.Node{}
+	r, err := diagnose.Run(n.Ctx, &load.Situation{Network: net, Documents: n.Opts.Documents})
+	if !errors.Is(err, diagnose.ErrNoReport) && n.RecordOutcome("how the reporting nodes stand", err == nil, err) {
+		for _, node := range r.Nodes {
+			judged[node.Self] = node
+		}
+	}
+	return judged
+}
+
+// reported returns a finding in a node's report, whose message starts with the node's name.
+func (n network) reported(v int, which *rule.Rule, message, fix string) finding.Finding {
 	r, who := n.Net.Node(v).Report, n.Net.Label(v)
 	if r.Relayed {
 		who = "the node that answered for " + who
 	}
-	add := func(which *rule.Rule, message, fix string) {
-		found = append(found, finding.New(which, who+" "+message, fix).At(r.Source, r.Line))
+	return finding.New(which, who+" "+message, fix).At(r.Source, r.Line)
+}
+
+// alarms are the errors in a node's report. Its diagnosis alone decides whether there are any. That is nil for a relayed report.
+func (n network) alarms(v int, d *diagnose.Node) (found []finding.Finding) {
+	if d != nil && d.Diagnosis == diagnose.Healthy {
+		return nil
 	}
+	r := n.Net.Node(v).Report
+	add := func(which *rule.Rule, message, fix string) { found = append(found, n.reported(v, which, message, fix)) }
 	if c := r.Checker; r.Split() {
 		add(rule.ReportedSplit,
 			fmt.Sprintf("reports%s that two quorums share no node: {%s} and {%s}", atLedger(c.Ledger), n.named(c.Quorums[0]), n.named(c.Quorums[1])),
@@ -39,7 +69,7 @@ func (n network) report(v int) (found []finding.Finding) {
 				atLedger(r.Ledger), prose.Count(r.Disagreeing, "peer"), n.namedAfter(": ", r.Disagree)),
 			"compare the hash of that ledger with those peers' operators now, since this may be a fork")
 	}
-	if why := n.blocked(v); why != "" {
+	if why := n.blocked(v); why != "" && (d == nil || d.Progress != diagnose.Closing && d.Diagnosis != diagnose.Behind) {
 		add(rule.ReportedBlocked, fmt.Sprintf("reports%s that %s%s", atLedger(r.Ledger), why, n.namedAfter(": it does not hear ", r.Missing)),
 			"ask it again, since a slot that has just begun can look so. "+
 				"If it lasts, check the node's own connections first, and do not drop peers on one node's word")
@@ -49,6 +79,24 @@ func (n network) report(v int) (found []finding.Finding) {
 			"ask the node for /quorum to see how it stands now")
 		found[len(found)-1].Line = r.Loss.Line
 	}
+	// No one field shows the rest. A refusal to start and a split in the quorum sets have rules of their own.
+	const explain = "'quorate diagnose' on the same files gives the evidence"
+	switch {
+	case d == nil, r.Ledgers != nil && r.Ledgers.Refusal != nil:
+	case d.Diagnosis == diagnose.Disagreeing && r.Disagreeing == 0:
+		add(rule.ReportedDisagreement, "may be on another chain. "+strings.TrimSuffix(d.Answer, "."), explain)
+	case d.Diagnosis == diagnose.Behind:
+		add(rule.ReportedBehind, "is behind. "+strings.TrimSuffix(d.Answer, "."), explain)
+	case found == nil && (d.Diagnosis != diagnose.Split || d.Progress == diagnose.Stuck):
+		add(rule.ReportedBlocked, "does not decide. "+strings.TrimSuffix(d.Answer, "."), explain)
+	}
+	return found
+}
+
+// remarks are what a node's report says that does not stop it.
+func (n network) remarks(v int) (found []finding.Finding) {
+	r := n.Net.Node(v).Report
+	add := func(which *rule.Rule, message, fix string) { found = append(found, n.reported(v, which, message, fix)) }
 	if len(r.MaybeDead) > 0 {
 		add(rule.ReportedDead,
 			fmt.Sprintf("has not heard from %s for many minutes: %s", prose.Count(len(r.MaybeDead), "peer"), n.named(r.MaybeDead)),

@@ -55,12 +55,24 @@ func One(doc *format.Document, docs []*format.Document, known *edits.Directory) 
 	} else if doc.Self != "" || !slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" }) {
 		found = f.distinctSets()
 	}
-	found = append(found, f.stellarTOMLFaults()...)
+	found = slices.Concat(found, f.stellarTOMLFaults(), Refusals(doc.Nodes))
 	// What is counted in a template says nothing of the config that is made from it.
 	if f.cfg != nil && f.cfg.NeedsRendering() {
 		found = slices.DeleteFunc(found, func(f finding.Finding) bool { return f.Rule != rule.Placeholder })
 	}
 	slices.SortStableFunc(found, func(a, b finding.Finding) int { return cmp.Compare(a.Line, b.Line) })
+	return found
+}
+
+// Refusals returns a finding for each of some nodes whose log shows that it did not start.
+func Refusals(nodes []quorum.Node) (found []finding.Finding) {
+	for i := range nodes {
+		if r := nodes[i].Report; r != nil && r.Ledgers != nil && r.Ledgers.Refusal != nil {
+			refusal := r.Ledgers.Refusal
+			f := finding.New(rule.RefusedStart, "stellar-core refused to start: "+refusal.Error, "lint its config, which shows what to change")
+			found = append(found, f.At(refusal.Source, refusal.Line))
+		}
+	}
 	return found
 }
 

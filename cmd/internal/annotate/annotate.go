@@ -26,19 +26,11 @@ type Target struct {
 	Margins bool   // it needs [Run.Audit], with the margins both now and at best
 }
 
-// Targets lists them all.
+// Targets take findings.
 var Targets = []Target{
 	{Name: "github", Write: writeGitHub, Failed: writeGitHub},
 	{Name: "sarif", Write: writeSARIF, Failed: writeSARIF},
 	{Name: "prometheus", Write: writeMetrics, Failed: failedMetrics, Margins: true},
-}
-
-// Named returns the target of a name, or the zero one.
-func Named(name string) Target {
-	if i := slices.IndexFunc(Targets, func(t Target) bool { return t.Name == name }); i >= 0 {
-		return Targets[i]
-	}
-	return Target{}
 }
 
 // A Run is what one command found.
@@ -48,6 +40,7 @@ type Run struct {
 	Doubts    []string // why the answer is not complete, or there is none
 	Documents []*format.Document
 	Audit     *render.Audit // nil for other commands
+	Diagnosed *Diagnosed    // likewise
 	Version   string
 }
 

@@ -13,7 +13,7 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 )
 
-// metrics is Prometheus's text format. No label holds a name from an input.
+// metrics is Prometheus's text format. No label holds a name from an input, unless that is all the identity a node has.
 type metrics struct {
 	strings.Builder
 	name string
@@ -90,13 +90,16 @@ func writeMetrics(w io.Writer, r *Run) error {
 	return err
 }
 
+func marginValue(size *int) string {
+	if size == nil {
+		return "+Inf"
+	}
+	return strconv.Itoa(*size)
+}
+
 func (m *metrics) margins(state string, s *audit.Standing, h *audit.History, pick func(*audit.History) analyze.Result) {
 	add := func(r analyze.Result, kind, by, of string) {
-		value := "+Inf"
-		if n := render.ResultSize(r); n != nil {
-			value = strconv.Itoa(*n)
-		}
-		m.sample(value, "kind", kind, "by", by, "of", of, "state", state)
+		m.sample(marginValue(render.ResultSize(r)), "kind", kind, "by", by, "of", of, "state", state)
 	}
 	for i, margins := range [][]audit.Margin{s.Margins, s.Own} {
 		for _, margin := range margins {

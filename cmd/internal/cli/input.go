@@ -136,13 +136,17 @@ func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Do
 		}
 		files = []string{"-"}
 	}
+	// Beside another input, a node's /info or log needs no quorum set of its own.
+	opts := format.Options{
+		Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient, ReportsSuffice: f.ReportsSuffice || len(docs)+len(files) > 1,
+	}
 	ctx, cancel := Linger(cmd.Context())
 	defer cancel()
 	for i, file := range files {
 		if isStdin := func(file string) bool { return PathOf(file) == "-" }; isStdin(file) && slices.ContainsFunc(files[:i], isStdin) {
 			return nil, errors.New("standard input can be read only once")
 		}
-		read, err := Await(ctx, func() ([]*format.Document, error) { return f.read(ctx, cmd, file) })
+		read, err := Await(ctx, func() ([]*format.Document, error) { return f.read(ctx, cmd, file, opts) })
 		if Stopped(err) {
 			return nil, StoppedError("stopped while reading " + inputName(file))
 		} else if err != nil {
@@ -153,14 +157,13 @@ func (f *InputFlags) Documents(cmd *cobra.Command, files []string) ([]*format.Do
 	return docs, nil
 }
 
-func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string) ([]*format.Document, error) {
-	file, part := filearg.Split(file)
+func (f *InputFlags) read(ctx context.Context, cmd *cobra.Command, file string, opts format.Options) ([]*format.Document, error) {
+	file, opts.Part = filearg.Split(file)
 	name, r, err := OpenInput(ctx, cmd, file, f.fetchTimeout)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	opts := format.Options{Format: format.Format(f.format), Fields: f.Fields, Lenient: f.Lenient, ReportsSuffice: f.ReportsSuffice, Part: part}
 	if f.EveryPart {
 		return format.ReadAll(name, r, opts)
 	}

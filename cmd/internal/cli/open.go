@@ -17,6 +17,7 @@ import (
 
 	"github.com/quorate/quorate/internal/base/filearg"
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/live"
 )
 
 const defaultFetchTimeout = 30 * time.Second
@@ -84,6 +85,9 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (string, 
 		return "", nil, errors.New("a URL is not valid; it should look like https://host/path")
 	}
 	name := inputName(address)
+	if err := live.Allow(req.URL, req.URL); err != nil {
+		return "", nil, fmt.Errorf("%s: %w", name, err)
+	}
 	req.Header.Set("User-Agent", "quorate")
 	client := &http.Client{Timeout: timeout, CheckRedirect: func(next *http.Request, via []*http.Request) error {
 		next.Header.Del("Referer") // it would hand the query to the next server
@@ -93,7 +97,7 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (string, 
 		if via[len(via)-1].URL.Scheme == "https" && next.URL.Scheme != "https" {
 			return errors.New("the server redirects from https to http")
 		}
-		return nil
+		return live.Allow(req.URL, next.URL)
 	}}
 	d := download{timeout: timeout}
 	resp, err := client.Do(req)
@@ -102,6 +106,9 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (string, 
 	}
 	if d.ReadCloser = resp.Body; resp.StatusCode != http.StatusOK {
 		_ = resp.Body.Close() // the status is the error to report
+		if resp.StatusCode == http.StatusNotFound {
+			return "", nil, fmt.Errorf("%s: the server answered %w", name, live.ErrNotOffered)
+		}
 		return "", nil, fmt.Errorf("%s: the server answered %d %s", name, resp.StatusCode, http.StatusText(resp.StatusCode))
 	}
 	return name, d, nil

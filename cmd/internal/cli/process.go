@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"os"
 	"time"
 
@@ -12,9 +13,23 @@ type Process struct {
 	Args                  []string // without the program's name
 	Stdin, Stdout, Stderr *os.File
 	Now                   func() time.Time
+	Sleep                 func(context.Context, time.Duration)
 }
 
 type processKey struct{}
+
+// With returns a context from which commands take the process.
+func (p Process) With(ctx context.Context) context.Context {
+	return context.WithValue(ctx, processKey{}, p)
+}
+
+// Sleep waits for some time, or until the context ends.
+func Sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+}
 
 // ProcessOf returns what Main was given. A command that a test runs by itself has the real clock, and no arguments or files.
 func ProcessOf(cmd *cobra.Command) Process {
@@ -23,7 +38,7 @@ func ProcessOf(cmd *cobra.Command) Process {
 			return p
 		}
 	}
-	return Process{Now: time.Now}
+	return Process{Now: time.Now, Sleep: Sleep}
 }
 
 // Now is the present time for a command.

@@ -53,7 +53,7 @@ func Main(root *cobra.Command, p Process) int {
 	defer release()
 
 	out := bufio.NewWriterSize(p.Stdout, 32<<10)
-	root.SetContext(context.WithValue(ctx, processKey{}, p))
+	root.SetContext(p.With(ctx))
 	root.SetArgs(p.Args)
 	root.SetIn(p.Stdin)
 	root.SetOut(onTerminal(out, p.Stdout))

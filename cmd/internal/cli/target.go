@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,13 +19,17 @@ import (
 type TargetFlags struct {
 	choice
 	To, output string
-	IsAudit    bool // the command has margins to give
+	IsAudit    bool              // the command has margins to give
+	Targets    []annotate.Target // or nil for those that take findings
 }
 
 // Register adds --to and -o. The command has --json already.
 func (f *TargetFlags) Register(cmd *cobra.Command) {
 	f.value = &f.To
-	for _, target := range annotate.Targets {
+	if f.Targets == nil {
+		f.Targets = annotate.Targets
+	}
+	for _, target := range f.Targets {
 		if f.IsAudit || !target.Margins {
 			f.words = append(f.words, target.Name)
 		}
@@ -33,6 +38,14 @@ func (f *TargetFlags) Register(cmd *cobra.Command) {
 	Complete(cmd, "to", f.words...)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "with --to, write to `FILE`, whole or not at all")
 	cmd.MarkFlagsMutuallyExclusive("to", "json")
+}
+
+// Target returns the one that --to names, or the zero one.
+func (f *TargetFlags) Target() annotate.Target {
+	if i := slices.IndexFunc(f.Targets, func(t annotate.Target) bool { return t.Name == f.To }); i >= 0 {
+		return f.Targets[i]
+	}
+	return annotate.Target{}
 }
 
 // Check refuses an output that would replace an input or a config.
@@ -45,7 +58,7 @@ func (f *TargetFlags) Check(cmd *cobra.Command) error {
 
 // Write writes a run to the file of -o, or else to standard output, together with any other files.
 func (f *TargetFlags) Write(cmd *cobra.Command, run *annotate.Run, others ...outfile.File) error {
-	return f.write(cmd, annotate.Named(f.To).Write, run, others...)
+	return f.write(cmd, f.Target().Write, run, others...)
 }
 
 func (f *TargetFlags) write(cmd *cobra.Command, write annotate.Writer, run *annotate.Run, others ...outfile.File) error {
@@ -71,5 +84,5 @@ func tellTarget(cmd *cobra.Command, failure error, message string) error {
 		}}
 		run.Doubts[0] = "An input could not be read, so nothing was checked."
 	}
-	return f.write(cmd, annotate.Named(f.To).Failed, run)
+	return f.write(cmd, f.Target().Failed, run)
 }

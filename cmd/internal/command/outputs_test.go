@@ -22,6 +22,7 @@ var outputCalls = map[string][]string{
 	"audit --html":      {"audit IN --no-replay --html OUT", "audit --each IN --no-replay --html OUT"},
 	"audit --output":    {"audit IN --no-replay --to prometheus -o OUT", "audit IN --no-replay --to sarif -o OUT"},
 	"diff --output":     {"diff IN IN --no-replay --to github -o OUT"},
+	"diagnose --output": {"diagnose IN --to prometheus -o OUT"},
 	"lint --output":     {"lint IN --to sarif -o OUT"},
 	"graph --output":    {"graph IN -o OUT"},
 	"suggest --output":  {"suggest IN -o OUT"},
@@ -92,6 +93,10 @@ func TestNoOutputReplacesAConfigOrAnInput(t *testing.T) {
 					if now, _ := os.ReadFile(out); string(now) != content || !strings.Contains(said, "would replace") {
 						t.Errorf("a file with %s was not guarded: %s", what, said)
 					}
+				}
+				network := network
+				if strings.HasPrefix(call, "diagnose") {
+					network = `{"info": {"state": "Synced!", "ledger": {"num": 9, "age": 1}}}`
 				}
 				save(t, in, network)
 				// The second run replaces the first one's output.

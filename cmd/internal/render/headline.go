@@ -67,8 +67,10 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 	case a.Verdict != analyze.Intersects:
 	case has(rule.ReportedDisagreement):
 		verdict += ", but a node reports that its peers disagree with it"
-	case has(rule.ReportedBlocked, rule.ReportedLoss):
+	case has(rule.ReportedBlocked, rule.ReportedLoss, rule.ReportedBehind):
 		verdict += ", but a node reports that it is stuck"
+	case has(rule.RefusedStart):
+		verdict += ", but stellar-core refused to start"
 	case has(rule.HaltedNow):
 		verdict += ", but the network is halted now"
 	case hasOwn(rule.SelfSplit):
@@ -98,7 +100,7 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 			line += " The node " + p.Name(a.Self) + " is taken to lie."
 		case hasOwn(rule.SelfDown):
 			line += " The node " + p.Name(a.Self) + " is reported as not validating."
-		case has(rule.ReportedDisagreement, rule.ReportedBlocked, rule.ReportedLoss):
+		case has(rule.ReportedDisagreement, rule.ReportedBlocked, rule.ReportedLoss, rule.ReportedBehind, rule.RefusedStart):
 		case a.Verdict == analyze.Intersects && a.Unknown == quorum.Offline && own != nil && own[0].Blocking.AtLeast > 0:
 			line += " The node " + p.Name(a.Self) + " can reach consensus."
 		}

@@ -29,6 +29,11 @@ func IsKey(s string) bool {
 	return err == nil
 }
 
+// IsPrefix reports whether s looks like a key as stellar-core shortens it.
+func IsPrefix(s string) bool {
+	return len(s) >= 5 && len(s) <= 6 && s[0] == 'G' && s[1]-'A' < 4 && s == strings.ToUpper(s)
+}
+
 // Key returns a public key in upper case. Its errors never quote s, which may
 // be a damaged seed.
 func Key(s string) (string, error) {

@@ -54,7 +54,7 @@ func (p *parser) seed(v *value) {
 		p.fault(v, rule.Placeholder, Remark, "NODE_SEED is in another file, which was not read", "name the node with --self")
 	case tomltree.IsTemplate(first):
 		name = nameAfterTemplate(text)
-		p.seedMayName = name == ""
+		p.SeedName, p.seedMayName = name, name == ""
 		p.fault(v, rule.Placeholder, Remark, "NODE_SEED is a template placeholder, so it was not checked", "name the node with --self")
 	case keytext.IsKey(first):
 		p.fault(v, rule.BadKey, Refusal, "NODE_SEED is a public key, not a secret seed",

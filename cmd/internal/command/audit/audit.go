@@ -69,7 +69,7 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(f.Prepare(cmd), f.CheckEach(args, f.Files.Example), f.target.Check(cmd)); err != nil {
 		return err
 	}
-	f.Request.MaxAge, f.Request.NowAndBest = time.Duration(f.maxAge), annotate.Named(f.target.To).Margins
+	f.Request.MaxAge, f.Request.NowAndBest = time.Duration(f.maxAge), f.target.Target().Margins
 	if f.Each {
 		return f.each(cmd, args)
 	}

@@ -5,12 +5,13 @@ import (
 
 	"github.com/quorate/quorate/analyze/diagnose"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/internal/live"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
 )
 
 // answer has the first node's finding at the top, and any other's under "others".
-func answer(s *load.Situation, r *diagnose.Result) render.Object {
+func answer(s *load.Situation, r *diagnose.Result, watched map[string]live.Watched) render.Object {
 	var pattern *render.Object
 	if p := r.Pattern; p != nil {
 		pattern = &render.Object{
@@ -20,15 +21,19 @@ func answer(s *load.Situation, r *diagnose.Result) render.Object {
 	}
 	others := []render.Object{}
 	for _, n := range r.Nodes[1:] {
-		others = append(others, nodeJSON(s, n))
+		others = append(others, nodeJSON(s, n, watched))
 	}
-	return append(nodeJSON(s, r.Nodes[0]), render.Field("pattern", pattern), render.Field("others", others), render.Field("snapshot_date", render.DateJSON(s.Date)))
+	return append(nodeJSON(s, r.Nodes[0], watched),
+		render.Field("pattern", pattern), render.Field("others", others), render.Field("snapshot_date", render.DateJSON(s.Date)))
 }
 
-func nodeJSON(s *load.Situation, n *diagnose.Node) render.Object {
+func nodeJSON(s *load.Situation, n *diagnose.Node, watched map[string]live.Watched) render.Object {
 	net := s.Network
 	var cause *diagnose.Cause
-	var recovery, margin *render.Object
+	var recovery, margin, seen *render.Object
+	if w, ok := watched[net.Node(n.Self).ID]; ok {
+		seen = new(watchedJSON(w))
+	}
 	if n.Cause != "" {
 		cause = &n.Cause
 	}
@@ -47,6 +52,7 @@ func nodeJSON(s *load.Situation, n *diagnose.Node) render.Object {
 		render.Field("absent", net.IDs(n.Absent)), render.Field("maybe_dead", net.IDs(n.MaybeDead)), render.Field("cascade", render.IDLists(net, n.KnockOn)),
 		render.Field("recovery", recovery), render.Field("margin", margin),
 		render.Field("assumed", net.IDs(n.Assumed)), render.Field("complete", n.Complete),
+		render.Field("progress", n.Progress), render.Field("watched", seen),
 	}
 }
 

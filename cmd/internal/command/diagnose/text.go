@@ -10,6 +10,7 @@ import (
 	"github.com/quorate/quorate/analyze/diagnose"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/live"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
@@ -20,15 +21,23 @@ type printer struct {
 	*render.Printer
 	situation *load.Situation
 	review    render.Review
+	stopped   bool // time ran out
 }
 
 // result writes the first node's finding in full, and a line for each other's.
-func (p printer) result(r *diagnose.Result) {
-	n, paint := r.Nodes[0], text.Bad
-	if n.Diagnosis == diagnose.Healthy {
-		paint = text.Good
+func (p printer) result(r *diagnose.Result, watched map[string]live.Watched) {
+	n := r.Nodes[0]
+	badge := text.Bad(strings.ToUpper(string(n.Diagnosis)) + ":")
+	switch {
+	case n.Diagnosis != diagnose.Healthy:
+	case !n.Complete:
+		badge = text.Caution("UNDECIDED:")
+	case n.Progress == diagnose.Unknown:
+		badge = text.Caution("HEALTHY:")
+	default:
+		badge = text.Good("HEALTHY:")
 	}
-	p.Line("%s %s", paint(strings.ToUpper(string(n.Diagnosis))+":"), text.Bold(text.Safe(n.Answer)))
+	p.Line("%s %s", badge, text.Bold(text.Safe(n.Answer)))
 	for _, line := range n.Evidence {
 		p.Line("  %s", text.Safe(line))
 	}
@@ -40,7 +49,10 @@ func (p printer) result(r *diagnose.Result) {
 	if n.Margin != nil {
 		p.margin(n)
 	}
-	if !n.Complete {
+	if w, ok := watched[p.Net.Node(n.Self).ID]; ok {
+		p.watched(w)
+	}
+	if p.stopped && !n.Complete {
 		p.Line("%s", text.Caution("Stopped before every figure was settled; allow more time with --timeout."))
 	}
 	var basis []string

@@ -51,6 +51,7 @@ const (
 	fatal
 	loaded // names the last ledger that the node has, and is no close
 	caughtUp
+	foreign // a peer voted for transactions that do not build on the last ledger
 
 	// These say why no ledger is applied, the gravest first.
 	stopped

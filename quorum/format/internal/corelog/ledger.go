@@ -15,6 +15,7 @@ type progress struct {
 	live     *Entry // the last close of a ledger that had just been decided
 	buffered *Entry
 	fatal    *Entry
+	foreign  [2]*Entry // of the last two ledgers that had one, the newest first
 	statuses [lastStatus - firstStatus + 1]*Entry
 	hashes   [maxHashes]*Entry // each at its ledger's remainder
 }
@@ -72,6 +73,10 @@ func (l *Log) noteLedger(e *Entry) {
 	case buffered:
 		l.raise(&l.buffered, e)
 		l.noteDecision(e)
+	case foreign:
+		if before := l.foreign[0]; l.raise(&l.foreign[0], e) {
+			l.foreign[1] = before
+		}
 	case fatal:
 		keep(&l.fatal, e)
 	}
@@ -171,6 +176,15 @@ func (l *Log) Statuses() (texts []string) {
 		}
 	}
 	return texts
+}
+
+// Foreign returns the last ledger in which a peer voted for transactions that do not build on the node's
+// chain, or 0. One such ledger may be a peer's slip, so it takes two of the last twelve.
+func (l *Log) Foreign() uint64 {
+	if earlier := l.LedgerOf(l.foreign[1]); earlier == 0 || earlier+12 <= l.Applied() {
+		return 0
+	}
+	return l.LedgerOf(l.foreign[0])
 }
 
 // Fatal returns the error that ended the last start-up, or nil. If the log goes on

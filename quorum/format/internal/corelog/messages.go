@@ -18,6 +18,8 @@ func classify(message string) (Kind, string) {
 	case strings.HasPrefix(message, "Found ") && strings.Contains(message, "disjoint quorums"):
 		_, sides, _ := strings.Cut(message, ": ")
 		return Split, sides
+	case strings.HasPrefix(message, "validateValue i:") && strings.Contains(message, "can't prepare txSet"):
+		return foreign, strings.TrimPrefix(message, "validateValue i:")
 	case strings.HasPrefix(message, "{"):
 		return Answer, message
 	}

@@ -1,0 +1,87 @@
+package diagnose
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/stellar/progress"
+	"github.com/quorate/quorate/quorum"
+)
+
+// remembered is about how many ledgers a node keeps the messages of. One that
+// is further behind cannot get them from its peers, and must catch up from an archive.
+const remembered = 12
+
+// sharesNetwork reports whether nothing shows two nodes to be of different networks.
+func (w *view) sharesNetwork(other *view) bool {
+	return w.networkID == other.networkID || w.networkID == "" || other.networkID == ""
+}
+
+// forkedFrom returns a node that has another ledger under one of this node's numbers, and the first such number.
+func (w *view) forkedFrom() (*view, uint64) {
+	for _, other := range w.all {
+		for _, ledger := range slices.Sorted(maps.Keys(w.ledgers.Hashes)) {
+			// A log has only the start of a hash, and none of the first ledger, in which networks differ.
+			ours, theirs := w.ledgers.Hashes[ledger], other.ledgers.Hashes[ledger]
+			n := min(len(ours), len(theirs))
+			if w.sharesNetwork(other) && ledger > 1 && !strings.EqualFold(ours[:n], theirs[:n]) {
+				return other, ledger
+			}
+		}
+	}
+	return nil, 0
+}
+
+// leftBehindBy returns a node of the same network that is far ahead of this one, or nil.
+func (w *view) leftBehindBy() *view {
+	for _, other := range w.all {
+		if w.Progress != Closing && w.sharesNetwork(other) && w.position() > 0 && other.position() > w.position()+remembered {
+			return other
+		}
+	}
+	return nil
+}
+
+// isOutOfStep reports whether a node's silence has a cause of its own, which says nothing of the links to it.
+func (w *view) isOutOfStep() bool {
+	return progress.Lags(w.Report) || w.movedOn() || w.leftBehindBy() != nil || w.ledgers.Refusal != nil
+}
+
+// inStep returns the views that are of the present ledger, and the nodes of the others.
+func inStep(views []*view) (present []*view, lagging quorum.NodeSet) {
+	for _, w := range views {
+		if w.isOutOfStep() {
+			lagging.Add(w.Self)
+		} else {
+			present = append(present, w)
+		}
+	}
+	return present, lagging
+}
+
+// byOtherReports returns the nodes that other reports show to be running, and those that they miss too.
+func (w *view) byOtherReports() (running, unheard quorum.NodeSet) {
+	present, lagging := inStep(w.all)
+	for _, other := range present {
+		if other != w && other.named && w.sharesNetwork(other) {
+			running = running.Union(other.heard).Union(quorum.NewNodeSet(other.Self))
+			unheard = unheard.Union(other.silent)
+		}
+	}
+	running = running.Minus(lagging)
+	return running, unheard.Minus(running)
+}
+
+// noteOtherNetworks says which reports were not compared with this one.
+func (w *view) noteOtherNetworks() {
+	var foreign quorum.NodeSet
+	for _, other := range w.all {
+		if !w.sharesNetwork(other) {
+			foreign.Add(other.Self)
+		}
+	}
+	if !foreign.Empty() {
+		w.note("Its NETWORK_PASSPHRASE is not that of %s, so their ledgers were not compared.", w.list(foreign))
+	}
+}
