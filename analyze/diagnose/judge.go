@@ -146,7 +146,7 @@ func (w *view) shortage() {
 	}
 	w.blame()
 	if mute := w.silent.Intersect(w.Peers).Intersect(w.others(w.Report.Connected)); !mute.Empty() {
-		w.note("It is connected to %s, so they run but send no votes. They may be catching up.", w.list(mute))
+		w.note("It is still connected to %s, yet has no votes from them. They may hang, or be catching up.", w.list(mute))
 	}
 	if w.Progress != Stuck && w.decides(w.Absent.Minus(w.late)) {
 		w.note("Some of them spoke in an earlier ledger, and one that has just begun can look so. Ask again in ten seconds.")
