@@ -107,7 +107,11 @@ func ownNode(s *load.Situation, name string) (string, error) {
 	if name == "" {
 		if own := s.Own(); own != nil {
 			if v, ok := s.Network.Index(own.Self); ok && s.Network.Node(v).HasSet() {
-				return own.Self, nil
+				// Of several that adopt the file, one that runs stands for them all.
+				if up := s.Selves(own).Minus(s.NotValidating()); !up.Empty() && !up.Has(v) {
+					v = up.First()
+				}
+				return s.Network.Node(v).ID, nil
 			}
 		}
 		return "", nil

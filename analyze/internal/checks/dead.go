@@ -51,7 +51,7 @@ func (n network) absent() quorum.NodeSet {
 
 // findOutage returns nil unless nodes that count are reported down.
 func (n network) findOutage() *Outage {
-	down, needed := n.notValidating().Minus(n.selves()), n.Core
+	down, needed := n.notValidating().Minus(n.presumedUp()), n.Core
 	if n.Self >= 0 {
 		needed = needed.Union(n.Net.Trusted(quorum.NewNodeSet(n.Self)))
 	}
@@ -95,7 +95,7 @@ type deadKeys struct {
 func (n network) deadKeys() (d deadKeys) {
 	selves := n.selves()
 	d.unheard = n.unheard().Minus(selves)
-	d.all = n.notValidating().Union(n.absent()).Minus(selves).Minus(d.unheard)
+	d.all = n.notValidating().Minus(n.presumedUp()).Union(n.absent().Minus(selves)).Minus(d.unheard)
 	d.core = n.Core.Minus(selves).Minus(d.all).Intersect(n.Net.Select(measure.IsKnown))
 	d.inCore = n.Net.ListedBy(d.core).Intersect(d.all)
 	if n.Self >= 0 && n.otherNetwork() == nil {
@@ -122,7 +122,7 @@ func (s *Survey) deadValidators() (found []finding.Finding) {
 		found = append(found, s.trustedInVain(s.selves(), d.own, d.all, true))
 	}
 	if !d.inCore.Empty() {
-		found = append(found, s.trustedInVain(d.core, d.inCore, d.all, false))
+		found = append(found, s.trustedInVain(d.core.Union(s.selves().Intersect(s.Core)), d.inCore, d.all, false))
 	}
 	return found
 }

@@ -50,6 +50,15 @@ func (n network) selves() (nodes quorum.NodeSet) {
 	return nodes
 }
 
+// presumedUp is the own node, whose operator is about to run the config. Of several
+// nodes that adopt it, those that are reported down stay down.
+func (n network) presumedUp() quorum.NodeSet {
+	if selves := n.selves(); selves.Len() == 1 {
+		return selves
+	}
+	return quorum.NodeSet{}
+}
+
 // atOwnEntry places a finding on the first line where the operator's config lists any of
 // some nodes, or else where its quorum set starts.
 func (n network) atOwnEntry(found finding.Finding, nodes quorum.NodeSet) finding.Finding {
