@@ -8,6 +8,7 @@ package audit
 
 import (
 	"context"
+	"time"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/internal/advise"
@@ -105,8 +106,11 @@ func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
 // documents are stellar.toml files, each faces SEP-1's rules for validators.
 //
 // A finding's Remedy was tested on the file alone. [Run] also tests it in the network.
-func Lint(docs ...*format.Document) []Finding {
-	adviser := newAdviser(context.Background(), measure.Options{Documents: docs})
+func Lint(docs ...*format.Document) []Finding { return LintAt(time.Time{}, docs...) }
+
+// LintAt is [Lint] with a present time, by which advice judges a snapshot's age. See [Options.Now].
+func LintAt(now time.Time, docs ...*format.Document) []Finding {
+	adviser := newAdviser(context.Background(), measure.Options{Documents: docs, Now: now})
 	found := lint.All(docs, adviser.Known)
 	adviser.Advise(advise.NewState(docs, found))
 	return publish(docs, found)

@@ -76,7 +76,7 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	m.Applied, m.draft, m.Network = publish(docs, applied), state.Draft(config.Name), state.Net
 	m.Edits = publishEdits(m.edits())
 	if net == nil {
-		m.Left = Lint(state.Docs...)
+		m.Left = LintAt(opts.Now, state.Docs...)
 	} else {
 		report, err := run(ctx, state.Net, state.Opts)
 		if err != nil {

@@ -30,6 +30,8 @@ type Options struct {
 	// Ratings give organisations another quality than they would get.
 	Ratings []Rating
 
+	// Now is the present time, by which a snapshot's age is judged. If it is zero, the clock gives it.
+	Now    time.Time
 	Engine analyze.Engine
 }
 
@@ -101,7 +103,7 @@ func (r *roster) test(ctx context.Context, opts Options) (*Suggestion, error) {
 	if s.Hash, err = s.Situation.Hash(own); err != nil {
 		return nil, err
 	}
-	auditing, err := audit.NewOptions(s.Situation, audit.Request{Options: audit.Options{Engine: opts.Engine}})
+	auditing, err := audit.NewOptions(s.Situation, audit.Request{Options: audit.Options{Engine: opts.Engine, Now: opts.Now}})
 	if err != nil {
 		return nil, err
 	}

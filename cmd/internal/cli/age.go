@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/spf13/cobra"
 )
 
 // An Age is a flag's length of time, which may also be given in days, as 2d.
@@ -31,4 +33,40 @@ func (a *Age) Set(value string) error {
 	}
 	*a = Age(d)
 	return nil
+}
+
+// A moment is the value of --now.
+type moment struct{ time.Time }
+
+func (m *moment) String() string {
+	if m.IsZero() {
+		return ""
+	}
+	return m.Format(time.RFC3339)
+}
+
+func (*moment) Type() string { return "time" }
+
+func (m *moment) Set(value string) error {
+	for _, layout := range []string{time.DateOnly, time.RFC3339} {
+		// The library takes the zero time for none.
+		if t, err := time.Parse(layout, value); err == nil && !t.IsZero() {
+			m.Time = t
+			return nil
+		}
+	}
+	return errors.New("give a date or an RFC 3339 time, such as 2026-03-01 or 2026-03-01T12:00:00Z")
+}
+
+// RegisterNow adds --now, which [Now] reads.
+func RegisterNow(cmd *cobra.Command) {
+	cmd.Flags().Var(&moment{}, "now", "take this date or RFC 3339 `TIME` for the present, to judge a snapshot's age")
+}
+
+// Now is the present time for a command: that of --now, or else the clock's.
+func Now(cmd *cobra.Command) time.Time {
+	if flag := cmd.Flags().Lookup("now"); flag != nil && flag.Changed {
+		return flag.Value.(*moment).Time
+	}
+	return ProcessOf(cmd).Now()
 }

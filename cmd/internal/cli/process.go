@@ -40,6 +40,3 @@ func ProcessOf(cmd *cobra.Command) Process {
 	}
 	return Process{Now: time.Now, Sleep: Sleep}
 }
-
-// Now is the present time for a command.
-func Now(cmd *cobra.Command) time.Time { return ProcessOf(cmd).Now() }

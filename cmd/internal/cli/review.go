@@ -34,6 +34,7 @@ func (f *ReviewFlags) RegisterUngated(cmd *cobra.Command) {
 	f.Files.Register(cmd)
 	f.failures.Register(cmd)
 	f.engine.Register(cmd)
+	RegisterNow(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.Request.NodeName, "node", "", "give the margins of `NODE` too (default: the node whose config is given)")
 	flags.IntVar(&f.Request.MinBlocking, "min-blocking", 0, "fail if fewer than `N` can halt the network or the node")

@@ -63,7 +63,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 				return err
 			}
 			cli.Warn(cmd, warnings...)
-			outcome, findings, ignored := gate.Judge(audit.Lint(docs...), audit.Diligence{})
+			outcome, findings, ignored := gate.Judge(audit.LintAt(cli.Now(cmd), docs...), audit.Diligence{})
 			switch {
 			case target.To != "":
 				err = target.Write(cmd, &annotate.Run{Findings: findings, Summary: render.Totals(findings, len(ignored)), Documents: docs})
@@ -81,6 +81,7 @@ Exit codes: 0 passed, 1 an error, or with --fail-on a warning.`,
 	}
 	files.RegisterFiles(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	cli.RegisterNow(cmd)
 	gate.Register(cmd)
 	target.Register(cmd)
 	return cmd

@@ -47,6 +47,7 @@ Exit codes: 0 written, 1 the audit found an error, 3 undecided.`,
 	flags.StringArrayVar(&f.ratings, "rate", nil, "give an organisation a quality, as `NAME=QUALITY` (repeatable)")
 	flags.StringVarP(&f.output, "output", "o", "", "write the config to `FILE`")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
+	cli.RegisterNow(cmd)
 	cli.RegisterTimeout(cmd, 0)
 	return cmd
 }
@@ -63,6 +64,7 @@ func (f *suggestFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	f.opts.Now = cli.Now(cmd)
 	bar := cli.StartProgress(cmd)
 	s, err := suggest.Config(cmd.Context(), f.opts, docs...)
 	if bar.Stop(); err != nil {
