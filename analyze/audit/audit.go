@@ -61,17 +61,20 @@ func run(ctx context.Context, net *quorum.Network, opts measure.Options) (*Repor
 		s.RecordOutcome(adviceTopic, !adviser.Stopped, nil)
 	}
 	r := &Report{
-		Standing: s.Standing, Findings: publish(opts.Documents, state.Findings()),
+		Standing: *publishStanding(&s.Standing), Findings: publish(opts.Documents, state.Findings()),
 		TopTier: s.TopTier, CommonSet: s.CommonSet, Critical: s.Critical, Dead: s.Dead(),
-		Outage: s.Outage, Before: s.Before, History: s.History, Best: s.Best, Current: s.Current, Repair: s.Repair,
+		Outage: publishOutage(s.Outage), History: (*History)(s.History), Repair: publishRepair(s.Repair),
+		Before: publishStanding(s.Before), Best: publishStanding(s.Best), Current: publishStanding(s.Current),
 	}
 	// The margins are those of the quorum sets, but the verdict is that of Check.
 	if report := net.ReportedSplit(); report != nil && r.Verdict != analyze.Split {
 		r.Intersection, r.Replay = analyze.Intersection{Verdict: analyze.Split, Reported: report}, nil
 	}
-	if r.Diligence, err = s.Close(); err != nil {
+	tally, err := s.Close()
+	if err != nil {
 		return nil, err
 	}
+	r.Diligence = Diligence(tally)
 	return r, nil
 }
 

@@ -39,14 +39,16 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 	if err != nil {
 		return nil, err
 	}
-	d := &Diff{
-		Changes: c.Changes, Moved: c.Moved, Stopped: c.Stopped, Started: c.Started,
-		Before: c.Before, After: c.After, Rollout: c.Rollout, Findings: publish(opts.Documents, c.Findings),
-	}
-	if d.Diligence, err = c.Close(); err != nil {
+	tally, err := c.Close()
+	if err != nil {
 		return nil, err
 	}
-	return d, nil
+	r := &c.Rollout
+	return &Diff{
+		Diligence: Diligence(tally), Changes: each(c.Changes, publishChange), Moved: c.Moved, Stopped: c.Stopped, Started: c.Started,
+		Before: *publishStanding(&c.Before), After: *publishStanding(&c.After), Findings: publish(opts.Documents, c.Findings),
+		Rollout: Rollout{*publishStanding(&r.Standing), r.Switched, r.Order, r.NoOrder},
+	}, nil
 }
 
 // A Floor is how low margins may go on the way through a change: the lesser of their values
@@ -55,12 +57,12 @@ type Floor struct{ floor rollout.Floor }
 
 // Floor returns the floor of a change that was compared under opts.
 func (d *Diff) Floor(opts Options) *Floor {
-	return &Floor{*rollout.NewFloor(&d.Before, &d.After, opts.internal())}
+	return &Floor{*rollout.NewFloor(d.Before.internal(), d.After.internal(), opts.internal())}
 }
 
 // Kept reports whether a standing, such as a rollout's, intersects and is proved to be
 // nowhere below the floor.
-func (f *Floor) Kept(s *Standing) bool { return f.floor.Kept(s) }
+func (f *Floor) Kept(s *Standing) bool { return f.floor.Kept(s.internal()) }
 
 // Allows reports whether every mixture of two networks with the same nodes keeps the floor.
 // It is much quicker than [Compare], and fails if the context ends first.

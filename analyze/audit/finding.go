@@ -22,15 +22,18 @@ type Finding struct {
 	Remedy *Remedy
 }
 
-// A Severity says how much a finding matters. Its String method gives "note", "warning" or "error".
-type Severity = rule.Severity
+// A Severity says how much a finding matters.
+type Severity uint8
 
 // The severities, in ascending order.
 const (
-	Note    = rule.Note
-	Warning = rule.Warning
-	Error   = rule.Error
+	Note    = Severity(rule.Note)
+	Warning = Severity(rule.Warning)
+	Error   = Severity(rule.Error)
 )
+
+// String gives "note", "warning" or "error".
+func (s Severity) String() string { return rule.Severity(s).String() }
 
 // A Rule is one kind of finding.
 type Rule struct {
@@ -46,7 +49,7 @@ type Rule struct {
 // Rules lists every rule.
 func Rules() (rules []Rule) {
 	for _, r := range rule.All() {
-		rules = append(rules, Rule{r.Name, r.Severity, r.Doc, r.Verdict, r.In&rule.Lint != 0, r.In&rule.Audit != 0, r.In&rule.Diff != 0})
+		rules = append(rules, Rule{r.Name, Severity(r.Severity), r.Doc, r.Verdict, r.In&rule.Lint != 0, r.In&rule.Audit != 0, r.In&rule.Diff != 0})
 	}
 	return rules
 }
@@ -82,7 +85,7 @@ func publish(docs []*format.Document, found []finding.Finding) (findings []Findi
 		}
 		file, frame := outerFile(docs, f.File)
 		findings = append(findings, Finding{
-			Rule: f.Rule.Name, Severity: f.Severity, Message: f.Message.In(frame.Line), Fix: f.Fix,
+			Rule: f.Rule.Name, Severity: Severity(f.Severity), Message: f.Message.In(frame.Line), Fix: f.Fix,
 			File: file, Line: frame.Line(f.Line), Remedy: remedies[f.Remedy],
 		})
 	}
@@ -106,7 +109,7 @@ func publishRemedy(docs []*format.Document, r *finding.Remedy) *Remedy {
 	if !ok {
 		return nil
 	}
-	return &Remedy{File: file, Edits: publishEdits(framed), TrustsNew: r.TrustsNew, Lowers: r.Lowers, After: r.After}
+	return &Remedy{File: file, Edits: publishEdits(framed), TrustsNew: r.TrustsNew, Lowers: r.Lowers, After: publishStanding(r.After)}
 }
 
 func publishEdits(edits []cfgedit.Edit) (public []Edit) {

@@ -55,8 +55,8 @@ func add(name string, severity Severity, in Reviews, doc string) *Rule {
 	return r
 }
 
-func verdict(name string, severity Severity, in Reviews, doc string) *Rule {
-	r := add(name, severity, in, doc)
+func verdict(name string, in Reviews, doc string) *Rule {
+	r := add(name, Error, in, doc)
 	r.Verdict = true
 	return r
 }

@@ -85,15 +85,15 @@ var (
 	OtherNetwork = add("other-network", Error, Audit|Diff,
 		"The config has another passphrase than the snapshot, or trusts none of its keys.")
 	TooOld    = add("too-old", Error, Audit, "The snapshot is older than `--max-age`, or does not say when it was taken.")
-	Split     = verdict("split", Error, Audit|Diff, "Two quorums share no honest node.")
-	NoQuorum  = verdict("no-quorum", Error, Audit|Diff, "There is no quorum.")
+	Split     = verdict("split", Audit|Diff, "Two quorums share no honest node.")
+	NoQuorum  = verdict("no-quorum", Audit|Diff, "There is no quorum.")
 	SelfSplit = add("self-split", Error, Audit|Diff,
 		"The failures that are assumed already let your node fork from the core.")
 	SelfNoQuorum    = add("self-no-quorum", Error, Audit|Diff, "Your node is in no quorum, at all or now.")
-	RolloutSplit    = verdict("rollout-split", Error, Diff, "A mixture of old and new configs is split, or the old network is.")
-	RolloutNoQuorum = verdict("rollout-no-quorum", Error, Diff,
+	RolloutSplit    = verdict("rollout-split", Diff, "A mixture of old and new configs is split, or the old network is.")
+	RolloutNoQuorum = verdict("rollout-no-quorum", Diff,
 		"A mixture of old and new configs has no quorum, or the old network has none.")
-	ReportedSplit        = verdict("reported-split", Error, Audit|Diff, "A node's own checker reports two quorums that share no node.")
+	ReportedSplit        = verdict("reported-split", Audit|Diff, "A node's own checker reports two quorums that share no node.")
 	ReportedDisagreement = add("reported-disagreement", Error, Audit|Diff,
 		"A node reports that peers accepted another value than it did.")
 	ReportedBlocked = add("reported-blocked", Error, Audit|Diff,

@@ -15,20 +15,6 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
-// An Outage is what is left while the nodes that the input reports as not validating are down.
-type Outage struct {
-	Down quorum.NodeSet // all of them, and Options.Down
-	Felt quorum.NodeSet // those that the core or the own node could have used
-
-	// Unheard are those of Felt that may be running, and that some node's report
-	// only says it does not hear.
-	Unheard quorum.NodeSet
-
-	// Margins and Own are by node and by organisation. They have only Blocking,
-	// since a node that is down makes no fork easier.
-	Margins, Own []measure.Margin
-}
-
 func (n network) notValidating() quorum.NodeSet {
 	return n.Net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
@@ -50,7 +36,7 @@ func (n network) absent() quorum.NodeSet {
 }
 
 // findOutage returns nil unless nodes that count are reported down.
-func (n network) findOutage() *Outage {
+func (n network) findOutage() *measure.Outage {
 	down, needed := n.notValidating().Minus(n.presumedUp()), n.Core
 	if n.Self >= 0 {
 		needed = needed.Union(n.Net.Trusted(quorum.NewNodeSet(n.Self)))
@@ -65,7 +51,7 @@ func (n network) findOutage() *Outage {
 	now.EachMargin(&s, []*quorum.Grouping{byNode, n.Net.Organizations()}, func(m *measure.Margin, own bool) {
 		m.Blocking = now.Blocking(m.By, own)
 	})
-	return &Outage{Down: now.Opts.Down, Felt: felt, Unheard: n.unheard().Intersect(felt), Margins: s.Margins, Own: s.Own}
+	return &measure.Outage{Down: now.Opts.Down, Felt: felt, Unheard: n.unheard().Intersect(felt), Margins: s.Margins, Own: s.Own}
 }
 
 // haltedNow leaves out what one node does not hear, which is its own alarm and not the network's state.

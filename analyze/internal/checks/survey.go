@@ -26,7 +26,7 @@ type Survey struct {
 	TopTier               quorum.NodeSet
 	CommonSet             *quorum.Set
 	Critical              []quorum.NodeSet
-	Outage                *Outage
+	Outage                *measure.Outage
 	History               *History
 	Repair                *repair.Repair
 	Before, Best, Current *measure.Standing

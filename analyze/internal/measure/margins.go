@@ -9,13 +9,19 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-// A Standing is a network's verdict and margins.
+// A Standing is a network's verdict and margins. Package audit documents it, and the types below.
 type Standing struct {
 	analyze.Intersection
-	Replay *replay.Staging // of a split, or of the lack of a quorum
+	Replay       *replay.Staging
+	Margins, Own []Margin
+	Present      *Outage
+	Returned     *Standing
+}
 
-	Margins []Margin // by node, by organisation, and then by any other attribute
-	Own     []Margin // the same for Options.Node, or nil
+// An Outage is what is left while the nodes that are reported down stay so.
+type Outage struct {
+	Down, Felt, Unheard quorum.NodeSet
+	Margins, Own        []Margin
 }
 
 // A Margin is how many groups of one kind must fail.
