@@ -33,6 +33,8 @@ type Margin struct {
 type Witness struct {
 	analyze.Result
 	Replay *replay.Staging // nil if it was not staged
+	// By, if set, is what Groups refers to in place of the margin's grouping: that of a mixture in which nodes have yet to move.
+	By *quorum.Grouping
 }
 
 // Diligence says how far the answers were proved and replayed.

@@ -22,8 +22,8 @@ type Change struct {
 }
 
 // ResolveChange takes the last document for the new state of the others. If it is
-// one node's own, it is laid over them. Otherwise it replaces those that have
-// quorum sets.
+// one node's own, or only gives attributes, it is laid over them. Otherwise it
+// replaces those that have quorum sets.
 func ResolveChange(opts Options, docs ...*format.Document) (*Change, error) {
 	if len(docs) < 2 {
 		return nil, errors.New("a change needs two inputs, the old and the new")
@@ -152,11 +152,17 @@ func Align(before, after *quorum.Network) (_, _ *quorum.Network, err error) {
 // sides divides the documents between the old state and the new.
 func sides(docs []*format.Document) (before, after []*format.Document, err error) {
 	before, last := slices.Clone(docs[:len(docs)-1]), docs[len(docs)-1]
-	if !givesSets(last, nil) {
+	// After two files with sets, a file of names is more likely misplaced, and would hide the change between them.
+	withSets := slices.DeleteFunc(slices.Clone(before), func(d *format.Document) bool { return !d.HasSets() })
+	isOverlay := last.Kind() == format.KindNames && len(withSets) <= 1
+	if !isOverlay && !givesSets(last, nil) {
 		return nil, nil, fmt.Errorf("%s has no quorum set, so it cannot be NEW; give names and organisations before it", last.Name)
 	}
 	if err := needSets(before); err != nil {
 		return nil, nil, err
+	}
+	if isOverlay {
+		return before, docs, nil
 	}
 	if last.Self == "" || givesSets(last, last.Selves()) {
 		// A snapshot takes the place of the old ones, among the files that lend names.

@@ -1,7 +1,6 @@
 package checks
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -48,10 +47,12 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts measure.Op
 		return nil, err
 	}
 	was := is.WithNetwork(before)
-	wasBy, wasErr := was.Groupings()
-	isBy, isErr := is.Groupings()
 	t, err := rollout.New(was, is)
-	if err := cmp.Or(wasErr, isErr, err); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	wasBy, isBy, err := t.Groupings()
+	if err != nil {
 		return nil, err
 	}
 	c := &Change{network: network{is}, old: network{was}, transition: t}
@@ -59,7 +60,7 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts measure.Op
 	c.Stopped, c.Started = after.Watchers().Intersect(t.Changing), before.Watchers().Intersect(t.Changing)
 	measure.Together(func() { c.Before = was.Decide() }, func() { c.After = is.Decide() })
 	ends := []func(){func() { was.Measure(&c.Before, wasBy) }, func() { is.Measure(&c.After, isBy) }}
-	if t.Changing.Empty() && len(c.Changes) == 0 {
+	if t.Changing.Empty() && len(c.Changes) == 0 && !t.Regroups(isBy) {
 		measure.Together(ends...)
 		c.Rollout.Standing = c.After
 	} else {

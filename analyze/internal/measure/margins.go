@@ -36,6 +36,7 @@ type Margin struct {
 type Witness struct {
 	analyze.Result
 	Replay *replay.Staging // nil if it was not staged
+	By     *quorum.Grouping
 }
 
 // Below reports whether a set is known that is smaller than n.
@@ -118,7 +119,7 @@ func (q *Inquiry) Blocking(by *quorum.Grouping, own bool) Witness {
 	if !r.Found {
 		return Witness{Result: r}
 	}
-	return Witness{r, q.ReplayHalt(opts, r)}
+	return Witness{Result: r, Replay: q.ReplayHalt(opts, r)}
 }
 
 // Fork finds and replays a smallest fork of the network, or of the own node.
@@ -127,7 +128,7 @@ func (q *Inquiry) Fork(by *quorum.Grouping, own, coreOnly bool) Witness {
 	if !r.Found {
 		return Witness{Result: r}
 	}
-	return Witness{r, q.ReplayFork(opts, r)}
+	return Witness{Result: r, Replay: q.ReplayFork(opts, r)}
 }
 
 // splitting returns both splitting margins. Every fork of the core is a fork,

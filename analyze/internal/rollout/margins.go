@@ -8,6 +8,14 @@ import (
 
 // measure finds each margin's least value over all mixtures.
 func (t *Transition) measure(r *Rollout, groupings []*quorum.Grouping) {
+	t.measureSets(r, groupings)
+	for row := range groupings {
+		t.measureMoves(r, row)
+	}
+}
+
+// measureSets is measure with each node held in one group.
+func (t *Transition) measureSets(r *Rollout, groupings []*quorum.Grouping) {
 	views, q := t.ownViews(), *t.after
 	if views == nil {
 		q.Self = -1

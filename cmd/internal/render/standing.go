@@ -1,6 +1,8 @@
 package render
 
 import (
+	"cmp"
+
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/analyze/replay"
@@ -31,7 +33,7 @@ func MarginsJSON(net *quorum.Network, margins []audit.Margin, kinds int) (all Ob
 			}
 			var s Subject
 			if m.By.By() != "node" {
-				s.Groups = m.By
+				s.Groups = cmp.Or(w.By, m.By)
 			}
 			witness := SmallestJSON(net, s, kind, w.Result)
 			if w.Found {
