@@ -144,6 +144,9 @@ func obstacle(d *audit.Diff, floor *audit.Floor) string {
 			return f.Message
 		}
 	}
+	if len(d.Changes) == 0 && d.Stopped.Union(d.Started).Empty() && !floor.Kept(&d.Rollout.Standing) {
+		return "a margin dips while nodes move, and a plan divides only changes of quorum sets; compare one move at a time"
+	}
 	return ""
 }
 

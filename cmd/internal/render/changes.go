@@ -86,7 +86,12 @@ func (p *Printer) StageTable(self int, titles []string, stages []*audit.Standing
 		table[1] = append(table[1], string(s.Verdict))
 	}
 	for _, c := range p.MarginColumns(self, stages...) {
-		for _, i := range MarginRows(last) {
+		for i := range last.Margins {
+			// Groups that are single nodes at the end may be larger on the way.
+			differs := func(s *audit.Standing) bool { return c.Cell(s, i) != c.Cell(s, 0) }
+			if !slices.Contains(MarginRows(last), i) && !slices.ContainsFunc(stages, differs) {
+				continue
+			}
 			row := []string{fmt.Sprintf("%s to %s", prose.Plural(Noun(last.Margins[i].By)), c.Title)}
 			for _, s := range stages {
 				row = append(row, c.Cell(s, i))
