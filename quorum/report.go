@@ -83,6 +83,8 @@ type Ledgers struct {
 	Decided uint64         // the last that its quorum is known to have decided, or 0
 	// Hashes are those of some recent ledgers of its chain, in hex. A log has only their start.
 	Hashes map[uint64]string
+	// CloseTimes are those that some recent ledgers of its chain hold. Only /info gives them.
+	CloseTimes map[uint64]time.Time
 	// Foreign is the last of several recent ledgers in which a peer voted for transactions that do not build on that chain, or 0.
 	Foreign uint64
 	// EarlierSet is the start of the hash of its quorum set before a restart, if it closed ledgers until then and none since.

@@ -33,6 +33,36 @@ func (w *view) forkedFrom() (*view, uint64) {
 	return nil, 0
 }
 
+// outOfOrderWith returns a node whose ledgers cannot be on this node's chain, though the two may share no number.
+func (w *view) outOfOrderWith() *view {
+	for _, other := range w.all {
+		if !w.sharesNetwork(other) || !w.keepsUp() || !other.keepsUp() {
+			continue
+		}
+		if overtakes(&w.ledgers, &other.ledgers) || overtakes(&other.ledgers, &w.ledgers) {
+			return other
+		}
+	}
+	return nil
+}
+
+func (w *view) keepsUp() bool { return w.Progress == Closing && !progress.Lags(w.Report) }
+
+// overtakes reports whether a ledger of ahead closed too early for its number. On one chain,
+// each ledger's time is at least a second after that of the one before.
+func overtakes(ahead, behind *quorum.Ledgers) bool {
+	const slack = 2 // ledgers, so that an alarm never rests on a single second
+	for ledger, closed := range ahead.CloseTimes {
+		if last, known := behind.CloseTimes[behind.Applied]; known && ledger > behind.Applied {
+			passed := closed.Unix() - last.Unix()
+			if passed < 0 || ledger-behind.Applied > uint64(passed)+slack {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // leftBehindBy returns a node of the same network that is far ahead of this one, or nil.
 func (w *view) leftBehindBy() *view {
 	for _, other := range w.all {

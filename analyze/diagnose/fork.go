@@ -8,16 +8,23 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-const mayBeFork = "This may be a fork. Compare the hash of that ledger with their operators before you act on it or restart."
+const (
+	mayBeFork    = "This may be a fork. Compare the hash of that ledger with their operators before you act on it or restart."
+	actOnNeither = "If they are meant to be of one network, act on neither chain until the operators have agreed on one."
+)
 
 // findFork reports whether the node has forked from others, or can, and concludes so.
 func (w *view) findFork(ctx context.Context, isExplained bool) (found bool, err error) {
 	other, ledger := w.forkedFrom()
-	switch {
+	switch apart := w.outOfOrderWith(); {
 	case other != nil:
 		w.conclude(Disagreeing, Network, "It is a fork: %s and %s have closed different ledgers with the number %d.", w.name(), other.name(), ledger)
 		w.note("The hash of that ledger starts with %.8s here, and with %.8s there.", w.ledgers.Hashes[ledger], other.ledgers.Hashes[ledger])
-		w.note("If they are meant to be of one network, act on neither chain until the operators have agreed on one.")
+		w.note(actOnNeither)
+	case apart != nil:
+		w.conclude(Disagreeing, Network, "It is a fork: %s and %s close ledgers of different chains.", w.name(), apart.name())
+		w.note("They are at the ledgers %d and %d, and one chain cannot have both at the times that they hold.", w.position(), apart.position())
+		w.note(actOnNeither)
 	case w.Report.Split():
 		w.reportedSplit()
 	case w.Report.Disagreeing > len(w.Report.Disagree) || !w.opposed.Empty():

@@ -48,8 +48,9 @@ type Node struct {
 	base        string
 	info, round *format.Document
 	ledgers     *quorum.Ledgers
-	since       time.Time // when its last ledger was first seen
-	rises       int
+	highest     uint64                    // of the ledgers that it was seen at
+	since       time.Time                 // when that one was first seen
+	rises       int                       // since it last restarted
 	decided     map[uint64]*quorum.Report // the last word on each ledger that it was seen to have decided
 }
 
@@ -58,6 +59,9 @@ func (a Asker) Ask(ctx context.Context, addresses []string) ([]*Node, error) {
 	var all []*Node
 	for _, address := range addresses {
 		base := strings.TrimRight(address, "/")
+		if slices.ContainsFunc(all, func(n *Node) bool { return n.base == base }) {
+			continue
+		}
 		all = append(all, &Node{Address: keytext.URL(base), base: base, decided: map[uint64]*quorum.Report{}})
 	}
 	start, open := a.Now(), slices.Clone(all)
@@ -78,9 +82,24 @@ func (a Asker) Ask(ctx context.Context, addresses []string) ([]*Node, error) {
 		if err := cmp.Or(errs...); err != nil {
 			return nil, err
 		}
+		if err := refuseOneKey(all); err != nil {
+			return nil, err
+		}
 		open = slices.DeleteFunc(open, func(n *Node) bool { return n.Documents != nil })
 	}
 	return all, nil
+}
+
+// refuseOneKey keeps two servers with one seed from being joined into one node, in which the sound one would hide the other.
+func refuseOneKey(nodes []*Node) error {
+	for i, n := range nodes {
+		for _, other := range nodes[:i] {
+			if n.round.Self == other.round.Self {
+				return fmt.Errorf("%s and %s are one node, or two with the same NODE_SEED; ask each by itself", other.Address, n.Address)
+			}
+		}
+	}
+	return nil
 }
 
 func (a Asker) awaited(nodes []*Node) string {
@@ -170,22 +189,31 @@ func (a Asker) sample(ctx context.Context, n *Node) error {
 
 // note adds what was seen before to a new account of the node's ledgers.
 func (n *Node) note(l *quorum.Ledgers, now time.Time) {
-	if n.ledgers == nil || l.Applied != n.ledgers.Applied {
-		n.since = now
+	// Only a new height ends the wait, or a number that goes to and fro would be asked about for ever.
+	if n.ledgers == nil || l.Applied > n.highest {
+		n.since, n.highest = now, l.Applied
 	}
 	if before := n.ledgers; before != nil {
-		if l.Applied > before.Applied {
+		switch {
+		case l.Applied > before.Applied:
 			n.rises++
+		case l.Applied < before.Applied, l.State != before.State && !progress.Follows(l):
+			n.rises = 0 // it may have restarted, so it must show progress anew
 		}
-		l.Rose = l.Applied > before.Applied || before.Rose && l.Applied == before.Applied
-		if before.Hashes != nil {
-			maps.Copy(before.Hashes, l.Hashes)
-			l.Hashes = before.Hashes
-		}
+		l.Rose = progress.Rose(l, n.rises)
+		l.Hashes, l.CloseTimes = joined(before.Hashes, l.Hashes), joined(before.CloseTimes, l.CloseTimes)
 	}
 	// It is never zero, which would stand for a node that was asked once.
 	l.Unchanged = max(now.Sub(n.since), time.Nanosecond)
 	n.ledgers = l
+}
+
+func joined[V string | time.Time](before, now map[uint64]V) map[uint64]V {
+	if before == nil {
+		return now
+	}
+	maps.Copy(before, now)
+	return before
 }
 
 // isPlain reports whether the node is stuck, or closes ledgers and was caught between two rounds.

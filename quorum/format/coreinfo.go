@@ -50,6 +50,10 @@ func (r *jsonReader) coreInfo() {
 		}
 		report.Hash = ""
 	}
+	// The summary is of the ledger before the last decided, which a node that has just joined has not heard of.
+	if l.State == "Catching up" {
+		report.NoSlot = false
+	}
 	report.Ledgers, report.Counted = l, true
 	if len(r.doc.Nodes) == 0 {
 		r.addOwn(start, &quorum.Node{ID: Unnamed})
@@ -78,6 +82,9 @@ func (r *jsonReader) lastLedger(l *quorum.Ledgers) (closed time.Time) {
 	}
 	if hash != "" {
 		l.Hashes = map[uint64]string{l.Applied: hash}
+	}
+	if closed.Unix() > 0 {
+		l.CloseTimes = map[uint64]time.Time{l.Applied: closed}
 	}
 	return closed
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/stellar/progress"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format/internal/corelog"
 )
@@ -94,6 +95,10 @@ func (l *logReader) noteLoss(report *quorum.Report) {
 	}
 	report.Loss = &quorum.Loss{Line: l.Lost.Line, Time: l.Lost.Time}
 	if l.Regained == nil {
+		// The loss came after the last close, so that shows no progress, whatever the clock says.
+		if r := report.Ledgers; r != nil && r.State == "" && progress.Of(report) != progress.Stuck {
+			r.Age = nil
+		}
 		l.warnf("the node lost consensus at %s, and the log does not show it regained", l.Lost.Place())
 		return
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/quorate/quorate/internal/stellar/progress"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 )
@@ -33,15 +34,24 @@ func combineReports(docs []*format.Document) {
 			reports = append(reports, ownNode(docs[i]).Report)
 		}
 		whole, outdated := combine(reports)
+		warnings := []string{standingSplit(whole, reports), dropPastProgress(whole, docs[files[0]].Self)}
 		for n, i := range files {
 			docs[i] = withoutReport(docs[i], slices.Contains(outdated, reports[n]), whole)
 		}
 		last := files[len(files)-1]
 		ownNode(docs[last]).Report = whole
-		if warning := standingSplit(whole, reports); warning != "" {
-			docs[last].Warnings = append(docs[last].Warnings, warning)
-		}
+		docs[last].Warnings = append(docs[last].Warnings, slices.DeleteFunc(warnings, func(w string) bool { return w == "" })...)
 	}
+}
+
+// dropPastProgress keeps a ledger that was fresh in an earlier file from vouching for a later round. It returns a warning, or "".
+func dropPastProgress(whole *quorum.Report, self string) string {
+	l, round := whole.Ledgers, max(whole.Ledger, whole.LastHeard[self])
+	if progress.Of(whole) != progress.Closing || progress.Lags(whole) || l.Rose || round <= l.Applied+1+apart {
+		return ""
+	}
+	whole.Ledgers = &quorum.Ledgers{Hashes: l.Hashes, Passphrase: l.Passphrase}
+	return fmt.Sprintf("this report is of ledger %d, so the close of ledger %d in another file shows no progress", round, l.Applied)
 }
 
 // inLedgerOrder moves the files of one node among their places, so that the latest gives its quorum set.

@@ -51,6 +51,7 @@ func (o *ownership) identify(kin kinship) error {
 		a.absorb(b)
 		m.all = slices.DeleteFunc(m.all, func(other *identity) bool { return other == b })
 	}
+	m.partNamesakes()
 	for _, node := range m.all {
 		for _, i := range node.files {
 			if aligned[i].Self != node.id {
@@ -88,12 +89,36 @@ func (m *matcher) collect() {
 				one.names = append(one.names, alias)
 			}
 		}
-		at := slices.IndexFunc(m.all, func(other *identity) bool { return other.id == one.id && one.id != format.Unnamed })
+		at := slices.IndexFunc(m.all, func(other *identity) bool {
+			return other.id == one.id && one.id != format.Unnamed && !one.isNamesakeOf(other)
+		})
 		if at >= 0 {
 			m.all[at].absorb(one)
 		} else {
 			m.all = append(m.all, one)
 		}
+	}
+}
+
+// isNamesakeOf reports whether two nodes have the same name after their seeds, and different keys.
+func (a *identity) isNamesakeOf(b *identity) bool {
+	return a.id == b.id && !a.firm && !b.firm && a.prefixes != nil && b.prefixes != nil && !shared(a.prefixes, b.prefixes)
+}
+
+func shared(x, y []string) bool {
+	return slices.ContainsFunc(x, func(s string) bool { return slices.Contains(y, s) })
+}
+
+// partNamesakes calls such nodes by the starts of their keys, or else their files would be laid over each other.
+func (m *matcher) partNamesakes() {
+	var namesakes []*identity
+	for _, node := range m.all {
+		if slices.ContainsFunc(m.all, node.isNamesakeOf) {
+			namesakes = append(namesakes, node)
+		}
+	}
+	for _, node := range namesakes {
+		node.id = node.prefixes[0]
 	}
 }
 
@@ -166,9 +191,6 @@ func isInfo(doc *format.Document) bool {
 
 func (m *matcher) fit(a, b *identity) int {
 	both := func(kind func(*format.Document) bool) bool { return m.has(a, kind) && m.has(b, kind) }
-	shared := func(x, y []string) bool {
-		return slices.ContainsFunc(x, func(s string) bool { return slices.Contains(y, s) })
-	}
 	switch {
 	case a.firm && b.firm, both(isConfig) && m.kin == severalNodes:
 		return unrelated

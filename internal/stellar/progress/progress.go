@@ -3,6 +3,7 @@
 package progress
 
 import (
+	"slices"
 	"time"
 
 	"github.com/quorate/quorate/quorum"
@@ -47,10 +48,25 @@ func Of(r *quorum.Report) State {
 		return Unknown
 	case l.Applied <= 1 || *l.Age > overdue: // the first ledger has the age 0 for ever
 		return Stuck
-	case *l.Age <= Fresh:
+	case *l.Age <= Fresh && Follows(l):
 		return Closing
 	}
 	return Unknown
+}
+
+// Follows reports whether a node's state lets it close the next ledger. One that starts, stops
+// or has lost consensus may still have a fresh one.
+func Follows(l *quorum.Ledgers) bool {
+	return !slices.Contains([]string{"Booting", "Joining SCP", "Connected", "Stopping"}, l.State)
+}
+
+// Rose reports whether a node's ledger rose in a way that shows progress, given how often it has risen since it last restarted.
+// One step to an old ledger does not: a node takes it when it loads its database, or gets the last ledger of a halted network.
+func Rose(l *quorum.Ledgers, rises int) bool {
+	if l.Applied <= 1 {
+		return false
+	}
+	return rises > 1 || rises == 1 && Follows(l) && (l.Age == nil || *l.Age < lost)
 }
 
 // OfWatched is [Of] for a node that is being asked again and again. There only a rise counts as
@@ -78,5 +94,6 @@ func Lags(r *quorum.Report) bool {
 	}
 	// A log's status is only ever about catching up, while that of /info may be about anything.
 	fromLog := l.State == ""
-	return l.State == "Catching up" || l.Applied > 0 && l.Decided > l.Applied+underWay || fromLog && len(l.Status) > 0
+	replays := l.State == "Catching up" || l.Rose && !Follows(l)
+	return replays || l.Applied > 0 && l.Decided > l.Applied+underWay || fromLog && len(l.Status) > 0
 }

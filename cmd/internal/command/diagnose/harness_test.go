@@ -75,6 +75,11 @@ func (c *clock) diagnose(t *testing.T, args ...string) run {
 
 func (c *clock) run(t *testing.T, cmd *cobra.Command, args ...string) run {
 	t.Helper()
+	return c.runUntil(t.Context(), t, cmd, args...)
+}
+
+func (c *clock) runUntil(ctx context.Context, t *testing.T, cmd *cobra.Command, args ...string) run {
+	t.Helper()
 	process := cli.Process{
 		Now:   func() time.Time { return time.Unix(1_800_000_000, 0).Add(c.elapsed()) },
 		Sleep: func(_ context.Context, d time.Duration) { c.passed.Add(int64(d)) },
@@ -85,7 +90,7 @@ func (c *clock) run(t *testing.T, cmd *cobra.Command, args ...string) run {
 	cmd.SetOut(&out)
 	cmd.SetErr(&said)
 	var r run
-	if err := cmd.ExecuteContext(process.With(t.Context())); err != nil && !errors.As(err, &r.code) {
+	if err := cmd.ExecuteContext(process.With(ctx)); err != nil && !errors.As(err, &r.code) {
 		r.code = 2
 		said.WriteString(err.Error())
 	}

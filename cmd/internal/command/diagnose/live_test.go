@@ -1,6 +1,8 @@
 package diagnose
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -23,6 +25,9 @@ type node struct {
 	applied   int           // if not 0, it applies nothing after this ledger
 	alone     bool          // it has no connection
 	wrongTime time.Duration // of its clock
+	ahead     int           // by how many ledgers its chain is
+	state     string        // if not that of a node in step
+	network   string        // added to its passphrase
 }
 
 func keys(names ...string) string {
@@ -47,6 +52,9 @@ func (n node) answer(what string, at time.Duration) string {
 	if n.alone {
 		connections = 0
 	}
+	state = cmp.Or(n.state, state)
+	closed := time.Duration(applied) * period
+	applied, decided = applied+n.ahead, decided+n.ahead
 	slot, phase, failAt := decided, "EXTERNALIZE", 2-len(n.down)
 	if halted || now%period >= 4*time.Second {
 		slot, phase, failAt = decided+1, "unknown", 0
@@ -54,11 +62,11 @@ func (n node) answer(what string, at time.Duration) string {
 	up := slices.DeleteFunc([]string{"a", "b", "c", "d"}, func(name string) bool { return slices.Contains(n.down, name) })
 	switch what {
 	case "info":
-		age := now + n.wrongTime - time.Duration(applied)*period
-		return fmt.Sprintf(`{"info": {"state": %q, "network": "Test", "peers": {"authenticated_count": %d},
-			"ledger": {"num": %d, "age": %d, "hash": "%s%08x"},
+		age := now + n.wrongTime - closed
+		return fmt.Sprintf(`{"info": {"state": %q, "network": "Test%s", "peers": {"authenticated_count": %d},
+			"ledger": {"num": %d, "age": %d, "closeTime": %d, "hash": "%s%08x"},
 			"quorum": {"node": %q, "qset": {"phase": "EXTERNALIZE", "ledger": %d, "agree": 4, "missing": 0, "fail_at": 2}}}}`,
-			state, connections, applied, int(age.Seconds()), n.chain, applied, n.name, decided-1)
+			state, n.network, connections, applied, int(age.Seconds()), int(closed.Seconds()), n.chain, applied, n.name, decided-1)
 	case "quorum":
 		return fmt.Sprintf(`{"node": %q, "qset": {"phase": %q, "ledger": %d, "agree": %s, "missing": %s, "fail_at": %d,
 			"delayed": %s, "lag_ms": {%q: 250}, "value": {"t": 3, "v": %s}}}`, testkit.Key(n.name), phase, slot, keys(up...), keys(n.down...),
@@ -75,13 +83,18 @@ func TestProgressComesBeforeTheCause(t *testing.T) {
 	}{
 		"all is well":           {[]node{{}}, "healthy closing", 5 * time.Second},
 		"a peer is down":        {[]node{{down: []string{"d"}}}, "healthy closing", 5 * time.Second},
-		"its clock is wrong":    {[]node{{wrongTime: time.Hour}}, "healthy closing", 5 * time.Second},
+		"its clock is wrong":    {[]node{{wrongTime: time.Hour}}, "healthy closing", 10 * time.Second},
 		"it has just halted":    {[]node{{haltsAt: time.Second}}, "blocked stuck", 16 * time.Second},
 		"it halted long ago":    {[]node{{haltsAt: -time.Minute, down: []string{"c", "d"}}}, "blocked stuck", 8 * time.Second},
 		"cut off, lists frozen": {[]node{{haltsAt: -time.Minute, alone: true}}, "isolated stuck", 8 * time.Second},
 		"it cannot catch up":    {[]node{{applied: 20}}, "behind stuck", 8 * time.Second},
 		"one chain":             {[]node{{}, {name: "b"}}, "healthy closing", 5 * time.Second},
 		"two chains":            {[]node{{}, {name: "b", chain: "ff"}}, "disagreeing closing", 5 * time.Second},
+		"two chains, two apart": {[]node{{}, {name: "b", chain: "ff", ahead: 2}}, "disagreeing closing", 5 * time.Second},
+		"two chains, far apart": {[]node{{ahead: 900}, {name: "b", chain: "ff"}}, "disagreeing closing", 5 * time.Second},
+		"two networks":          {[]node{{}, {name: "b", chain: "ff", network: "2"}}, "healthy closing", 5 * time.Second},
+		"two networks, apart":   {[]node{{}, {name: "b", ahead: 900, network: "2"}}, "healthy closing", 5 * time.Second},
+		"it replays, unjoined":  {[]node{{state: "Joining SCP", wrongTime: time.Hour}}, "behind closing", 10 * time.Second},
 		"the other is behind":   {[]node{{}, {name: "b", applied: 20}}, "behind stuck", 8 * time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -130,6 +143,67 @@ func TestTwoNodesBehindOneAddress(t *testing.T) {
 		return node{name: []string{"a", "b"}[at/time.Second%2]}.answer(what, at)
 	}))
 	if got.code != 2 || !strings.Contains(got.said, "load balancer") {
+		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
+	}
+}
+
+func TestOneNodeAtTwoAddresses(t *testing.T) {
+	c := &clock{}
+	sound, stuck := c.serve(t, node{name: "a"}.answer), c.serve(t, node{name: "a", applied: 20}.answer)
+	if got := c.diagnose(t, sound, sound+"/", "--json"); got.code != 0 || len(got.Others) != 0 {
+		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
+	}
+	if got := c.diagnose(t, sound, stuck); got.code != 2 || !strings.Contains(got.said, "the same NODE_SEED") {
+		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
+	}
+}
+
+func TestARestartIsNoProgress(t *testing.T) {
+	halted := node{name: "a", haltsAt: -time.Minute}
+	for name, test := range map[string]struct {
+		before, after node
+		at            time.Duration
+	}{
+		"it loads an old ledger":    {node{name: "a", applied: 1, state: "Synced!"}, halted, time.Second},
+		"it goes back":              {node{name: "a"}, node{name: "a", haltsAt: time.Second}, 6 * time.Second},
+		"it closes one, then boots": {node{name: "a"}, node{name: "a", haltsAt: 5 * time.Second, state: "Booting"}, 6 * time.Second},
+		"it boots with one more":    {node{name: "a"}, node{name: "a", haltsAt: 5 * time.Second, state: "Booting"}, 5 * time.Second},
+		"it closes two, then stops": {node{name: "a", ahead: -1}, node{name: "a", haltsAt: 5 * time.Second, state: "Stopping"}, 6 * time.Second},
+	} {
+		c := &clock{}
+		got := c.diagnose(t, "--watch", "7s", c.serve(t, func(what string, at time.Duration) string {
+			if at < test.at {
+				return test.before.answer(what, at)
+			}
+			return test.after.answer(what, at)
+		}))
+		if got.code != 1 {
+			t.Errorf("%s: exit %d: %s%s", name, got.code, got.said, got.out)
+		}
+	}
+}
+
+func TestALedgerThatGoesToAndFro(t *testing.T) {
+	c := &clock{}
+	got := c.diagnose(t, "--json", c.serve(t, func(what string, at time.Duration) string {
+		return node{name: "a", applied: 20 + int(at/time.Second%2), state: "Synced!"}.answer(what, at)
+	}))
+	if got.Progress != "stuck" || got.took > 20*time.Second {
+		t.Errorf("after %v: %s%s", got.took, got.said, got.out)
+	}
+}
+
+func TestTimeRunsOutBeforeALedgerCloses(t *testing.T) {
+	c, cmd := &clock{}, New()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	address := c.serve(t, func(what string, at time.Duration) string {
+		if at >= 2*time.Second {
+			cancel()
+		}
+		return node{name: "a"}.answer(what, at)
+	})
+	if got := c.runUntil(ctx, t, cmd, address); got.code != 3 || !strings.HasPrefix(got.out, "UNDECIDED") {
 		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
 	}
 }
