@@ -10,7 +10,8 @@ import (
 )
 
 // Intactness says which nodes are sure to stay safe and live. A set of honest, running nodes is
-// intact if it is a quorum, and has no split even if every node outside it lies.
+// intact if it is a quorum, and has no split even if every node outside it lies. A watcher sends
+// no votes, and so no lies, unless it is one of Options.Faulty.
 type Intactness struct {
 	// Sets are the largest intact sets. They share no node, and each is safe only within
 	// itself: two of them may decide differently. A watcher is with the set that it follows.
@@ -55,14 +56,15 @@ func Intact(ctx context.Context, net *quorum.Network, opts Options) (*Intactness
 	// A node that agrees to anything has no set either, and is one that may lie.
 	unknown := net.All().Minus(net.Select((*quorum.Node).HasSet))
 	honest, watchers := net.All().Minus(opts.Faulty).Minus(opts.Down).Minus(unknown), net.Watchers()
-	s := &sifter{ctx: ctx, net: net, engine: Options{Engine: opts.Engine, Solver: opts.Solver}, seen: map[string]bool{}}
+	voters := net.All().Minus(watchers).Union(opts.Faulty)
+	s := &sifter{ctx: ctx, net: net, voters: voters, engine: Options{Engine: opts.Engine, Solver: opts.Solver}, seen: map[string]bool{}}
 	if err := s.sift(honest.Minus(watchers)); err != nil {
 		return nil, err
 	}
 	running := net.GreatestQuorum(honest)
 	for v := range watchers.Intersect(honest).All() {
 		self := quorum.NewNodeSet(v)
-		own := &sifter{ctx: ctx, net: net.SeenBy(self), engine: s.engine, seen: map[string]bool{}}
+		own := &sifter{ctx: ctx, net: net.SeenBy(self), voters: voters, engine: s.engine, seen: map[string]bool{}}
 		within := honest.Minus(watchers).Union(self).Intersect(net.Trusted(self))
 		if err := own.sift(within); err != nil {
 			return nil, err
@@ -153,14 +155,14 @@ func (r *Intactness) blame(net *quorum.Network, splits []split, nodes quorum.Nod
 
 // A split is two quorums within some nodes, while all others lie.
 type split struct {
-	within        quorum.NodeSet
+	others        quorum.NodeSet
 	least, widest [2]quorum.NodeSet
 }
 
 // liars returns nodes of which none can be spared for two sides to be quorums. It spares the
 // intact ones first.
 func (s split) liars(net *quorum.Network, a, b, intact quorum.NodeSet) quorum.NodeSet {
-	liars := net.ListedBy(a.Union(b)).Minus(s.within)
+	liars := net.ListedBy(a.Union(b)).Intersect(s.others)
 	for _, v := range slices.AppendSeq(slices.Collect(liars.Intersect(intact).All()), liars.Minus(intact).All()) {
 		if fewer := liars.Minus(quorum.NewNodeSet(v)); net.IsQuorumDespite(a, fewer) && net.IsQuorumDespite(b, fewer) {
 			liars = fewer
@@ -179,6 +181,7 @@ func (s split) liars(net *quorum.Network, a, b, intact quorum.NodeSet) quorum.No
 type sifter struct {
 	ctx    context.Context
 	net    *quorum.Network
+	voters quorum.NodeSet // the nodes that can lie
 	engine Options
 	seen   map[string]bool
 	sets   []quorum.NodeSet
@@ -193,7 +196,7 @@ func (s *sifter) sift(nodes quorum.NodeSet) error {
 	}
 	s.seen[key] = true
 	opts, found := s.engine, Intersection{}
-	opts.Faulty, opts.SetsOnly = s.net.All().Minus(nodes), true
+	opts.Faulty, opts.SetsOnly = s.voters.Minus(nodes), true
 	// A split of the core is the better reason, where there is one.
 	for _, opts.CoreOnly = range []bool{true, false} {
 		var err error
@@ -213,7 +216,7 @@ func (s *sifter) sift(nodes quorum.NodeSet) error {
 	}
 	b := s.net.GreatestQuorumDespite(nodes.Minus(least[0]), opts.Faulty)
 	a := s.net.GreatestQuorumDespite(nodes.Minus(b), opts.Faulty)
-	s.splits = append(s.splits, split{nodes, least, [2]quorum.NodeSet{a, b}})
+	s.splits = append(s.splits, split{opts.Faulty, least, [2]quorum.NodeSet{a, b}})
 	if err := s.sift(nodes.Minus(a)); err != nil {
 		return err
 	}

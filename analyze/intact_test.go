@@ -9,10 +9,10 @@ import (
 )
 
 // bruteIntact returns the union of the sets that meet the definition word for word.
-func bruteIntact(net *quorum.Network, failed quorum.NodeSet) (intact quorum.NodeSet) {
+func bruteIntact(net *quorum.Network, failed, faulty quorum.NodeSet) (intact quorum.NodeSet) {
 	for mask := 1; mask < 1<<net.Len(); mask++ {
 		set := nodesOf(mask)
-		view, liars := net.SeenBy(set), net.All().Minus(set)
+		view, liars := net.SeenBy(set), net.All().Minus(set).Minus(net.Watchers().Minus(faulty))
 		if set.SubsetOf(intact) || !set.Intersect(failed).Empty() || set.Intersect(net.Watchers()).Len() > 1 || !view.IsQuorum(set) {
 			continue
 		}
@@ -41,7 +41,7 @@ func TestIntactEqualsBruteForce(t *testing.T) {
 		opts := Options{Faulty: quorum.NewNodeSet(order[:faulty]...), Down: quorum.NewNodeSet(order[faulty : faulty+r.IntN(2)]...)}
 		agreeable := net.Select(func(n *quorum.Node) bool { return n.Assumed == quorum.Agreeable })
 		got, err := Intact(t.Context(), net, opts)
-		if want := bruteIntact(net, opts.Faulty.Union(opts.Down).Union(agreeable)); err != nil || !got.Nodes.Equal(want) {
+		if want := bruteIntact(net, opts.Faulty.Union(opts.Down).Union(agreeable), opts.Faulty); err != nil || !got.Nodes.Equal(want) {
 			t.Fatalf("seed %d: %+v, %v; want %v", seed, got, err, net.IDs(want))
 		}
 		all, count := got.Nodes, got.Nodes.Len()
@@ -51,6 +51,9 @@ func TestIntactEqualsBruteForce(t *testing.T) {
 			if b.Reason == Misled && (!b.Nodes.SubsetOf(b.Sides[0]) || !b.Sides[0].Intersect(b.Sides[1]).Empty() ||
 				!view.IsQuorumDespite(b.Sides[0], b.By) || !view.IsQuorumDespite(b.Sides[1], b.By)) {
 				t.Fatalf("seed %d: %+v is no split", seed, b)
+			}
+			if b.Reason == Misled && !b.By.Intersect(net.Watchers()).SubsetOf(opts.Faulty) {
+				t.Fatalf("seed %d: %+v has an honest watcher lie", seed, b)
 			}
 			for v := range b.Nodes.All() {
 				if b.Reason == Dependent && net.Satisfied(v, got.Nodes.Union(quorum.NewNodeSet(v))) && len(got.Sets) == 1 {
