@@ -67,7 +67,6 @@ type Document struct {
 	abbreviated bool     // identities may be names or key prefixes
 	aligned     bool     // those that other files explain have been replaced
 	emptySets   bool     // some set was read that has a threshold but no members
-	scanned     bool     // it says of its nodes whether their archives are broken
 }
 
 // A Kind says what a document is, whatever its format.

@@ -57,11 +57,6 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 			if known && doc.Format == CoreConfig && !slices.Contains(doc.Selves(), node.ID) {
 				node.HistoryURL = cmp.Or(nodes[i].HistoryURL, node.HistoryURL)
 			}
-			// A reader need not keep the flag of a sound archive, but a later scan still clears an earlier one's.
-			if known && doc.scanned && nodes[i].Fields[archiveBroken] != "" {
-				nodes[i].Fields = maps.Clone(nodes[i].Fields)
-				delete(nodes[i].Fields, archiveBroken)
-			}
 			lay(node)
 		}
 		for _, org := range doc.Organizations {
@@ -81,6 +76,11 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 // stated returns what a node gives for each attribute that can be exact.
 func stated(n *quorum.Node) map[string]string {
 	return map[string]string{"org": n.OrganizationID, "country": cmp.Or(n.Country, n.CountryCode), "isp": n.ISP}
+}
+
+func mayBeExact(name string) bool {
+	_, ok := stated(&quorum.Node{})[name]
+	return ok
 }
 
 // corrected returns the attributes that top gives anew, and those it marks itself.

@@ -2,9 +2,9 @@ package format
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/tomltree"
@@ -51,9 +51,10 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 	case r.count(version) != nativeVersion:
 		r.fail(version, "this is version %d of the format, and this program reads version %d", version.Int, nativeVersion)
 	}
-	r.only(root, "quorate", "self", "sets", "nodes")
+	r.only(root, "quorate", "self", "date", "network_id", "sets", "nodes")
 	doc, tables := &Document{Format: Native}, r.items(root.Find("nodes"), tomltree.Table)
 	corecfg.OriginOf(doc).WholeNetwork = true
+	doc.Date, doc.NetworkID = r.date(root.Find("date")), r.text(root.Find("network_id"))
 	for _, table := range tables {
 		doc.Nodes = append(doc.Nodes, r.node(table))
 	}
@@ -79,6 +80,19 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 		}
 	}
 	return r.finish(doc)
+}
+
+func (r *nativeReader) date(v *value) time.Time {
+	if v == nil {
+		return time.Time{}
+	}
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		if date, err := time.Parse(layout, v.Text); err == nil {
+			return date
+		}
+	}
+	r.fail(v, `date must be in quotes, as "2025-11-13" or "2025-11-13T08:00:00Z"`)
+	return time.Time{}
 }
 
 func (r *nativeReader) node(table *value) (n quorum.Node) {
@@ -116,7 +130,7 @@ func (r *nativeReader) node(table *value) (n quorum.Node) {
 		}
 	}
 	for _, v := range r.items(table.Find("exact"), tomltree.Array) {
-		if n.Exact = append(n.Exact, strings.ToLower(r.text(v))); !slices.Contains([]string{"org", "country", "isp"}, n.Exact[len(n.Exact)-1]) {
+		if n.Exact = append(n.Exact, strings.ToLower(r.text(v))); !mayBeExact(n.Exact[len(n.Exact)-1]) {
 			r.fail(v, `exact may list "org", "country" and "isp"`)
 		}
 	}

@@ -125,7 +125,7 @@ func TestABrokenArchiveIsKeptUntilALaterScanClearsIt(t *testing.T) {
 	const flag = "historyArchiveHasError"
 	scan := func(rest string) *format.Document { return readLeniently(t, `[{"publicKey":"a"`+rest+`}]`) }
 	broken := scan(`,"` + flag + `":true`)
-	for later, want := range map[string]string{"": "true", `,"` + flag + `":false`: "", `,"` + flag + `":true`: "true"} {
+	for later, want := range map[string]string{"": "true", `,"` + flag + `":false`: "false", `,"` + flag + `":true`: "true"} {
 		net, err := format.Merge(broken, scan(later))
 		if err != nil {
 			t.Fatal(err)

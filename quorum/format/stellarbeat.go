@@ -3,6 +3,7 @@ package format
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/quorate/quorate/internal/base/keytext"
@@ -83,8 +84,11 @@ func (r *jsonReader) listedEntry() {
 	}
 }
 
-// archiveBroken is Radar's flag for an archive that failed its last scan. The history margin depends on it.
-const archiveBroken = "historyArchiveHasError"
+// Radar's flags for an archive that failed its last scan, and for one that is up to date. The history margin depends on them.
+const (
+	archiveBroken  = "historyArchiveHasError"
+	archiveCurrent = "isFullValidator"
+)
 
 // An entry is a node or an organisation; its fields tell which.
 type entry struct {
@@ -107,9 +111,36 @@ func (r *jsonReader) flag() bool {
 	return number == "1"
 }
 
+// flagText is flag as the value of a field. It also takes a flag in quotes.
+func (r *jsonReader) flagText() string {
+	if r.Peek() != '"' {
+		return strconv.FormatBool(r.flag())
+	}
+	at := r.Offset()
+	is, err := strconv.ParseBool(r.Text())
+	if err != nil {
+		r.Fail(at, "expected true, false, 1 or 0")
+	}
+	return strconv.FormatBool(is)
+}
+
+// exact reads [quorum.Node.Exact]. Another producer's field may mean something else.
+func (r *jsonReader) exact() (names []string) {
+	if r.Peek() != '[' {
+		r.Skip()
+		return nil
+	}
+	for range r.Array() {
+		if name := r.optionalText(); mayBeExact(name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 func (r *jsonReader) entry(e *entry) {
 	node, inactive := &e.node, false
-	var ip, port string
+	var ip, port, broken, current string
 	for key := range r.Object() {
 		r.keepFields(node, key)
 		if r.Null() {
@@ -176,11 +207,11 @@ func (r *jsonReader) entry(e *entry) {
 		case "networkid":
 			r.doc.NetworkID = cmp.Or(r.doc.NetworkID, r.optionalText())
 		case "historyarchivehaserror":
-			r.doc.scanned = true
-			if fieldValue(*r.Scanner, key, key) == "true" {
-				setField(node, archiveBroken, "true")
-			}
-			r.Skip()
+			broken = r.flagText()
+		case "isfullvalidator":
+			current = r.flagText()
+		case "exact":
+			node.Exact = r.exact()
 		case "active":
 			inactive = !r.flag()
 		case "node", "organization": // the history endpoints' wrapper
@@ -201,6 +232,14 @@ func (r *jsonReader) entry(e *entry) {
 	}
 	if node.Address == "" && ip != "" && port != "" {
 		node.Address = ip + ":" + keytext.Hide(port)
+	}
+	// A sound archive's flags are kept too, so that a later scan clears an earlier one's.
+	if broken != "" {
+		setField(node, archiveBroken, broken)
+	}
+	// Radar says nothing of an archive that it does not know, which another file may give.
+	if current != "" && node.HistoryURL != "" {
+		setField(node, archiveCurrent, current)
 	}
 	node.Country = cmp.Or(node.Country, node.CountryCode)
 	if inactive && node.Status == quorum.Unreported {

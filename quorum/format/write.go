@@ -7,10 +7,12 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/stellar/go-stellar-sdk/strkey"
 
 	"github.com/quorate/quorate/internal/base/keytext"
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -22,6 +24,10 @@ type WriteOptions struct {
 	// be left out when all known sets are the same. The native format keeps it
 	// as the file's own node.
 	Node string
+
+	// Date and NetworkID are written as a [Document]'s, unless they are zero.
+	Date      time.Time
+	NetworkID string
 
 	// Warn, if set, hears of names and attributes that the format has no place for.
 	Warn func(message string)
@@ -83,6 +89,13 @@ func (w *writer) warnf(format string, args ...any) {
 
 func (w *writer) printf(format string, args ...any) { _, _ = fmt.Fprintf(w, format, args...) }
 
+func (w *writer) date() string {
+	if w.Date.IsZero() {
+		return ""
+	}
+	return w.Date.UTC().Format(time.RFC3339Nano)
+}
+
 // room refuses output that could not be read back.
 func (w *writer) room() error {
 	if w.Len() > maxBytes {
@@ -140,6 +153,12 @@ func (w *writer) warnUnwritten() {
 	if w.Format.OneSet() {
 		return
 	}
+	if v, ok := w.net.Index(w.Node); ok && w.Format != Native {
+		w.warnf("%s does not say which node is your own; ask about %s with --node", w.Format, w.net.Label(v))
+	}
+	if listed := w.net.Select(func(n *quorum.Node) bool { return n.DeclaredDomain != "" }); !listed.Empty() {
+		w.warnf("%s holds one home domain for a node, so %s got the config's and not the declared one", w.Format, prose.Brief(w.net, listed, 4))
+	}
 	for _, n := range w.net.Nodes() {
 		if n.Report != nil {
 			w.warnf("%s has no place for what %s reported of its peers, so that is left out", w.Format, n.Label())
@@ -164,7 +183,12 @@ func (w *writer) warnDropped() {
 		}
 		note("quality", node.Quality != quorum.Unrated)
 		note("validating", node.Status != quorum.Unreported)
-		note("fields", len(node.Fields) > 0)
+		note("date", !w.Date.IsZero())
+		note("network_id", w.NetworkID != "")
+		for key := range node.Fields {
+			note("the state of archives", isArchiveFlag(key))
+			note("fields", !isArchiveFlag(key))
+		}
 	}
 	if slices.Sort(dropped); len(dropped) > 0 {
 		w.warnf("%s holds only keys and quorum sets, so these are left out: %s", w.Format, strings.Join(dropped, ", "))

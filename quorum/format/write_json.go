@@ -53,7 +53,7 @@ func (w *writer) slices(s *quorum.Set, innerKey string) {
 }
 
 // attributes returns a node's fields as Radar names them.
-func attributes(n *quorum.Node) []string {
+func (w *writer) attributes(n *quorum.Node) []string {
 	var fields []string
 	add := func(key, text string) {
 		if text != "" {
@@ -70,6 +70,11 @@ func attributes(n *quorum.Node) []string {
 	add("historyUrl", n.HistoryURL)
 	add("quorumSetHashKey", n.AdvertisedHash)
 	add("quality", n.Quality.String())
+	add("dateUpdated", w.date())
+	add("networkId", w.NetworkID)
+	if len(n.Exact) > 0 {
+		fields = append(fields, `"exact":[`+strings.Join(quoteAll(n.Exact), ",")+"]")
+	}
 	if n.Role == quorum.Watcher {
 		add("role", n.Role.String())
 	}
@@ -83,12 +88,19 @@ func attributes(n *quorum.Node) []string {
 		fields = append(fields, `"active":`+is, `"isValidating":`+is)
 	}
 	for _, key := range slices.Sorted(maps.Keys(n.Fields)) {
-		if !isRadarField(key) {
+		folded := string(new(jsonReader).fold(key))
+		switch {
+		case isArchiveFlag(key):
+			fields = append(fields, quote(key)+":"+strconv.FormatBool(n.Fields[key] == "true"))
+		case folded == "dateupdated" && !w.Date.IsZero(), folded == "networkid" && w.NetworkID != "":
+		case !isRadarField(key):
 			add(key, n.Fields[key])
 		}
 	}
 	return fields
 }
+
+func isArchiveFlag(key string) bool { return key == archiveBroken || key == archiveCurrent }
 
 // isRadarField reports whether a field of this name has a meaning of its own.
 func isRadarField(key string) bool {
@@ -105,7 +117,7 @@ func (w *writer) stellarbeat() error {
 	defer w.WriteByte('\n')
 	return w.eachNode(func(n *quorum.Node) error {
 		defer w.WriteByte('}')
-		w.printf(`{%s,"quorumSet":`, strings.Join(append([]string{`"publicKey":` + quote(n.ID)}, attributes(n)...), ","))
+		w.printf(`{%s,"quorumSet":`, strings.Join(append([]string{`"publicKey":` + quote(n.ID)}, w.attributes(n)...), ","))
 		return w.cached(texts, n.QuorumSet, func() error {
 			w.slices(n.QuorumSet, "innerQuorumSets")
 			return nil
@@ -156,7 +168,7 @@ func (w *writer) pythonFBAS() error {
 		} else {
 			unknown++
 		}
-		w.printf(`{"id":%s,"qset":%s,"attrs":{%s}}`, quote(n.ID), name, strings.Join(attributes(n), ","))
+		w.printf(`{"id":%s,"qset":%s,"attrs":{%s}}`, quote(n.ID), name, strings.Join(w.attributes(n), ","))
 		return nil
 	})
 	w.WriteString(`,"qsets":{`)

@@ -59,6 +59,12 @@ func (w *writer) native() error {
 	if w.Node != "" {
 		w.printf("self = %s\n", quote(handle(w.Node)))
 	}
+	if !w.Date.IsZero() {
+		w.printf("date = %s\n", quote(w.date()))
+	}
+	if w.NetworkID != "" {
+		w.printf("network_id = %s\n", quote(w.NetworkID))
+	}
 	for _, set := range table.sets {
 		w.printf("\n[sets.%s]\nthreshold = %d\nmembers = %s\n", tomlKey(set.name), set.threshold, tomlList(set.members))
 	}

@@ -12,18 +12,24 @@ import (
 )
 
 // ArchiveBroken is Radar's flag for an archive that failed its last scan. The reader
-// keeps it in [quorum.Node.Fields] wherever it is true.
+// keeps it in [quorum.Node.Fields] as "true" or "false".
 const ArchiveBroken = "historyArchiveHasError"
 
+// archiveCurrent is Radar's flag for an archive that is up to date. The reader keeps it for nodes that have an archive.
+const archiveCurrent = "isFullValidator"
+
 // Archives returns the nodes that publish a history archive. With working set, it
-// leaves out every publisher of an archive that the input reports as broken.
+// leaves out every publisher of an archive that the input reports as broken or out of date.
 func (s *Situation) Archives(working bool) quorum.NodeSet {
 	publishers := s.Network.Select(func(n *quorum.Node) bool { return n.HistoryURL != "" })
 	if !working {
 		return publishers
 	}
 	byURL, _ := s.Network.GroupBy("archive") // a built-in attribute cannot fail
-	for _, i := range byURL.Touched(s.Network.Select(func(n *quorum.Node) bool { return n.Fields[ArchiveBroken] == "true" })) {
+	lost := func(n *quorum.Node) bool {
+		return n.Fields[ArchiveBroken] == "true" || n.Fields[archiveCurrent] == "false"
+	}
+	for _, i := range byURL.Touched(s.Network.Select(lost)) {
 		publishers = publishers.Minus(quorum.NewNodeSet(byURL.Group(i).Nodes...))
 	}
 	return publishers

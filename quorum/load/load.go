@@ -7,6 +7,7 @@
 package load
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -54,6 +55,8 @@ type Situation struct {
 
 	// Date is when the oldest snapshot was taken, or zero if no file says.
 	Date time.Time
+	// NetworkID is that of the last document that has one.
+	NetworkID string
 	// Warnings say what was assumed or passed over. Show them with any answer.
 	Warnings []string
 }
@@ -128,6 +131,7 @@ func merged(docs []*format.Document, from string) (*Situation, error) {
 		if !doc.Date.IsZero() && (s.Date.IsZero() || doc.Date.Before(s.Date)) {
 			s.Date = doc.Date
 		}
+		s.NetworkID = cmp.Or(doc.NetworkID, s.NetworkID)
 	}
 	s.setNetwork(net)
 	return s, nil

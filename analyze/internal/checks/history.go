@@ -8,6 +8,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/finding"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/rule"
+	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
 	"github.com/quorate/quorate/quorum/load"
@@ -27,7 +28,9 @@ func (n network) archives() (all, working quorum.NodeSet) {
 // findHistory needs a snapshot, since a config knows only some of the archives. A probe of its peers' archives will do too.
 func (n network) findHistory() *History {
 	namesArchives := func(d *format.Document) bool {
-		return edits.IsSnapshot(d) && slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return n.HistoryURL != "" })
+		// A snapshot that was stored together with a config has an own node.
+		stored := corecfg.OriginOf(d).WholeNetwork && d.Self != "" && n.listsNetwork()
+		return (edits.IsSnapshot(d) || stored) && slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return n.HistoryURL != "" })
 	}
 	all, working := n.archives()
 	known := len(n.Opts.Documents) == 0 || slices.ContainsFunc(n.Opts.Documents, namesArchives) || n.Opts.Probe != nil && all.Len() > 1
@@ -57,7 +60,7 @@ func (s *Survey) historyMargin() []finding.Finding {
 	if now.Size == 1 {
 		message = "one more lost archive, that of " + prose.Labels(s.Net, now.Nodes, 3) + ", leaves a quorum with none"
 	}
-	flags, lost := "--live", "are reported as broken"
+	flags, lost := "--live", "are reported as broken or out of date"
 	if s.Opts.Probe != nil {
 		flags, lost = "--live --probe", "count as lost"
 	}

@@ -92,7 +92,7 @@ func Run(ctx context.Context, req Request) (*Report, error) {
 			skipped++
 		}
 		if a.state == Current && t.Flagged {
-			a.reason = "it still counts as lost, since the input reports errors from a scan of the whole archive"
+			a.reason = "it still counts as lost, since the input reports it as broken or out of date"
 		}
 		t.URL = keytext.Hide(t.URL)
 		r.Archives = append(r.Archives, Archive{Target: t, State: a.state, Ledger: a.ledger, Reason: keytext.Hide(a.reason)})

@@ -88,7 +88,7 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 			cli.Warn(cmd, fmt.Sprintf("--keep: no node has the field %q", field))
 		}
 	}
-	opts := format.WriteOptions{Format: to, Warn: func(message string) { cli.Warn(cmd, message) }}
+	opts := format.WriteOptions{Format: to, Date: in.Date, NetworkID: in.NetworkID, Warn: func(message string) { cli.Warn(cmd, message) }}
 	if f.node != "" || !in.Self.Empty() {
 		v, err := in.SubjectOf(f.node)
 		if err != nil {

@@ -45,8 +45,8 @@ func NewHistory() *cobra.Command {
 		Short: "How few lost archives can leave a quorum without history?",
 		Long: `History finds the fewest history archives whose loss leaves some quorum with none,
 so that it could close ledgers that nobody publishes. With --live, an archive that
-the input reports as broken is lost already. With --probe it is too, and so is one
-that turns out to be dead, stale or of another network when it is asked.`,
+the input reports as broken or out of date is lost already. With --probe it is too,
+and so is one that turns out to be dead, stale or of another network when it is asked.`,
 		Example: `  quorate history nodes.json
   quorate history nodes.json --live --by org
   quorate history nodes.json stellar-core.cfg --probe`,
