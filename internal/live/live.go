@@ -124,6 +124,8 @@ func (a Asker) turn(ctx context.Context, n *Node, mayEnd bool) error {
 	case ctx.Err() != nil && n.round != nil:
 		n.conclude(nil, nil)
 		return nil
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return fmt.Errorf("%s: stopped before the node had answered; allow more time with --timeout", n.Address)
 	case err != nil && n.round != nil:
 		return fmt.Errorf("the node stopped answering, so nothing can be said of it: %w", err)
 	case err != nil || !mayEnd || !n.isPlain():

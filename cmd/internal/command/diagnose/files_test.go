@@ -234,6 +234,27 @@ func TestASavedLog(t *testing.T) {
 	})
 }
 
+func TestAlarmsOfANodeThatCloses(t *testing.T) {
+	const (
+		foreign = "validateValue i:%d can't prepare txSet 0b0b0b for apply"
+		split   = `{"node": "<a>", "qset": {"ledger": 100, "phase": "EXTERNALIZE", ` + allAgree + `, "value": <set>},
+			"transitive": {"intersection": false, "potential_split": [["<x>"], ["<y>"]]}}`
+	)
+	counted := info{qset: `{"agree": 3, "disagree": 1, "missing": 0, "fail_at": 1, "ledger": 99, "phase": "EXTERNALIZE"}`}
+	opposed := func(phase string) string { return round("a", 101, phase, `"disagree": ["<b>"], "fail_at": 1`) }
+	rejecting := logOf("a", fmt.Sprintf(foreign, 99), fmt.Sprintf(foreign, 100), decision, closing)
+	earlier := logOf("a", decision, closing)
+	testSaved(t, map[string]saved{
+		"a peer differs":    on("disagreeing closing, exit 1, of 1", "", info{}, opposed("CONFIRM")),
+		"while preparing":   on("healthy closing, exit 0, of 1", "", info{}, opposed("PREPARE")),
+		"only a count":      on("disagreeing closing, exit 1, of 1", "", counted),
+		"and a clean dump":  on("disagreeing closing, exit 1, of 1", "", counted, round("a", 100, "EXTERNALIZE", allAgree)),
+		"foreign values":    on("disagreeing closing, exit 1, of 1", "do not build on", rejecting),
+		"its checker":       on("split closing, exit 1, of 1", "", info{}, split),
+		"a hash in its log": on("disagreeing closing, exit 1, of 2", "", earlier, info{ledger: 101}, info{node: "<b5>", chain: "ff"}),
+	})
+}
+
 func TestTheFilesOfOneNode(t *testing.T) {
 	stuck := round("a", 101, "PREPARE", twoMissing)
 	testSaved(t, map[string]saved{

@@ -28,6 +28,7 @@ type node struct {
 	ahead     int           // by how many ledgers its chain is
 	state     string        // if not that of a node in step
 	network   string        // added to its passphrase
+	frozen    bool          // in a halt it still shows the last round, as a watcher does
 }
 
 func keys(names ...string) string {
@@ -56,7 +57,7 @@ func (n node) answer(what string, at time.Duration) string {
 	closed := time.Duration(applied) * period
 	applied, decided = applied+n.ahead, decided+n.ahead
 	slot, phase, failAt := decided, "EXTERNALIZE", 2-len(n.down)
-	if halted || now%period >= 4*time.Second {
+	if !n.frozen && (halted || now%period >= 4*time.Second) {
 		slot, phase, failAt = decided+1, "unknown", 0
 	}
 	up := slices.DeleteFunc([]string{"a", "b", "c", "d"}, func(name string) bool { return slices.Contains(n.down, name) })
@@ -64,7 +65,7 @@ func (n node) answer(what string, at time.Duration) string {
 	case "info":
 		age := now + n.wrongTime - closed
 		return fmt.Sprintf(`{"info": {"state": %q, "network": "Test%s", "peers": {"authenticated_count": %d},
-			"ledger": {"num": %d, "age": %d, "closeTime": %d, "hash": "%s%08x"},
+			"ledger": {"num": %d, "age": %d, "closeTime": %d, "hash": "%s%06x"},
 			"quorum": {"node": %q, "qset": {"phase": "EXTERNALIZE", "ledger": %d, "agree": 4, "missing": 0, "fail_at": 2}}}}`,
 			state, n.network, connections, applied, int(age.Seconds()), int(closed.Seconds()), n.chain, applied, n.name, decided-1)
 	case "quorum":
@@ -90,6 +91,7 @@ func TestProgressComesBeforeTheCause(t *testing.T) {
 		"it cannot catch up":    {[]node{{applied: 20}}, "behind stuck", 8 * time.Second},
 		"one chain":             {[]node{{}, {name: "b"}}, "healthy closing", 5 * time.Second},
 		"two chains":            {[]node{{}, {name: "b", chain: "ff"}}, "disagreeing closing", 5 * time.Second},
+		"two chains, one apart": {[]node{{}, {name: "b", chain: "ff", ahead: 1}}, "disagreeing closing", 5 * time.Second},
 		"two chains, two apart": {[]node{{}, {name: "b", chain: "ff", ahead: 2}}, "disagreeing closing", 5 * time.Second},
 		"two chains, far apart": {[]node{{ahead: 900}, {name: "b", chain: "ff"}}, "disagreeing closing", 5 * time.Second},
 		"two networks":          {[]node{{}, {name: "b", chain: "ff", network: "2"}}, "healthy closing", 5 * time.Second},
@@ -160,17 +162,20 @@ func TestOneNodeAtTwoAddresses(t *testing.T) {
 
 func TestARestartIsNoProgress(t *testing.T) {
 	halted := node{name: "a", haltsAt: -time.Minute}
+	first := node{name: "a", haltsAt: -495 * time.Second, wrongTime: -495 * time.Second}
 	for name, test := range map[string]struct {
 		before, after node
 		at            time.Duration
 	}{
 		"it loads an old ledger":    {node{name: "a", applied: 1, state: "Synced!"}, halted, time.Second},
+		"it loads the first":        {node{name: "a", applied: 1, ahead: -1, state: "Synced!"}, first, time.Second},
 		"it goes back":              {node{name: "a"}, node{name: "a", haltsAt: time.Second}, 6 * time.Second},
 		"it closes one, then boots": {node{name: "a"}, node{name: "a", haltsAt: 5 * time.Second, state: "Booting"}, 6 * time.Second},
 		"it boots with one more":    {node{name: "a"}, node{name: "a", haltsAt: 5 * time.Second, state: "Booting"}, 5 * time.Second},
 		"it closes two, then stops": {node{name: "a", ahead: -1}, node{name: "a", haltsAt: 5 * time.Second, state: "Stopping"}, 6 * time.Second},
 	} {
 		c := &clock{}
+		test.after.frozen = true
 		got := c.diagnose(t, "--watch", "7s", c.serve(t, func(what string, at time.Duration) string {
 			if at < test.at {
 				return test.before.answer(what, at)
@@ -193,6 +198,14 @@ func TestALedgerThatGoesToAndFro(t *testing.T) {
 	}
 }
 
+func TestASoundNodeDoesNotHideAnUndecidedOne(t *testing.T) {
+	c := &clock{}
+	got := c.diagnose(t, append(save(t, info{node: "<b5>", age: 12, ledger: 99}), c.serve(t, node{name: "a"}.answer))...)
+	if got.code != 3 {
+		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
+	}
+}
+
 func TestTimeRunsOutBeforeALedgerCloses(t *testing.T) {
 	c, cmd := &clock{}, New()
 	ctx, cancel := context.WithCancel(t.Context())
@@ -204,6 +217,11 @@ func TestTimeRunsOutBeforeALedgerCloses(t *testing.T) {
 		return node{name: "a"}.answer(what, at)
 	})
 	if got := c.runUntil(ctx, t, cmd, address); got.code != 3 || !strings.HasPrefix(got.out, "UNDECIDED") {
+		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
+	}
+	expired, release := context.WithTimeout(t.Context(), 0)
+	defer release()
+	if got := c.runUntil(expired, t, New(), address); got.code != 2 || !strings.Contains(got.said, "before the node had answered") {
 		t.Errorf("exit %d: %s%s", got.code, got.said, got.out)
 	}
 }
