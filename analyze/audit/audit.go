@@ -14,6 +14,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/advise"
 	"github.com/quorate/quorate/analyze/internal/checks"
 	"github.com/quorate/quorate/analyze/internal/edits"
+	"github.com/quorate/quorate/analyze/internal/finding"
 	"github.com/quorate/quorate/analyze/internal/lint"
 	"github.com/quorate/quorate/analyze/internal/measure"
 	"github.com/quorate/quorate/analyze/replay"
@@ -55,7 +56,7 @@ func run(ctx context.Context, net *quorum.Network, opts measure.Options) (*Repor
 		return nil, err
 	}
 	state := advise.NewState(opts.Documents, s.Lint())
-	state.InNetwork(net, opts, &advise.Audit{Standing: s.Standing, Findings: s.Findings})
+	state.InNetwork(net, opts, auditOf(s))
 	if isFinished(s) {
 		adviser.Advise(state)
 		s.RecordOutcome(adviceTopic, !adviser.Stopped, nil)
@@ -87,7 +88,7 @@ func isFinished(s *checks.Survey) bool {
 
 // newAdviser returns an adviser that audits each draft as the first network was audited.
 func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
-	a := &advise.Adviser{Ctx: ctx, Known: edits.NewDirectory(opts.Documents, opts.Now)}
+	a := &advise.Adviser{Ctx: ctx, Known: edits.NewDirectory(ctx, opts.Documents, opts.Now)}
 	if own := checks.OwnDocument(opts.Documents, opts.Node); own != nil {
 		a.OwnFile = own.Name
 	}
@@ -96,9 +97,22 @@ func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
 		if err != nil || !isFinished(s) {
 			return nil
 		}
-		return &advise.Audit{Standing: s.Standing, Findings: s.Findings}
+		return auditOf(s)
+	}
+	a.Compare = func(before, after *quorum.Network, opts measure.Options) ([]finding.Finding, bool) {
+		opts.NoReplay = true
+		c, err := checks.Compare(ctx, before, after, opts)
+		if err != nil {
+			return nil, false
+		}
+		tally, err := c.Close()
+		return c.Findings, err == nil && tally.Settled()
 	}
 	return a
+}
+
+func auditOf(s *checks.Survey) *advise.Audit {
+	return &advise.Audit{Standing: s.Standing, Findings: s.Findings, Outage: s.Outage}
 }
 
 // Lint returns what is wrong in the documents by themselves, in order of file

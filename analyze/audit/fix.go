@@ -66,7 +66,7 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 		if err != nil {
 			return nil, err
 		}
-		state.InNetwork(net, opts.internal(), &advise.Audit{Standing: first.Standing, Findings: first.Findings})
+		state.InNetwork(net, opts.internal(), auditOf(first))
 		adviser.Stopped = !isFinished(first)
 	}
 	m := &Mending{}

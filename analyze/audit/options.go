@@ -35,8 +35,8 @@ type Options struct {
 	MinBlocking, MinSplitting int
 	By                        string
 
-	// Now, if set, keeps advice from dropping a key merely because a snapshot that is
-	// more than a week old lacks it.
+	// Now, if set, keeps advice from dropping a key that a snapshot lacks or shows running,
+	// if that is more than a week old.
 	Now time.Time
 	// MaxAge, if set, makes it an error that the snapshot is older than this at Now.
 	MaxAge time.Duration

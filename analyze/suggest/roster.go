@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/internal/edits"
 	"github.com/quorate/quorate/internal/base/keytext"
 	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/internal/prose"
@@ -22,11 +23,13 @@ import (
 // A roster is whom the config lists.
 type roster struct {
 	*load.Situation
-	orgs     []*organization
-	self     string        // a key, or "" for a watcher
-	own      *organization // that of self
-	follows  bool          // it starts from a top tier
-	warnings []string
+	orgs      []*organization
+	self      string         // a key, or "" for a watcher
+	own       *organization  // that of self
+	follows   bool           // it starts from a top tier
+	published quorum.NodeSet // by any stellar.toml
+	known     *edits.Directory
+	warnings  []string
 }
 
 // An organization is one home domain of the config.
@@ -49,9 +52,12 @@ func (r *roster) choose(ctx context.Context, opts Options) error {
 			return err
 		}
 	}
+	if r.known.IsOld() {
+		r.warnf("%s, and the top tier may have changed", edits.Refetch)
+	}
 	for _, doc := range r.Documents {
 		if doc.Kind() == format.KindPublished {
-			r.publish(doc)
+			r.publish(doc, opts.Self)
 		}
 	}
 	added, err := r.Nodes(opts.Add...)
@@ -59,6 +65,8 @@ func (r *roster) choose(ctx context.Context, opts Options) error {
 		return fmt.Errorf("--add: %w", err)
 	} else if added = r.running(added); added.Empty() && opts.Add != nil {
 		return errors.New("--add: none of these nodes is validating")
+	} else if added = r.credible(added); added.Empty() && opts.Add != nil {
+		return errors.New("--add: none of these nodes is in its organisation's stellar.toml")
 	}
 	r.add(added)
 	if err := r.adopt(opts); err != nil {
@@ -110,15 +118,20 @@ func (r *roster) topTier(ctx context.Context, engine analyze.Engine) error {
 }
 
 // publish adds the organisation of a stellar.toml, unless the top tier has it already.
-func (r *roster) publish(doc *format.Document) {
+func (r *roster) publish(doc *format.Document, self string) {
 	var nodes quorum.NodeSet
 	for _, n := range doc.Nodes {
 		v, _ := r.Network.Index(n.ID)
 		nodes.Add(v)
 	}
 	o := r.homeOf(nodes.First())
+	r.published = r.published.Union(nodes)
 	if o.nodes.Empty() || !r.follows {
-		r.add(r.running(nodes))
+		// The node's own organisation is listed whole, whoever is down for the moment.
+		if v, err := r.Node(self); err != nil || !nodes.Has(v) {
+			nodes = r.running(nodes)
+		}
+		r.add(nodes)
 	} else if more := nodes.Minus(o.nodes); !more.Empty() {
 		r.warnf("%s also has %s, which the top tier does not list; --add takes them in", doc.Name, prose.Labels(r.Network, more, 4))
 	}
@@ -131,6 +144,34 @@ func (r *roster) running(nodes quorum.NodeSet) quorum.NodeSet {
 		r.warnf("left out as not validating: %s", prose.Labels(r.Network, idle, 4))
 	}
 	return nodes.Minus(idle)
+}
+
+// credible sifts the nodes that neither the top tier nor a stellar.toml lists. It leaves out those
+// whose organisation's stellar.toml was given, and names the others.
+func (r *roster) credible(nodes quorum.NodeSet) quorum.NodeSet {
+	var denied, claimed quorum.NodeSet
+	orgs := r.Network.Organizations()
+	for v := range nodes.Minus(r.published).All() {
+		n := r.Network.Node(v)
+		sameDomain := func(u int) bool {
+			return n.HomeDomain != "" && spelling.Domain(r.Network.Node(u).HomeDomain) == spelling.Domain(n.HomeDomain)
+		}
+		switch {
+		case r.known.TierLists(n.ID):
+		case slices.Contains(orgs.Touched(r.published), orgs.Of(v)), slices.ContainsFunc(slices.Collect(r.published.All()), sameDomain):
+			denied.Add(v)
+		default:
+			claimed.Add(v)
+		}
+	}
+	if !denied.Empty() {
+		r.warnf("left out, since the stellar.toml of their organisation does not list them: %s", prose.Labels(r.Network, denied, 10))
+	}
+	if !claimed.Empty() {
+		r.warnf("these keys rest on their own claim to an organisation, so give its stellar.toml to check them: %s",
+			prose.Labels(r.Network, claimed, claimed.Len()))
+	}
+	return nodes.Minus(denied)
 }
 
 // homeOf returns the entry for a node's organisation, which is new if it has none.
@@ -182,7 +223,9 @@ func (r *roster) adopt(opts Options) error {
 	}
 	if r.own.newcomer = r.own.nodes.Empty(); r.own.newcomer {
 		kin.Remove(v)
-		r.own.nodes = r.running(kin)
+		// Those that the node trusts already are its own by its operator's word, and stay while they are down.
+		trusted := kin.Intersect(r.Network.ListedBy(r.Network.Indexes(slices.Values([]string{r.self}))))
+		r.own.nodes = trusted.Union(r.credible(r.running(kin.Minus(trusted))))
 	}
 	for _, o := range r.orgs {
 		o.nodes.Remove(v)
@@ -245,6 +288,15 @@ func (r *roster) settle() {
 	slices.SortFunc(r.orgs, func(a, b *organization) int {
 		return cmp.Or(cmp.Compare(b.quality, a.quality), cmp.Compare(a.domain, b.domain))
 	})
+}
+
+// unstarted returns the node's fellow validators that the snapshot lacks. They are taken to start with the same set.
+func (r *roster) unstarted() quorum.NodeSet {
+	if r.own == nil || !r.follows {
+		return quorum.NodeSet{}
+	}
+	absent := r.Network.Select(func(n *quorum.Node) bool { return n.QuorumSet == nil && n.Status == quorum.Unreported })
+	return r.own.nodes.Intersect(r.published).Intersect(absent)
 }
 
 // set is the quorum set that stellar-core would generate.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/analyze/internal/edits"
 	"github.com/quorate/quorate/internal/stellar/stored"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -66,7 +67,10 @@ func Config(ctx context.Context, opts Options, docs ...*format.Document) (*Sugge
 	if err != nil {
 		return nil, err
 	}
-	r := &roster{Situation: source, warnings: source.Warnings}
+	if opts.Now.IsZero() {
+		opts.Now = time.Now()
+	}
+	r := &roster{Situation: source, known: edits.NewDirectory(ctx, source.Documents, opts.Now), warnings: source.Warnings}
 	if err := r.choose(ctx, opts); err != nil {
 		return nil, err
 	}
@@ -77,7 +81,39 @@ func Config(ctx context.Context, opts Options, docs ...*format.Document) (*Sugge
 		r.warnf("%s is rated MEDIUM, since the audit fails with it at HIGH", own.domain)
 		s, err = r.test(ctx, opts)
 	}
-	return s, err
+	if err != nil || s.Config == "" {
+		return s, err
+	}
+	return s, r.compare(ctx, s, opts)
+}
+
+// compare warns of what diff would say of the way from the set that the node has now.
+func (r *roster) compare(ctx context.Context, s *Suggestion, opts Options) error {
+	if v, ok := r.Network.Index(r.self); !ok || !r.Network.Node(v).HasSet() {
+		return nil
+	}
+	change, err := load.ResolveChange(load.Options{}, s.Situation.Documents...)
+	if err != nil {
+		return err
+	}
+	request := audit.Request{Options: audit.Options{Engine: opts.Engine, Now: opts.Now, NoReplay: true}}
+	comparing, err := audit.NewOptions(change.Both, request)
+	if err != nil {
+		return err
+	}
+	d, err := audit.Compare(ctx, change.Before.Network, change.After.Network, comparing)
+	if err != nil {
+		return err
+	}
+	for _, f := range d.Findings {
+		if f.Severity == audit.Error {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("'quorate diff' fails the change to this config with %s: %s", f.Rule, f.Message))
+		}
+	}
+	if s.Report.Unfinished = append(s.Report.Unfinished, d.Unfinished...); !s.Report.Settled() {
+		s.Config = ""
+	}
+	return nil
 }
 
 // test writes the config, reads it back and audits it among the inputs.
@@ -93,13 +129,15 @@ func (r *roster) test(ctx context.Context, opts Options) (*Suggestion, error) {
 	if r.self == "" {
 		doc = doc.WithRole(quorum.Watcher)
 	} else {
-		doc = doc.WithSelf(r.self)
+		doc = doc.WithSelf(append(r.Network.IDs(r.unstarted()), r.self)...)
 	}
 	s := &Suggestion{Date: r.Date, Warnings: r.warnings}
 	if s.Situation, err = load.Resolve(load.Options{}, append(slices.Clip(r.Documents), doc)...); err != nil {
 		return nil, err
 	}
-	own := s.Situation.Self.First()
+	// Fellows that are assumed to run the config too do not own it.
+	own, _ := s.Situation.Network.Index(doc.Self)
+	s.Situation.Self = quorum.NewNodeSet(own)
 	if s.Hash, err = s.Situation.Hash(own); err != nil {
 		return nil, err
 	}

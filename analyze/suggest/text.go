@@ -84,16 +84,28 @@ func (r *roster) header(s *Suggestion) string {
 	}
 	lines = append(lines, "Quorum set hash: "+s.Hash)
 	own := s.Report.Own
-	takes := func(of func(audit.Margin) audit.Witness) string {
-		if !of(own[0]).Found || !of(own[1]).Found {
-			return "more nodes than there are"
-		}
-		return prose.Count(of(own[0]).Size, "node") + " or " + prose.Count(of(own[1]).Size, "organisation")
+	halt := takes(own[0].Blocking, own[1].Blocking, s.Report.Outage)
+	fork := takes(own[0].SplittingCore, own[1].SplittingCore, nil)
+	lines = append(lines, "Margins: it takes "+halt+" to halt this node,", "and "+fork+" to fork it.")
+	if fellows := r.unstarted(); !fellows.Empty() {
+		names := keytext.EscapeRunnerCommands(cfgedit.Plain(prose.Labels(r.Network, fellows, 6)))
+		lines = append(lines, "Not in the snapshot, and assumed to start with the same set: "+names+".")
 	}
-	lines = append(lines,
-		"Margins: it takes "+takes(func(m audit.Margin) audit.Witness { return m.Blocking })+" to halt this node,",
-		"and "+takes(func(m audit.Margin) audit.Witness { return m.SplittingCore })+" to fork it.")
 	return "# " + strings.Join(lines, "\n# ") + "\n\n"
+}
+
+// takes words a margin of the node, and what an outage leaves of it where that differs.
+func takes(nodes, orgs audit.Witness, outage *audit.Outage) string {
+	if !nodes.Found || !orgs.Found {
+		return "more nodes than there are"
+	}
+	count := func(row int, best audit.Witness, unit string) string {
+		if outage == nil || outage.Own[row].Blocking.Size == best.Size {
+			return prose.Count(best.Size, unit)
+		}
+		return fmt.Sprintf("%s (now %d)", prose.Count(best.Size, unit), outage.Own[row].Blocking.Size)
+	}
+	return count(0, nodes, "node") + " or " + count(1, orgs, "organisation")
 }
 
 // ParseRating reads ORGANISATION=QUALITY, with the quality in any letter case.

@@ -26,6 +26,7 @@ type advice struct {
 // they are, and also after the remedies before it. One that does not is offered together
 // with those, so that no two contradict each other.
 func (a *Adviser) Advise(first *State) {
+	a.first = first
 	given, all := map[key]advice{}, first
 	var earlier []string // the rules that are mended in all
 	for _, f := range first.agenda() {
@@ -74,6 +75,9 @@ func (a *Adviser) Advise(first *State) {
 	give(first.lint, given)
 	if first.audit != nil {
 		give(first.audit.Findings, given)
+		for i, f := range first.audit.Findings {
+			first.audit.Findings[i] = a.dated(f)
+		}
 		a.adviseLevels(first, all)
 	}
 }
@@ -104,7 +108,7 @@ type Limits struct {
 // Apply makes tested edits in one config until none is left. It returns the last state, and the
 // findings that were mended, with the lines of the first text.
 func (a *Adviser) Apply(s *State, limits Limits) (_ *State, applied []finding.Finding) {
-	a.applying, a.keepKeys = true, !limits.TrustNew
+	a.first, a.applying, a.keepKeys = s, true, !limits.TrustNew
 	for progress := true; progress; {
 		progress = false
 		for _, listed := range s.agenda() {
@@ -123,7 +127,7 @@ func (a *Adviser) Apply(s *State, limits Limits) (_ *State, applied []finding.Fi
 			f.Remedy, f.Fix = a.remedy(limits.File, s, next, words)
 			f.Remedy.Edits = nil
 			f.Line, f.Message.Line = s.Draft(limits.File).Origin(f.Line), cmp.Or(s.Draft(limits.File).Origin(f.Message.Line), f.Message.Line)
-			applied = append(applied, *f)
+			applied = append(applied, a.dated(*f))
 			s, progress = next, true
 		}
 	}
@@ -156,7 +160,7 @@ func (a *Adviser) adviseLevels(first, all *State) {
 			continue
 		}
 		effect, _ := effectInNetwork(first, alone)
-		first.lint[i].Fix, all = "make it "+goal+effect, next
+		first.lint[i].Fix, all = "make it "+goal+effect+warnOfDiff(alone), next
 	}
 }
 
@@ -173,5 +177,8 @@ func (a *Adviser) tryLevel(base *State, f finding.Finding, users []string) (s *S
 	}
 	s = &State{Docs: base.Docs, drafts: base.drafts, Opts: base.Opts}
 	s.Net = measure.Edited(base.Net, nodes, func(_ int, n *quorum.Node) { n.QuorumSet, n.AdvertisedHash = set, "" })
-	return s, a.objection(base, s, f)
+	if objection = a.objection(base, s, f); objection != "" {
+		return s, objection
+	}
+	return s, a.rollout(s, "")
 }

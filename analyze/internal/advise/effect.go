@@ -2,6 +2,7 @@ package advise
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/analyze/internal/finding"
@@ -25,6 +26,8 @@ func (a *Adviser) remedy(file string, from, to *State, steps string) (*finding.R
 	default:
 		effect, r.Lowers = effectInNetwork(from, to)
 	}
+	effect += warnOfDiff(to)
+	r.Lowers = r.Lowers || slices.ContainsFunc(to.fails, isFall)
 	if r.TrustsNew && !a.applying {
 		effect += ". 'quorate fix --trust-new' does this"
 	}
@@ -51,6 +54,18 @@ func shift(rose, fell bool, from string) string {
 	return ""
 }
 
+// nowAside words what is left of a halt margin without the nodes that are reported down, if that differs.
+func nowAside(ref measure.MarginRef, best measure.Witness, outage *measure.Outage) string {
+	if outage == nil || ref.Kind != measure.Halt {
+		return ""
+	}
+	now := ref.Margins(&measure.Standing{Margins: outage.Margins, Own: outage.Own})[0].Blocking
+	if !measure.Smaller(now, best) {
+		return ""
+	}
+	return " (now " + measure.Figure(now) + ")"
+}
+
 // effectInNetwork words the two margins by node, of the own node if there is one, and then any
 // other margin that falls.
 func effectInNetwork(from, to *State) (text string, lowers bool) {
@@ -67,7 +82,7 @@ func effectInNetwork(from, to *State) (text string, lowers bool) {
 			fell := measure.Smaller(after, before)
 			change := shift(measure.Smaller(before, after), fell, measure.Figure(before))
 			if i == 0 && ref.Own == own && ref.Kind != measure.ForkAny {
-				figures = append(figures, measure.Takes(after), change)
+				figures = append(figures, measure.Takes(after)+nowAside(ref, after, to.audit.Outage), change)
 			} else if fell && (ref.Kind != measure.ForkAny || measure.Smaller(after, row.SplittingCore)) {
 				falls = append(falls, fmt.Sprintf("%s can %s%s", measure.Units(row.By, after.Size), ref.Effect, change))
 			}

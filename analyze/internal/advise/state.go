@@ -27,12 +27,14 @@ type State struct {
 	Net   *quorum.Network // nil until it is audited, and where there is none
 	Opts  measure.Options // with the node numbers of Net
 	audit *Audit
+	fails []*rule.Rule // the errors that diff has for the way here
 }
 
 // An Audit is what was found in a network, without the findings of lint.
 type Audit struct {
 	measure.Standing
 	Findings []finding.Finding
+	Outage   *measure.Outage
 }
 
 // NewState returns the state of files as they were read.
@@ -153,14 +155,20 @@ func (s *State) resolve(from *State, file string) (err error) {
 	if s.Net, err = s.network(from, s.document(file)); err != nil {
 		return err
 	}
-	for _, nodes := range []*quorum.NodeSet{&s.Opts.Down, &s.Opts.Faulty, &s.Opts.Planned} {
-		*nodes = s.Net.Indexes(slices.Values(from.Net.IDs(*nodes)))
-	}
+	s.Opts = renumbered(s.Opts, from.Net, s.Net)
 	// The edit may bring in nodes that --from had left out.
 	if s.Opts.Live {
 		s.Opts.Down = s.Opts.Down.Union((&load.Situation{Network: s.Net}).NotValidating().Minus(s.Opts.Faulty))
 	}
 	return nil
+}
+
+// renumbered carries options from one network to another.
+func renumbered(opts measure.Options, from, to *quorum.Network) measure.Options {
+	for _, nodes := range []*quorum.NodeSet{&opts.Down, &opts.Faulty, &opts.Planned} {
+		*nodes = to.Indexes(slices.Values(from.IDs(*nodes)))
+	}
+	return opts
 }
 
 // network loads the files again as they were loaded first. Where that is not known, it changes

@@ -37,11 +37,14 @@ type Adviser struct {
 	OwnFile string
 	// AuditDraft audits the network of an edited config. It returns nil unless it finishes.
 	AuditDraft func(*quorum.Network, measure.Options) *Audit
+	// Compare returns the findings of a change, and whether it finished.
+	Compare func(before, after *quorum.Network, opts measure.Options) ([]finding.Finding, bool)
 	// Stopped says that a test was cut short, so the advice is not complete.
 	Stopped bool
 
-	applying bool // the remedies are applied, and not only shown
-	keepKeys bool // no remedy may add a key
+	first    *State // the files as they were read
+	applying bool   // the remedies are applied, and not only shown
+	keepKeys bool   // no remedy may add a key
 	spent    int
 }
 
@@ -67,6 +70,7 @@ type search struct {
 	target   finding.Finding
 	file     string
 	obstacle string // what stood in the way of the first candidate that applied
+	outrun   bool   // the config may be newer than the snapshot, so a lesser edit could undo part of a change too
 }
 
 // mend returns the state after the first candidates that mend a finding and do no harm,
@@ -74,7 +78,9 @@ type search struct {
 func (a *Adviser) mend(base *State, target finding.Finding) (mended *State, words string) {
 	s := &search{Adviser: a, base: base, target: target, file: a.fileOf(base, target)}
 	mended, steps := s.try(base, target, nil)
-	if mended == nil {
+	if mended == nil && s.outrun && !restsOnSnapshot(target) {
+		return nil, "before a key is dropped, " + edits.Refetch
+	} else if mended == nil {
 		return nil, s.obstacle
 	}
 	var parts []string
@@ -91,7 +97,7 @@ func (s *search) try(from *State, f finding.Finding, done []finding.Candidate) (
 	}
 	for _, c := range f.Candidates() {
 		s.spent += lintCost(corecfg.Of(from.document(s.file)))
-		if s.exhausted() {
+		if s.exhausted() || s.outrun {
 			break
 		}
 		steps := append(slices.Clip(done), c)
@@ -124,8 +130,14 @@ func (s *search) step(from *State, c finding.Candidate, f finding.Finding) (next
 		return nil, "could not be written, since " + err.Error(), nil
 	case s.keepKeys && trustsNew(s.base, next, s.file), corecfg.Of(next.document(s.file)).Unreadable():
 		return nil, "", nil
+	case s.outruns(next):
+		s.outrun = true
+		return nil, "", nil
 	case persists(f, from.lint, next.lint), persists(s.target, s.base.lint, next.lint):
 		return nil, "", nil
+	}
+	if breach := s.breach(next); breach != "" {
+		return nil, breach, nil
 	}
 	worse := added(s.base.lint, next.lint, s.target.Severity)
 	if rest := next.find(keyOf(s.target)); rest != nil && s.target.Faults > 0 {
@@ -145,6 +157,9 @@ func (s *search) step(from *State, c finding.Candidate, f finding.Finding) (next
 	objection = s.objection(s.base, next, s.target)
 	if objection == "" && persists(s.target, s.base.audit.Findings, next.audit.Findings) {
 		objection = "would not be enough"
+	}
+	if objection == "" {
+		objection = s.rollout(next, s.file)
 	}
 	return next, objection, nil
 }
@@ -185,20 +200,24 @@ func (a *Adviser) objection(base, s *State, target finding.Finding) string {
 
 // rollsOutSafely reports whether quorums intersect in every mixture of two states.
 func (a *Adviser) rollsOutSafely(base, s *State) bool {
-	before, after, err := load.Align(base.Net, s.Net)
+	before, after, err := aligned(base, s)
 	if err != nil {
 		return false
 	}
-	before, after = withSetsOf(before, after), withSetsOf(after, before)
-	opts := s.Opts
-	opts.Down = after.Indexes(slices.Values(s.Net.IDs(opts.Down)))
-	opts.Faulty = after.Indexes(slices.Values(s.Net.IDs(opts.Faulty)))
-	q, err := measure.NewInquiry(a.Ctx, after, opts)
+	q, err := measure.NewInquiry(a.Ctx, after, renumbered(s.Opts, s.Net, after))
 	if err != nil {
 		return false
 	}
 	t, err := rollout.New(q.WithNetwork(before), q)
 	return err == nil && (t.Changing.Len() < 2 || t.Verdict().Verdict == analyze.Intersects)
+}
+
+// aligned returns the networks of two states with the same node numbers.
+func aligned(base, s *State) (before, after *quorum.Network, err error) {
+	if before, after, err = load.Align(base.Net, s.Net); err != nil {
+		return nil, nil, err
+	}
+	return withSetsOf(before, after), withSetsOf(after, before), nil
 }
 
 // withSetsOf fills in the sets that only another network has. An edit makes no node come or go,

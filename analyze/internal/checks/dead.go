@@ -131,14 +131,30 @@ func (s *Survey) trustedInVain(holders, lost, dead quorum.NodeSet, own bool) fin
 		lost.Len(), s.Net.ListedBy(holders).Len(), who, verb, state, prose.Labels(s.Net, lost, 10))
 	found := finding.New(rule.DeadValidator, message,
 		"ask their operators: a key may be newer than the snapshot, or back soon. Otherwise this needs other validators in their place")
+	if own && lost.SubsetOf(s.ownOrganization()) {
+		found.Fix = "start or bring back what is missing, since it is of the node's own organisation"
+	}
 	if own && s.ownConfig() != nil {
 		found.Faults = lost.Len()
 		return s.atOwnEntry(found, lost).MendedBy(func() []finding.Candidate { return s.known.For(s.ownConfig()).ReplaceDead(s.Net, lost) })
 	}
-	if !s.trial && (len(s.Opts.Documents) == 0 || slices.ContainsFunc(s.Opts.Documents, edits.IsSnapshot)) {
-		found.Fix = s.marginWithout(who, holders, lost, dead.Minus(absent), own)
+	others, keep := lost, ""
+	if kin := lost.Intersect(s.ownOrganization()); own && !kin.Empty() {
+		others, keep = lost.Minus(kin), "keep "+prose.Labels(s.Net, kin, 6)+", of the node's own organisation. As for the others, "
+	}
+	if !s.trial && !others.Empty() && (len(s.Opts.Documents) == 0 || slices.ContainsFunc(s.Opts.Documents, edits.IsSnapshot)) {
+		found.Fix = keep + s.marginWithout(who, holders, others, dead.Minus(absent), own)
 	}
 	return found
+}
+
+// ownOrganization is empty unless the own nodes are all of one.
+func (n network) ownOrganization() quorum.NodeSet {
+	orgs := n.Net.Organizations()
+	if own := orgs.Touched(n.selves()); len(own) == 1 {
+		return quorum.NewNodeSet(orgs.Group(own[0]).Nodes...)
+	}
+	return quorum.NodeSet{}
 }
 
 // marginWithout says what dropping some keys from the holders' sets would leave.

@@ -2,6 +2,7 @@ package edits
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 	"time"
@@ -15,14 +16,16 @@ import (
 // A Directory is what snapshots and stellar.toml files say of validators. A node's own
 // config or report is no part of it, since that is one node's view.
 type Directory struct {
+	ctx  context.Context
 	docs []*format.Document
 	now  time.Time
 	net  *quorum.Network
+	tier *quorum.Set // see TierLists
 }
 
 // NewDirectory returns what some documents say, at a time that may be zero.
-func NewDirectory(docs []*format.Document, now time.Time) *Directory {
-	return &Directory{docs: docs, now: now}
+func NewDirectory(ctx context.Context, docs []*format.Document, now time.Time) *Directory {
+	return &Directory{ctx: ctx, docs: docs, now: now}
 }
 
 func (d *Directory) network() *quorum.Network {
@@ -52,9 +55,7 @@ func (d *Directory) hasSnapshot() bool { return slices.ContainsFunc(d.docs, IsSn
 
 // published reports whether a stellar.toml claims a key.
 func (d *Directory) published(id string) bool {
-	return slices.ContainsFunc(d.docs, func(doc *format.Document) bool {
-		return doc.Kind() == format.KindPublished && slices.ContainsFunc(doc.Nodes, func(n quorum.Node) bool { return n.ID == id })
-	})
+	return slices.ContainsFunc(d.docs, func(doc *format.Document) bool { return lists(doc, id) })
 }
 
 // dead reports whether a snapshot lacks a key or has it as not validating. A key that
@@ -65,13 +66,6 @@ func (d *Directory) dead(id string) bool {
 }
 
 func isAbsent(n *quorum.Node) bool { return n.Status == quorum.Unreported && n.QuorumSet == nil }
-
-// mayBeNewer reports whether a key is absent from a snapshot that is too old to tell.
-func (d *Directory) mayBeNewer(id string) bool {
-	return isAbsent(d.node(id)) && !d.now.IsZero() && slices.ContainsFunc(d.docs, func(doc *format.Document) bool {
-		return IsSnapshot(doc) && !doc.Date.IsZero() && d.now.Sub(doc.Date) > 7*24*time.Hour
-	})
-}
 
 // asOf words the age of the evidence that a key is dead.
 func (d *Directory) asOf() string {

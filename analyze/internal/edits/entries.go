@@ -69,7 +69,7 @@ func (c Config) CompleteDomain(domain string, q quorum.Quality) []finding.Candid
 	var entries []cfgedit.Entry
 	var names []string
 	for _, n := range c.network().Nodes() {
-		if spelling.Domain(n.HomeDomain) != spelling.Domain(domain) || c.dead(n.ID) || c.has(n.ID) {
+		if spelling.Domain(n.HomeDomain) != spelling.Domain(domain) || c.dead(n.ID) || c.has(n.ID) || !c.Vouched(n.ID, domain) {
 			continue
 		}
 		if e, err := cfgedit.EntryOf(&n, domain, q); err == nil && e.History != "" && n.Role != quorum.Watcher {

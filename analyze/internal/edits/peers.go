@@ -24,12 +24,12 @@ func (c Config) ReplaceDead(net *quorum.Network, lost quorum.NodeSet) (all []fin
 	}
 	for _, entry := range Named(c.doc) {
 		v, ok := net.Index(entry.ID)
-		if !ok || !lost.Has(v) || !c.dead(entry.ID) {
+		if !ok || !lost.Has(v) || !c.dead(entry.ID) || c.IsOwn(entry.ID) {
 			continue
 		}
 		if heir, by := c.successor(entry, taken); heir != nil {
 			rotations = append(rotations, Rotation{entry, heir.ID, by})
-		} else if !c.mayBeNewer(entry.ID) {
+		} else {
 			gone.Add(v)
 		}
 	}
@@ -124,8 +124,8 @@ func (c Config) Follow(tier Tier) (all []finding.Candidate) {
 	var leaving []string
 	for _, v := range c.cfg.Validators {
 		// Lower qualities, and the node's own organisation, are the operator's own choice.
-		chosen := v.Quality < quality || v.HomeDomain == c.cfg.HomeDomain
-		if i, _ := net.Index(v.ID); !common.Has(i) && !chosen && !c.published(v.ID) && !c.mayBeNewer(v.ID) {
+		chosen := v.Quality < quality || c.IsOwn(v.ID)
+		if i, _ := net.Index(v.ID); !common.Has(i) && !chosen && !c.published(v.ID) {
 			leaving = append(leaving, v.ID)
 		}
 	}

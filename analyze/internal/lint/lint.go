@@ -3,6 +3,7 @@ package lint
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strconv"
 	"time"
@@ -87,7 +88,7 @@ func FaultOf(f finding.Finding) Fault { return Fault{f.Rule, f.Subject, f.State}
 
 // Errors returns the errors in a config by itself.
 func Errors(doc *format.Document) []finding.Finding {
-	all := One(doc, []*format.Document{doc}, edits.NewDirectory(nil, time.Time{}))
+	all := One(doc, []*format.Document{doc}, edits.NewDirectory(context.Background(), nil, time.Time{}))
 	return slices.DeleteFunc(all, func(f finding.Finding) bool { return f.Severity != rule.Error })
 }
 
