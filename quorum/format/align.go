@@ -10,12 +10,23 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-// Align replaces the names and key prefixes in stellar-core's output with the
-// keys that the other documents give them. [Merge] does so itself; call Align
+// Align replaces the names in native files, and the names and key prefixes in stellar-core's
+// output, with the keys that the other documents give them. [Merge] does so itself; call Align
 // first to learn who Self is, and to see the warnings.
 func Align(docs ...*Document) ([]*Document, error) {
 	docs = withoutPublishedSets(docs)
-	if len(docs) < 2 || !slices.ContainsFunc(docs, func(d *Document) bool { return d.abbreviated && !d.aligned }) {
+	if len(docs) < 2 {
+		return docs, nil
+	}
+	docs, err := expandReports(docs)
+	if err != nil {
+		return nil, err
+	}
+	return placeOverlays(docs)
+}
+
+func expandReports(docs []*Document) ([]*Document, error) {
+	if !slices.ContainsFunc(docs, func(d *Document) bool { return d.abbreviated && !d.aligned }) {
 		return docs, nil
 	}
 	keys := map[string][]string{} // by name and by prefix

@@ -67,6 +67,9 @@ type Document struct {
 	abbreviated bool     // identities may be names or key prefixes
 	aligned     bool     // those that other files explain have been replaced
 	emptySets   bool     // some set was read that has a threshold but no members
+
+	unplaced bool            // its entries have yet to be matched with other files' nodes
+	named    map[string]bool // those that have a name and no key
 }
 
 // A Kind says what a document is, whatever its format.

@@ -15,7 +15,8 @@ import (
 // owner; package load does that, as the command does.
 //
 // A list of nodes without any quorum set is there to correct their attributes.
-// An organisation, country or ISP that it replaces is therefore [quorum.Node.Exact].
+// An organisation that it replaces is therefore [quorum.Node.Exact], and so is a country
+// or ISP that it only spells anew. A node that it moves to another joins that as usual.
 func Merge(docs ...*Document) (*quorum.Network, error) {
 	for _, doc := range docs {
 		if err := doc.unreadable(); err != nil {
@@ -29,6 +30,11 @@ func Merge(docs ...*Document) (*quorum.Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	return layers(docs)
+}
+
+// layers merges documents that are aligned.
+func layers(docs []*Document) (*quorum.Network, error) {
 	var nodes []quorum.Node
 	index := map[string]int{}
 	lay := func(node quorum.Node) {
@@ -91,11 +97,20 @@ func corrected(base, top *quorum.Node, declaresDomain, copies bool) []string {
 		was["org"] = cmp.Or(was["org"], base.HomeDomain)
 	}
 	for name, value := range stated(top) {
-		if value != "" && was[name] != "" && (value != was[name] || !copies) {
+		if value != "" && was[name] != "" && (value != was[name] || !copies) && (name == "org" || samePlace(*base, *top, name)) {
 			exact = append(exact, name)
 		}
 	}
 	return exact
+}
+
+// samePlace reports whether the usual rules join what two entries give for an attribute.
+func samePlace(a, b quorum.Node, attribute string) bool {
+	a.ID, a.QuorumSet, a.Exact = "a", nil, nil
+	b.ID, b.QuorumSet, b.Exact = "b", nil, nil
+	net, _ := quorum.New([]quorum.Node{a, b}) // two bare nodes and a built-in attribute cannot fail
+	by, _ := net.GroupBy(attribute)
+	return by.Len() == 1
 }
 
 func overlay(base, top *quorum.Node) {

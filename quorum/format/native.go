@@ -52,11 +52,13 @@ func (s *source) readNative(root *value) (*Document, *Error) {
 		r.fail(version, "this is version %d of the format, and this program reads version %d", version.Int, nativeVersion)
 	}
 	r.only(root, "quorate", "self", "date", "network_id", "sets", "nodes")
-	doc, tables := &Document{Format: Native}, r.items(root.Find("nodes"), tomltree.Table)
+	doc, tables := &Document{Format: Native, unplaced: true, named: map[string]bool{}}, r.items(root.Find("nodes"), tomltree.Table)
 	corecfg.OriginOf(doc).WholeNetwork = true
 	doc.Date, doc.NetworkID = r.date(root.Find("date")), r.text(root.Find("network_id"))
 	for _, table := range tables {
-		doc.Nodes = append(doc.Nodes, r.node(table))
+		n := r.node(table)
+		doc.Nodes = append(doc.Nodes, n)
+		doc.named[n.ID] = table.Find("key") == nil && !keytext.IsKey(n.ID)
 	}
 	for _, set := range r.items(r.definitions, tomltree.Table) {
 		if r.nodes[set.Key] != "" {

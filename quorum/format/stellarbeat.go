@@ -35,6 +35,7 @@ func (s *source) readStellarbeat() (*Document, *Error) {
 		}
 	}
 	r.End()
+	r.doc.unplaced = len(r.doc.Nodes) > 0 && !r.doc.HasSets()
 	return r.finish(Stellarbeat)
 }
 

@@ -1,10 +1,13 @@
 package load
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
+	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/stellar/corecfg"
 	"github.com/quorate/quorate/internal/stellar/progress"
 	"github.com/quorate/quorate/quorum"
@@ -74,11 +77,45 @@ func (s *Situation) likelySelf(v int) string {
 	return fmt.Sprintf(" (is it %q?)", s.Network.Label(others[0]))
 }
 
-func (s *Situation) networkWarnings() []string {
+func (s *Situation) networkWarnings() (warnings []string) {
 	if doc, why := Foreign(s.Documents); doc != nil {
-		return []string{doc.Name + ": " + why + ", so it may be for another network"}
+		warnings = append(warnings, doc.Name+": "+why+", so it may be for another network")
 	}
-	return nil
+	return slices.Concat(warnings,
+		s.newGroups("org", func(n *quorum.Node) string { return n.OrganizationID }),
+		s.newGroups("country", func(n *quorum.Node) string { return cmp.Or(n.Country, n.CountryCode) }),
+		s.newGroups("isp", func(n *quorum.Node) string { return n.ISP }))
+}
+
+// newGroups names the groups that an overlay moves nodes to and no other node is in. A slip of the pen would pass for a gain.
+func (s *Situation) newGroups(attribute string, value func(*quorum.Node) string) (warnings []string) {
+	if !slices.ContainsFunc(s.Documents, func(d *format.Document) bool { return d.Kind() == format.KindNames }) {
+		return nil
+	}
+	by, _ := s.Network.GroupBy(attribute) // a built-in attribute cannot fail
+	earlier, known := map[string]string{}, map[string]bool{}
+	for _, doc := range s.Documents {
+		var moved quorum.NodeSet
+		for _, n := range doc.Nodes {
+			was, is := earlier[n.ID], value(&n)
+			if v, ok := s.Network.Index(n.ID); ok && doc.Kind() == format.KindNames && was != "" && is != "" && is != was {
+				moved.Add(v)
+			}
+			known[was] = true
+			earlier[n.ID] = cmp.Or(is, was)
+		}
+		var names []string
+		for _, i := range by.Touched(moved) {
+			if g := by.Group(i); quorum.NewNodeSet(g.Nodes...).SubsetOf(moved) && !known[g.ID] {
+				names = append(names, strconv.Quote(g.ID))
+			}
+		}
+		if names != nil {
+			warnings = append(warnings, fmt.Sprintf("%s: no other node has the %s %s, so it counts as a new one",
+				doc.Name, prose.Noun(by), prose.List(names, 4)))
+		}
+	}
+	return warnings
 }
 
 // Foreign returns a node's own file that seems not to belong to the network of
