@@ -18,7 +18,10 @@ type Diff struct {
 	Stopped, Started quorum.NodeSet
 	Before, After    Standing
 	Rollout          Rollout
+	WayOut           *WayOut   // nil unless the network is halted now, and the change ends that
 	Findings         []Finding // the errors, which are why it should not go ahead, and then warnings
+
+	absence rollout.Absence
 }
 
 // Align gives two networks the same nodes, and so the same node numbers, as
@@ -47,17 +50,19 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts Options) (
 	return &Diff{
 		Diligence: Diligence(tally), Changes: each(c.Changes, publishChange), Moved: c.Moved, Stopped: c.Stopped, Started: c.Started,
 		Before: *publishStanding(&c.Before), After: *publishStanding(&c.After), Findings: publish(opts.Documents, c.Findings),
-		Rollout: Rollout{*publishStanding(&r.Standing), r.Switched, r.Order, r.NoOrder},
+		Rollout: Rollout{*publishStanding(&r.Standing), r.Switched, r.Order, r.NoOrder}, WayOut: (*WayOut)(c.WayOut), absence: c.Absence,
 	}, nil
 }
 
 // A Floor is how low margins may go on the way through a change: the lesser of their values
 // at its two ends or, for a kind of margin that the options give a least value, that value.
+// The running nodes must keep their quorum, and the absent ones must not split the network
+// by returning. The way out of a halt is held to no margin but those that the options give.
 type Floor struct{ floor rollout.Floor }
 
 // Floor returns the floor of a change that was compared under opts.
 func (d *Diff) Floor(opts Options) *Floor {
-	return &Floor{*rollout.NewFloor(d.Before.internal(), d.After.internal(), opts.internal())}
+	return &Floor{*rollout.NewFloor(d.Before.internal(), d.After.internal(), d.absence, opts.internal())}
 }
 
 // Kept reports whether a standing, such as a rollout's, intersects and is proved to be

@@ -49,7 +49,8 @@ type Rule struct {
 // Rules lists every rule.
 func Rules() (rules []Rule) {
 	for _, r := range rule.All() {
-		rules = append(rules, Rule{r.Name, Severity(r.Severity), r.Doc, r.Verdict, r.In&rule.Lint != 0, r.In&rule.Audit != 0, r.In&rule.Diff != 0})
+		rules = append(rules, Rule{r.Name, Severity(r.Severity), r.Doc, r.Verdict, r.In&rule.Lint != 0, r.In&rule.Audit != 0,
+			r.In&rule.Diff != 0})
 	}
 	return rules
 }

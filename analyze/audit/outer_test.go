@@ -54,7 +54,8 @@ func TestContainersChangeOnlyTheLines(t *testing.T) {
 		}
 		edited++
 		want, diff := w.wrap(string(must(mended[0].Apply([]byte(config))))), mended[1].Diff()
-		if got, err := mended[1].Apply([]byte(file)); !bytes.Equal(got, []byte(want)) || !patches(t, file, mended[1], want) || strings.Contains(diff, "hunter2") {
+		if got, err := mended[1].Apply([]byte(file)); !bytes.Equal(got, []byte(want)) || !patches(t, file, mended[1], want) ||
+			strings.Contains(diff, "hunter2") {
 			t.Fatalf("seed %d: %v\n%s\n%s", seed, err, got, diff)
 		}
 	}

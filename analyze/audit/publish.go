@@ -30,7 +30,8 @@ func publishStanding(s *measure.Standing) *Standing {
 		return nil
 	}
 	return &Standing{
-		s.Intersection, s.Replay, each(s.Margins, publishMargin), each(s.Own, publishMargin), publishOutage(s.Present), publishStanding(s.Returned),
+		s.Intersection, s.Replay, each(s.Margins, publishMargin), each(s.Own, publishMargin), publishOutage(s.Present),
+		publishStanding(s.Returned),
 	}
 }
 
@@ -39,7 +40,8 @@ func (s *Standing) internal() *measure.Standing {
 		return nil
 	}
 	out := &measure.Standing{
-		Intersection: s.Intersection, Margins: each(s.Margins, Margin.internal), Own: each(s.Own, Margin.internal), Returned: s.Returned.internal(),
+		Intersection: s.Intersection, Margins: each(s.Margins, Margin.internal), Own: each(s.Own, Margin.internal),
+		Returned: s.Returned.internal(),
 	}
 	if o := s.Present; o != nil {
 		out.Present = &measure.Outage{Down: o.Down, Felt: o.Felt, Margins: each(o.Margins, Margin.internal), Own: each(o.Own, Margin.internal)}
@@ -55,7 +57,8 @@ func publishOutage(o *measure.Outage) *Outage {
 }
 
 func publishChange(c measure.Change) Change {
-	return Change{c.Nodes, c.Before, c.After, c.Trusted, c.Dropped, each(c.Thresholds, func(t measure.Threshold) Threshold { return Threshold(t) })}
+	return Change{c.Nodes, c.Before, c.After, c.Trusted, c.Dropped,
+		each(c.Thresholds, func(t measure.Threshold) Threshold { return Threshold(t) })}
 }
 
 func publishRepair(r *repair.Repair) *Repair {

@@ -18,7 +18,8 @@ func (w *view) findFork(ctx context.Context, isExplained bool) (found bool, err 
 	other, ledger := w.forkedFrom()
 	switch apart := w.outOfOrderWith(); {
 	case other != nil:
-		w.conclude(Disagreeing, Network, "It is a fork: %s and %s have closed different ledgers with the number %d.", w.name(), other.name(), ledger)
+		w.conclude(Disagreeing, Network, "It is a fork: %s and %s have closed different ledgers with the number %d.", w.name(), other.name(),
+			ledger)
 		w.note("The hash of that ledger starts with %.8s here, and with %.8s there.", w.ledgers.Hashes[ledger], other.ledgers.Hashes[ledger])
 		w.note(actOnNeither)
 	case apart != nil:
@@ -33,7 +34,8 @@ func (w *view) findFork(ctx context.Context, isExplained bool) (found bool, err 
 		if found, err := w.checkSets(ctx, isExplained); found || err != nil || w.ledgers.Foreign == 0 {
 			return found, err
 		}
-		w.conclude(Disagreeing, Unclear, "It may be either: peers of %s keep voting for transactions that do not build on its last ledger.", w.name())
+		w.conclude(Disagreeing, Unclear, "It may be either: peers of %s keep voting for transactions that do not build on its last ledger.",
+			w.name())
 		w.note("Its log has \"can't prepare txSet\" for ledger %d, and for an earlier one.", w.ledgers.Foreign)
 		w.note(mayBeFork)
 	}
@@ -107,7 +109,8 @@ func (w *view) checkSets(ctx context.Context, isExplained bool) (split bool, err
 		return false, err
 	}
 	if isExplained {
-		w.note("Besides, two quorums share no node, so the network can fork. One is %s. The other is %s.", w.list(r.Quorums[0]), w.list(r.Quorums[1]))
+		w.note("Besides, two quorums share no node, so the network can fork. One is %s. The other is %s.", w.list(r.Quorums[0]),
+			w.list(r.Quorums[1]))
 		return false, nil
 	}
 	state := "is deciding, but"

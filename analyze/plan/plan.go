@@ -2,6 +2,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +33,8 @@ type Plan struct {
 	Exhaustive bool
 	// Obstacle says why the search was not begun, if it was not.
 	Obstacle string
+	// Findings are what to know beside the steps, such as a margin that ends lower, or when a halt ends.
+	Findings []audit.Finding
 }
 
 // A Step is one state of the plan, to be reached by every node before the next begins.
@@ -40,7 +43,7 @@ type Step struct {
 	*audit.Diff
 	// First are the nodes that must be validating before anyone takes the step.
 	First quorum.NodeSet
-	// Last are the nodes that must go on validating until everyone has taken it.
+	// Last are the running nodes that must go on validating until everyone has taken it.
 	Last quorum.NodeSet
 
 	// Network is the state. Config is its text, where the change is one of a config.
@@ -71,6 +74,9 @@ func Find(ctx context.Context, change *load.Change, opts audit.Options) (*Plan, 
 	if p.Unfinished = direct.Unfinished; p.Unfinished != nil {
 		return p, nil
 	}
+	p.note(direct, func(f audit.Finding) bool {
+		return rule.Among(f.Rule, rule.MarginShrinks, rule.DeadValidator, rule.Stranded, rule.SelfUnnamed) || isRefusal(f)
+	})
 	if p.Obstacle = obstacle(direct, floor); p.Obstacle != "" {
 		p.Exhaustive = true
 		return p, nil
@@ -86,7 +92,13 @@ func Find(ctx context.Context, change *load.Change, opts audit.Options) (*Plan, 
 		if p.Steps = append(p.Steps, step); err == nil {
 			p.Halts, p.Forks, p.Skipped = p.Halts+step.Halts, p.Forks+step.Forks, p.Skipped+step.Skipped
 			p.Unconfirmed, p.Unfinished = p.Unconfirmed+step.Unconfirmed, append(p.Unfinished, step.Unfinished...)
+			p.note(step.Diff, func(f audit.Finding) bool {
+				return rule.Among(f.Rule, rule.MarginDips, rule.WayOut) && f.Severity != audit.Error
+			})
 		}
+	}
+	if route == nil {
+		p.note(direct, func(f audit.Finding) bool { return rule.Among(f.Rule, rule.RolloutNoQuorum) })
 	}
 	if ctx.Err() != nil {
 		p.Steps, p.Exhaustive, p.Unfinished, err = nil, false, []string{"the plan"}, nil
@@ -94,9 +106,23 @@ func Find(ctx context.Context, change *load.Change, opts audit.Options) (*Plan, 
 	return p, err
 }
 
-// Outcome is a pass if there is a plan, and all that it rests on is settled.
+// note keeps some findings of a comparison.
+func (p *Plan) note(d *audit.Diff, keep func(audit.Finding) bool) {
+	for _, f := range d.Findings {
+		if keep(f) {
+			p.Findings = append(p.Findings, f)
+		}
+	}
+}
+
+func isRefusal(f audit.Finding) bool { return f.Severity == audit.Error && rule.Among(f.Rule, rule.ConfigRefused) }
+
+// Outcome is a pass if there is a plan, and all that it rests on is settled. It is a failure
+// if stellar-core would refuse the new config, though the steps to it are still given.
 func (p *Plan) Outcome() audit.Outcome {
 	switch {
+	case slices.ContainsFunc(p.Findings, isRefusal):
+		return audit.Fail
 	case !p.Settled():
 		return audit.Undecided
 	case p.Steps == nil:
@@ -109,6 +135,11 @@ func (p *Plan) Outcome() audit.Outcome {
 // them. Taken for offline, they would hide the forks that they can take part in.
 func withNewcomers(before, after *quorum.Network) (_, _ *quorum.Network, newcomers quorum.NodeSet, err error) {
 	was, is := before.Nodes(), after.Nodes()
+	// A plan starts from the latest report of who is down.
+	for v := range was {
+		is[v].Status = cmp.Or(is[v].Status, was[v].Status)
+		was[v].Status = is[v].Status
+	}
 	unknown := func(n *quorum.Node) bool { return n.QuorumSet == nil && n.Role != quorum.Watcher }
 	absent := before.Select(unknown).Intersect(after.Select(unknown))
 	for _, class := range after.BySet(before.Select((*quorum.Node).Votes).Intersect(after.Select((*quorum.Node).Votes))) {
@@ -129,22 +160,27 @@ func withNewcomers(before, after *quorum.Network) (_, _ *quorum.Network, newcome
 func obstacle(d *audit.Diff, floor *audit.Floor) string {
 	for i, end := range []*audit.Standing{&d.Before, &d.After} {
 		when := []string{"before", "after"}[i] + " the change"
-		switch {
+		switch best := cmp.Or(end.Returned, end); {
 		case end.Verdict == analyze.Split:
 			return "the network is split " + when
-		case end.Verdict == analyze.NoQuorum:
+		case best.Verdict == analyze.Split:
+			return "the network is split " + when + " if the absent nodes return"
+		case best.Verdict == analyze.NoQuorum:
 			return "there is no quorum " + when
-		case !floor.Kept(end):
-			return "a margin is below its floor " + when
 		}
 	}
+	final := append([]*rule.Rule{rule.OtherNetwork, rule.NoQuorum, rule.HaltedNow, rule.SelfNoQuorum, rule.SelfSplit}, rule.Reported...)
 	for _, f := range d.Findings {
-		isAlarm := f.Severity == audit.Error && rule.Among(f.Rule, rule.Reported...)
-		if isAlarm || rule.Among(f.Rule, rule.OtherNetwork, rule.SelfNoQuorum, rule.SelfSplit) {
+		if f.Severity == audit.Error && rule.Among(f.Rule, final...) {
 			return f.Message
 		}
 	}
-	if len(d.Changes) == 0 && d.Stopped.Union(d.Started).Empty() && !floor.Kept(&d.Rollout.Standing) {
+	switch {
+	case !floor.Kept(&d.Before):
+		return "a margin is below its floor before the change"
+	case !floor.Kept(&d.After):
+		return "a margin is below its floor after the change"
+	case len(d.Changes) == 0 && d.Stopped.Union(d.Started).Empty() && !floor.Kept(&d.Rollout.Standing):
 		return "a margin dips while nodes move, and a plan divides only changes of quorum sets; compare one move at a time"
 	}
 	return ""
@@ -168,6 +204,8 @@ func (s *search) confirm(from, to *state, opts audit.Options) (step Step, err er
 	for _, c := range step.Changes {
 		step.First, step.Last = step.First.Union(c.Trusted), step.Last.Union(c.Dropped)
 	}
+	absent := to.net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
+	step.Last = step.Last.Minus(absent).Minus(opts.Down)
 	return step, nil
 }
 

@@ -92,7 +92,7 @@ var (
 	SelfNoQuorum    = add("self-no-quorum", Error, Audit|Diff, "Your node is in no quorum, at all or now.")
 	RolloutSplit    = verdict("rollout-split", Diff, "A mixture of old and new configs is split, or the old network is.")
 	RolloutNoQuorum = verdict("rollout-no-quorum", Diff,
-		"A mixture of old and new configs has no quorum, or the old network has none.")
+		"A mixture of old and new configs has no quorum, at all or now, or the old network has none.")
 	ReportedSplit        = verdict("reported-split", Audit|Diff, "A node's own checker reports two quorums that share no node.")
 	ReportedDisagreement = add("reported-disagreement", Error, Audit|Diff,
 		"A node reports that peers accepted another value than it did.")
@@ -107,12 +107,14 @@ var (
 		"A node could not check a ledger's value, so it does not vote.")
 	ReportedLate     = add("reported-late", Note, Audit|Diff, "A node reports that peers are behind it.")
 	ReportedCritical = add("reported-critical", Note, Audit|Diff, "A node's own checker reports critical groups.")
-	HaltedNow        = add("halted-now", Error, Audit, "No quorum is left among the nodes that are validating.")
+	HaltedNow        = add("halted-now", Error, Audit|Diff, "No quorum is left among the nodes that are validating.")
 	MinBlocking      = add("min-blocking", Error, Audit|Diff, "Fewer than `--min-blocking` can halt the network or your node.")
 	MinSplitting     = add("min-splitting", Error, Audit|Diff, "Fewer than `--min-splitting` can fork the network or your node.")
 	MarginShrinks    = add("margin-shrinks", Error, Diff, "A margin of the network or of your node is lower after the change.")
-	MarginDips       = add("margin-dips", Error, Diff, "A margin is lower in some mixture than before and after the change.")
-	SelfUnnamed      = add("self-unnamed", Warning, Audit|Diff,
+	MarginDips       = add("margin-dips", Error, Diff,
+		"A margin is lower in some mixture than at both ends. It is a warning in a halt, or if absent nodes must return for it.")
+	WayOut      = add("way-out", Note, Diff, "The network is halted now, and the change gives it a quorum once enough nodes have switched.")
+	SelfUnnamed = add("self-unnamed", Warning, Audit|Diff,
 		"A validator's config was added to a snapshot as a new node, for want of `--self`.")
 	ConfigRefused = add("config-refused", Error, Diff,
 		"stellar-core would not start with the new config. It is a warning if the old one had the same faults.")

@@ -76,10 +76,11 @@ func TestLedgersFromLog(t *testing.T) {
 			logged(1, held) + logged(1, tooNew) + logged(1, "Catchup failed") + logged(1, skipping) + logged(2, skipping),
 			ledgers{Decided: 9, Status: []string{skipping, tooNew, "Catchup failed", held}},
 		},
-		"stopped":        {logged(1, "got signal 15, shutting down"), ledgers{Status: []string{"got signal 15, shutting down"}}},
-		"earlier run":    {closes(1, 8) + behind + started(3, "aaaaaa"), ledgers{}},
-		"new chain":      {closes(1, 8) + started(2, "aaaaaa") + consensus(3, 2), ledgers{Decided: 2, Hashes: hashes{1: "000001"}}},
-		"refused":        {logged(1, "Config from kea.cfg") + failed, ledgers{Refusal: &quorum.Refusal{Error: "SCP unsafe", Source: "in", Line: 2}}},
+		"stopped":     {logged(1, "got signal 15, shutting down"), ledgers{Status: []string{"got signal 15, shutting down"}}},
+		"earlier run": {closes(1, 8) + behind + started(3, "aaaaaa"), ledgers{}},
+		"new chain":   {closes(1, 8) + started(2, "aaaaaa") + consensus(3, 2), ledgers{Decided: 2, Hashes: hashes{1: "000001"}}},
+		"refused": {logged(1, "Config from kea.cfg") + failed,
+			ledgers{Refusal: &quorum.Refusal{Error: "SCP unsafe", Source: "in", Line: 2}}},
 		"mended":         {failed + started(2, "aaaaaa"), ledgers{}},
 		"second process": {failed + counts(2, "aaaaaa", 0), ledgers{Decided: 77}},
 		"no number":      {started(1, "aaaaaa") + logged(2, "Closed ledger: [seq=99999999999999999999, hash=abcdef]"), ledgers{}},
@@ -111,7 +112,8 @@ func TestLogTextHidesSecrets(t *testing.T) {
 	seed := "S" + strings.Repeat("AB2", 18) + "C"
 	for _, text := range []string{"bad seed " + seed, strings.Repeat("x ", 90) + seed, "PassWord=hush", "https://me:hush@a.example/"} {
 		got := readReport(t, logged(1, "Catchup failed: "+text)+logged(1, "Got an exception: \x07"+text)).own().Report.Ledgers
-		if all := got.Refusal.Error + got.Status[0]; strings.Contains(all, "AB2AB2") || strings.Contains(all, "hush") || strings.Contains(all, "\x07") {
+		if all := got.Refusal.Error + got.Status[0]; strings.Contains(all, "AB2AB2") || strings.Contains(all, "hush") ||
+			strings.Contains(all, "\x07") {
 			t.Errorf("%q", all)
 		}
 	}

@@ -70,6 +70,10 @@ func (c *Change) assume(how *quorum.Unknown) error {
 		if s == c.After && after.models(false) != nil {
 			slices.Reverse(sources)
 		}
+		// Each config of a watcher has the top tier that it would have by itself.
+		if before.models(false) == nil && after.models(false) == nil && s.models(true) != nil {
+			sources = []*Situation{new(*s)}
+		}
 		if how != nil && *how == quorum.Mirror && s.Own() == nil && (before.Own() != nil || after.Own() != nil) {
 			how = new(quorum.Offline) // only the other side has a set to copy
 		}

@@ -278,10 +278,12 @@ func (m *matcher) guess(a, b *identity, fit int) string {
 func (m *matcher) isOutdone(node *identity, i int) bool {
 	hasKeys := func(doc *format.Document) bool {
 		set := ownSet(doc)
-		return set != nil && !slices.ContainsFunc(slices.Collect(set.Members()), func(id string) bool { return id != doc.Self && !keytext.IsKey(id) })
+		return set != nil && !slices.ContainsFunc(slices.Collect(set.Members()),
+			func(id string) bool { return id != doc.Self && !keytext.IsKey(id) })
 	}
 	doc := m.docs[i]
-	return isReport(doc) && ownSet(doc) != nil && !hasKeys(doc) && m.has(node, func(d *format.Document) bool { return isReport(d) && hasKeys(d) })
+	return isReport(doc) && ownSet(doc) != nil && !hasKeys(doc) &&
+		m.has(node, func(d *format.Document) bool { return isReport(d) && hasKeys(d) })
 }
 
 // withoutPeers keeps of a node's output what it says of the node itself.

@@ -45,8 +45,7 @@ func (s *Situation) models(watchers bool) (models []model) {
 }
 
 // assume gives the unknown nodes a quorum set. Peers copy the validators of the
-// first of sources that has any. A tier is made from the watchers of them all, so
-// that it is the same on both sides of a change.
+// first of sources that has any. A tier is made from the watchers of them all.
 func (s *Situation) assume(how *quorum.Unknown, sources ...*Situation) error {
 	var validators, watchers []model
 	for _, source := range sources {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/internal/finding"
 	"github.com/quorate/quorate/analyze/internal/lint"
 	"github.com/quorate/quorate/analyze/internal/measure"
@@ -21,10 +20,11 @@ type Change struct {
 	network  // after the change
 	Findings []finding.Finding
 
+	stages
 	Changes                 []measure.Change
 	Moved, Stopped, Started quorum.NodeSet
-	Before, After           measure.Standing
-	Rollout                 rollout.Rollout
+	Absence                 rollout.Absence
+	WayOut                  *rollout.WayOut
 
 	old        network
 	transition *rollout.Transition
@@ -33,8 +33,8 @@ type Change struct {
 // changeChecks lists the checks of a change. Findings of equal severity come in this order.
 func changeChecks() []func(*Change) []finding.Finding {
 	return []func(*Change) []finding.Finding{
-		(*Change).otherNetwork, (*Change).verdict, (*Change).unsafeRollout, (*Change).reports, (*Change).earlierReports,
-		(*Change).refusedStarts,
+		(*Change).otherNetwork, (*Change).verdict, (*Change).unsafeRollout, (*Change).haltsNow, (*Change).ownHaltsMidway,
+		(*Change).reports, (*Change).earlierReports, (*Change).refusedStarts, (*Change).otherTier, (*Change).wayOut,
 		(*Change).belowFloors, (*Change).fallingMargins, (*Change).unnamed, (*Change).refused, (*Change).trustedWatchers,
 		(*Change).standalone, (*Change).newlyDead, (*Change).newlyStranded,
 	}
@@ -58,17 +58,72 @@ func Compare(ctx context.Context, before, after *quorum.Network, opts measure.Op
 	c := &Change{network: network{is}, old: network{was}, transition: t}
 	c.Changes, c.Moved = measure.SetChanges(stated(before), stated(after)), moved(wasBy[1], isBy[1], before.Len())
 	c.Stopped, c.Started = after.Watchers().Intersect(t.Changing), before.Watchers().Intersect(t.Changing)
-	measure.Together(func() { c.Before = was.Decide() }, func() { c.After = is.Decide() })
-	ends := []func(){func() { was.Measure(&c.Before, wasBy) }, func() { is.Measure(&c.After, isBy) }}
-	if t.Changing.Empty() && len(c.Changes) == 0 && !t.Regroups(isBy) {
-		measure.Together(ends...)
-		c.Rollout.Standing = c.After
-	} else {
-		measure.Together(append(ends, func() { c.Rollout = t.Rollout(c.Before.Intersection, c.After.Intersection, isBy) })...)
+	_, down := c.reportedDown()
+	c.Absence = t.Absence(down)
+	old, best := c.oldAsReported(), c.Absence.Best
+	var back stages
+	measure.Together(func() { c.stages = c.measure(old, opts.Down, wasBy, isBy) }, func() {
+		if !best.Equal(opts.Down) || !best.Equal(old.Opts.Down) {
+			back = c.measure(was.While(best), best, wasBy, isBy)
+		}
+	})
+	if back.After.Margins != nil {
+		c.Before.Returned, c.Rollout.Returned, c.After.Returned = &back.Before, &back.Rollout.Standing, &back.After
+	}
+	if c.measurePresent(); c.Absence.WayOut {
+		c.WayOut = t.While(c.Absence.Now).WayOut()
 	}
 	c.Findings = runAll(c, changeChecks())
 	finding.Sort(c.Findings)
 	return c, nil
+}
+
+// stages are the two ends of a change, and the worst of what lies between.
+type stages struct {
+	Before, After measure.Standing
+	Rollout       rollout.Rollout
+}
+
+// measure decides each stage. The mixtures and the new state have these nodes down.
+func (c *Change) measure(was *measure.Inquiry, down quorum.NodeSet, wasBy, isBy []*quorum.Grouping) (s stages) {
+	is, t := c.While(down), c.transition.While(down)
+	measure.Together(func() { s.Before = was.Decide() }, func() { s.After = is.Decide() })
+	ends := []func(){func() { was.Measure(&s.Before, wasBy) }, func() { is.Measure(&s.After, isBy) }}
+	switch {
+	case c.onlyTierChanges():
+		measure.Together(ends...)
+		s.Rollout.Standing = rollout.Worse(&s.Before, &s.After)
+	case c.mixes() || t.Regroups(isBy):
+		measure.Together(append(ends, func() { s.Rollout = t.Rollout(s.Before.Intersection, s.After.Intersection, isBy) })...)
+	default:
+		measure.Together(ends...)
+		s.Rollout.Standing = s.After
+	}
+	return s
+}
+
+func (c *Change) mixes() bool { return !c.transition.Changing.Empty() || len(c.Changes) > 0 }
+
+// onlyTierChanges reports two configs of a watcher, each with the top tier that it is taken to
+// follow. Nobody deploys those tiers, so they do not mix, and the watcher is at one end or the other.
+func (c *Change) onlyTierChanges() bool {
+	isTier := func(n *quorum.Node) bool { return n.Assumed == quorum.Tier }
+	changing := c.transition.Changing
+	return !changing.Empty() && changing.SubsetOf(c.Net.Select(isTier).Union(c.old.Net.Select(isTier))) &&
+		changing.Intersect(c.voters().Union(c.old.voters())).Empty()
+}
+
+// otherTier reports a watcher that comes to need none of the validators that it followed.
+func (c *Change) otherTier() []finding.Finding {
+	if !c.onlyTierChanges() || c.Self < 0 {
+		return nil
+	}
+	strangers := c.transition.Added().Union(quorum.NewNodeSet(c.Self))
+	if set := c.Net.Node(c.Self).QuorumSet; c.Net.MetEntries(set, strangers) < set.Threshold {
+		return nil
+	}
+	message := "after the change, " + c.Net.Label(c.Self) + " needs none of the validators that it followed, so it can fork from them"
+	return finding.New(rule.SelfSplit, message, "give a snapshot too, to show whether they are one network").List()
 }
 
 // stated leaves out the sets that are only assumed.
@@ -101,7 +156,7 @@ func (c *Change) newlyDead() []finding.Finding {
 	for _, change := range c.Changes {
 		trusted = trusted.Union(change.Trusted)
 	}
-	lost := trusted.Intersect(c.notValidating().Union(c.absent())).Minus(c.selves())
+	lost := trusted.Intersect(c.NotValidating().Union(c.absent())).Minus(c.selves())
 	if lost.Empty() {
 		return nil
 	}
@@ -138,46 +193,16 @@ func (c *Change) refused() []finding.Finding {
 
 // newlyStranded names the bystanders that stay, but can no longer decide.
 func (c *Change) newlyStranded() []finding.Finding {
-	left := c.Running(false)
-	nodes := c.old.Running(false).Minus(left).Intersect(c.Net.Select(measure.IsKnown)).Minus(c.Net.Watchers())
-	nodes.Remove(c.Self)
-	if nodes.Empty() || left.Empty() {
+	var nodes quorum.NodeSet
+	for _, down := range []quorum.NodeSet{c.Opts.Down, c.Absence.Now} {
+		if left := c.While(down).Running(false); !left.Empty() {
+			nodes = nodes.Union(c.old.While(down).Running(false).Minus(left))
+		}
+	}
+	nodes = nodes.Intersect(c.voters())
+	if nodes.Remove(c.Self); nodes.Empty() {
 		return nil
 	}
 	message := "the change leaves " + prose.Count(nodes.Len(), "node") + " without a quorum: " + prose.Brief(c.Net, nodes, 4)
 	return finding.New(rule.Stranded, message, "have their operators change their quorum sets first").List()
-}
-
-func (c *Change) verdict() []finding.Finding {
-	switch {
-	case c.After.Verdict == analyze.Split:
-		const fix = "do not deploy it; 'quorate audit' suggests a repair"
-		return finding.New(rule.Split, "after the change, two quorums share no honest node", fix).List()
-	case c.After.Verdict == analyze.NoQuorum:
-		const fix = "do not deploy it; 'quorate audit' says what is missing"
-		return finding.New(rule.NoQuorum, "after the change, there is no quorum", fix).List()
-	case c.unsafeRollout() != nil:
-		return nil
-	}
-	return append(c.noOwnQuorum("cannot reach consensus after the change"), c.ownSplit(&c.After, "after the change, ")...)
-}
-
-func (c *Change) unsafeRollout() []finding.Finding {
-	const atOnce = "switch all the nodes at once"
-	fix := smallerSteps
-	if len(c.Rollout.Order) > 0 {
-		fix = "switch in the order shown"
-	}
-	switch {
-	case c.After.Verdict == analyze.Split || c.After.Verdict == analyze.NoQuorum:
-	case c.Before.Verdict == analyze.Split:
-		return finding.New(rule.RolloutSplit, "the network is split before the change, and can fork until enough of it is made", atOnce).List()
-	case c.Rollout.Verdict == analyze.Split:
-		return finding.New(rule.RolloutSplit, "a mixture of old and new configs is split", fix).List()
-	case c.Before.Verdict == analyze.NoQuorum:
-		return finding.New(rule.RolloutNoQuorum, "there is no quorum before the change, nor until enough of it is made", atOnce).List()
-	case c.Rollout.Verdict == analyze.NoQuorum:
-		return finding.New(rule.RolloutNoQuorum, "a mixture of old and new configs has no quorum", fix).List()
-	}
-	return nil
 }

@@ -15,7 +15,12 @@ const smallerSteps = "make the change in smaller steps, which 'quorate plan' sea
 
 // intersects reports whether quorums intersect at every stage, so that margins matter.
 func (c *Change) intersects() bool {
-	return c.Before.Verdict == analyze.Intersects && c.After.Verdict == analyze.Intersects && c.Rollout.Verdict == analyze.Intersects
+	for _, s := range []*measure.Standing{c.Before.AtBest(), c.Rollout.AtBest(), c.After.AtBest(), &c.After} {
+		if s.Verdict != analyze.Intersects {
+			return false
+		}
+	}
+	return !c.haltsMidway()
 }
 
 func (c *Change) belowFloors() []finding.Finding {
@@ -24,7 +29,8 @@ func (c *Change) belowFloors() []finding.Finding {
 	}
 	found := c.floors(&c.After, "after the change, ")
 	for _, f := range c.floors(&c.Rollout.Standing, "during the rollout, ") {
-		if !slices.ContainsFunc(found, func(known finding.Finding) bool { return known.Rule == f.Rule }) {
+		haltedAlready := f.Rule == rule.MinBlocking && c.Rollout.Verdict == analyze.NoQuorum
+		if !haltedAlready && !slices.ContainsFunc(found, func(known finding.Finding) bool { return known.Rule == f.Rule }) {
 			found = append(found, f)
 		}
 	}
@@ -55,10 +61,17 @@ func (c *Change) fallingMargins() (found []finding.Finding) {
 // falls reports the first margin that ends lower, and the first that is lower on
 // the way than at both ends. One of each is enough: a fall by node is, as a rule,
 // one by organisation too. Neither hides the other, so each can be ignored alone.
+//
+// A node that is down can come back and lie, so the ends' fork margins are taken with the
+// absent nodes back. A dip that needs their return is a warning, and so is any dip in a halt.
 func (c *Change) falls(dipFix string, refs []measure.MarginRef) []finding.Finding {
-	var shrinks, dips []finding.Finding
+	var shrinks, dips, laterDips []finding.Finding
 	for _, ref := range refs {
-		before, during, after := ref.Margins(&c.Before), ref.Margins(&c.Rollout.Standing), ref.Margins(&c.After)
+		from, to, atWorst := &c.Before, &c.After, &c.Rollout.Standing
+		if ref.Kind != measure.Halt {
+			from, to, atWorst = from.AtBest(), to.AtBest(), atWorst.AtBest()
+		}
+		before, during, after := ref.Margins(from), ref.Margins(&c.Rollout.Standing), ref.Margins(to)
 		for i := range min(len(before), len(after)) {
 			was, is := ref.Of(before[i]), ref.Of(after[i])
 			fall := func(when string, to measure.Witness) string {
@@ -75,11 +88,20 @@ func (c *Change) falls(dipFix string, refs []measure.MarginRef) []finding.Findin
 			if dips != nil || i >= len(during) {
 				continue
 			}
-			least := ref.Of(during[i])
-			if measure.Smaller(least, was) && (!measure.Smaller(is, was) || measure.Below(least, is.Size)) {
+			isDip := func(w measure.Witness) bool {
+				return measure.Smaller(w, was) && (!measure.Smaller(is, was) || measure.Below(w, is.Size))
+			}
+			if least := ref.Of(during[i]); isDip(least) && !c.Absence.WayOut {
 				dips = finding.New(rule.MarginDips, fall("during the rollout", least)+c.culprits(ref, least), dipFix).List()
+			} else if least := ref.Of(ref.Margins(atWorst)[i]); isDip(least) && laterDips == nil {
+				message := fall("if the absent nodes return during the rollout", least) + c.culprits(ref, least)
+				const fix = "ask their operators to stay away until it is finished, or to come back on the new set"
+				laterDips = finding.New(rule.MarginDips, message, fix).As(rule.Warning).List()
 			}
 		}
+	}
+	if dips == nil {
+		dips = laterDips
 	}
 	return append(shrinks, dips...)
 }

@@ -15,10 +15,6 @@ import (
 	"github.com/quorate/quorate/quorum/format"
 )
 
-func (n network) notValidating() quorum.NodeSet {
-	return n.Net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
-}
-
 // listsNetwork reports whether the input claims to list the network, so that a
 // key that it lacks means something.
 func (n network) listsNetwork() bool {
@@ -35,23 +31,26 @@ func (n network) absent() quorum.NodeSet {
 	return n.Net.Select(func(n *quorum.Node) bool { return !measure.IsKnown(n) && n.Status == quorum.Unreported })
 }
 
-// findOutage returns nil unless nodes that count are reported down.
-func (n network) findOutage() *measure.Outage {
-	down, needed := n.notValidating().Minus(n.presumedUp()), n.Core
+// felt returns those of some nodes that the core or the own node could have used.
+func (n network) felt(down quorum.NodeSet) quorum.NodeSet {
+	needed := n.Core
 	if n.Self >= 0 {
 		needed = needed.Union(n.Net.Trusted(quorum.NewNodeSet(n.Self)))
 	}
-	felt := down.Intersect(needed).Intersect(n.Running(false))
+	return down.Intersect(needed).Intersect(n.Running(false))
+}
+
+// findOutage returns nil unless nodes that count are reported down.
+func (n network) findOutage() *measure.Outage {
+	down := n.NotValidating().Minus(n.presumedUp())
+	felt := n.felt(down)
 	if felt.Empty() {
 		return nil
 	}
 	now := n.WithDown(down)
-	var s measure.Standing
-	byNode, _ := n.Net.GroupBy("node")
-	now.EachMargin(&s, []*quorum.Grouping{byNode, n.Net.Organizations()}, func(m *measure.Margin, own bool) {
-		m.Blocking = now.Blocking(m.By, own)
-	})
-	return &measure.Outage{Down: now.Opts.Down, Felt: felt, Unheard: n.unheard().Intersect(felt), Margins: s.Margins, Own: s.Own}
+	o := now.Outage(felt, now.Blocking)
+	o.Unheard = n.unheard().Intersect(felt)
+	return o
 }
 
 // haltedNow leaves out what one node does not hear, which is its own alarm and not the network's state.
@@ -81,7 +80,7 @@ type deadKeys struct {
 func (n network) deadKeys() (d deadKeys) {
 	selves := n.selves()
 	d.unheard = n.unheard().Minus(selves)
-	d.all = n.notValidating().Minus(n.presumedUp()).Union(n.absent().Minus(selves)).Minus(d.unheard)
+	d.all = n.NotValidating().Minus(n.presumedUp()).Union(n.absent().Minus(selves)).Minus(d.unheard)
 	d.core = n.Core.Minus(selves).Minus(d.all).Intersect(n.Net.Select(measure.IsKnown))
 	d.inCore = n.Net.ListedBy(d.core).Intersect(d.all)
 	if n.Self >= 0 && n.otherNetwork() == nil {

@@ -44,7 +44,7 @@ func (n network) findHistory() *History {
 		n.RecordOutcome("the history margin", r.Optimal, err)
 		return r
 	}
-	best, down := ask(all, quorum.NodeSet{}), n.WithDown(n.notValidating()).Opts.Down
+	best, down := ask(all, quorum.NodeSet{}), n.WithDown(n.NotValidating()).Opts.Down
 	if working.Equal(all) && down.Intersect(n.Core).Empty() {
 		return &History{Best: best, Now: best}
 	}

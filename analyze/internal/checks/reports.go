@@ -152,7 +152,7 @@ func (n network) unheard() (nodes quorum.NodeSet) {
 			}
 		}
 	}
-	return nodes.Intersect(n.notValidating())
+	return nodes.Intersect(n.NotValidating())
 }
 
 // named lists the nodes of a report, which the network need not have.

@@ -96,7 +96,7 @@ func (s *Survey) gather(groupings []*quorum.Grouping) {
 	if !s.trial && s.Opts.NowAndBest {
 		tasks = append(tasks,
 			func() { s.Best = s.marginsWithDown(quorum.NodeSet{}, groupings) },
-			func() { s.Current = s.marginsWithDown(s.WithDown(s.notValidating()).Opts.Down, groupings) })
+			func() { s.Current = s.marginsWithDown(s.WithDown(s.NotValidating()).Opts.Down, groupings) })
 	}
 	measure.Together(tasks...)
 }
@@ -106,8 +106,7 @@ func (s *Survey) marginsWithDown(down quorum.NodeSet, groupings []*quorum.Groupi
 	if down.Equal(s.Opts.Down) {
 		return &s.Standing
 	}
-	other := *s.Inquiry
-	other.Opts.Down = down
+	other := s.While(down)
 	standing := other.Decide()
 	other.Measure(&standing, groupings)
 	return &standing

@@ -139,7 +139,7 @@ func (s *Survey) criticalGroups() []finding.Finding {
 
 // stranded names the nodes that run but could never decide.
 func (n network) stranded() []finding.Finding {
-	nodes := n.voters().Minus(n.notValidating()).Minus(n.Net.GreatestQuorum(n.Net.All())).Minus(n.selves())
+	nodes := n.voters().Minus(n.NotValidating()).Minus(n.Net.GreatestQuorum(n.Net.All())).Minus(n.selves())
 	if nodes.Empty() || n.Core.Empty() {
 		return nil
 	}

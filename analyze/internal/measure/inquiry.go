@@ -93,6 +93,18 @@ func (q *Inquiry) WithDown(down quorum.NodeSet) *Inquiry {
 	return &other
 }
 
+// While returns the inquiry with just these nodes down.
+func (q *Inquiry) While(down quorum.NodeSet) *Inquiry {
+	other := *q
+	other.Opts.Down = down
+	return &other
+}
+
+// NotValidating returns the nodes that the input reports as down.
+func (q *Inquiry) NotValidating() quorum.NodeSet {
+	return q.Net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
+}
+
 // Question returns the options for a question about the network, or about the
 // operator's own node.
 func (q *Inquiry) Question(own bool) analyze.Options {
@@ -112,6 +124,14 @@ func (q *Inquiry) Running(own bool) quorum.NodeSet {
 		net = q.view
 	}
 	return net.GreatestQuorum(net.All().Minus(opts.Down).Minus(opts.Faulty))
+}
+
+// Runs reports whether the network, or the own node, has a quorum without the help of liars.
+func (q *Inquiry) Runs(own bool) bool {
+	if own {
+		return q.Self >= 0 && q.Running(true).Has(q.Self)
+	}
+	return !q.Running(false).Empty()
 }
 
 // Check decides whether all quorums intersect. The topic names the question if it is left open.

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/quorate/quorate/analyze"
@@ -17,6 +18,9 @@ type Standing struct {
 	Present      *Outage
 	Returned     *Standing
 }
+
+// AtBest returns the standing with the absent nodes back.
+func (s *Standing) AtBest() *Standing { return cmp.Or(s.Returned, s) }
 
 // An Outage is what is left while the nodes that are reported down stay so.
 type Outage struct {
@@ -69,6 +73,14 @@ func (q *Inquiry) Measure(s *Standing, groupings []*quorum.Grouping) {
 			func() { m.Splitting, m.SplittingCore = q.splitting(s.Intersection, m.By, own) },
 		)
 	})
+}
+
+// Outage gives the halt margins by node and by organisation, with the nodes down that the inquiry has down.
+func (q *Inquiry) Outage(felt quorum.NodeSet, blocking func(by *quorum.Grouping, own bool) Witness) *Outage {
+	var s Standing
+	byNode, _ := q.Net.GroupBy("node")
+	q.EachMargin(&s, []*quorum.Grouping{byNode, q.Net.Organizations()}, func(m *Margin, own bool) { m.Blocking = blocking(m.By, own) })
+	return &Outage{Down: q.Opts.Down, Felt: felt, Margins: s.Margins, Own: s.Own}
 }
 
 // EachMargin makes room for the margins and has them filled in side by side.

@@ -21,7 +21,7 @@ func TestOnlyProvedMarginsKeepAFloor(t *testing.T) {
 	}
 	proved := analyze.Result{Found: true, Optimal: true, Size: 2, AtLeast: 2}
 	end := standing(analyze.Intersects, proved)
-	floor := NewFloor(end, end, measure.Options{})
+	floor := NewFloor(end, end, Absence{}, measure.Options{})
 	if !floor.Kept(end) {
 		t.Error("an end does not keep its own floor")
 	}

@@ -31,9 +31,7 @@ func (t *Transition) measureSets(r *Rollout, groupings []*quorum.Grouping) {
 			if i == 0 {
 				*m = other
 			}
-			m.Blocking = lesser(m.Blocking, other.Blocking)
-			m.Splitting = lesser(m.Splitting, other.Splitting)
-			m.SplittingCore = lesser(m.SplittingCore, other.SplittingCore)
+			*m = lesserMargin(*m, other)
 		}
 	})
 }
@@ -72,17 +70,21 @@ func lesser(a, b measure.Witness) measure.Witness {
 	return a
 }
 
+// blocking finds the least halt of any mixture, and stages it on one that has it.
+func (t *Transition) blocking(by *quorum.Grouping, own bool) (w measure.Witness) {
+	opts, r := t.blend(t.whole(), both).Smallest(analyze.BlockingSets, by, own, false)
+	if w.Result = r; r.Found {
+		down := r.Nodes.Union(opts.Down).Union(opts.Faulty)
+		w.Replay = t.mixture(t.halting(down, quorum.NodeSet{})).ReplayHalt(opts, r)
+	}
+	return w
+}
+
 // margin fills in one margin, and stages each witness on a mixture that has it.
 func (t *Transition) margin(m *measure.Margin, verdict analyze.Intersection, own bool) {
 	opts := t.after.Question(own)
 	opts.Groups = m.By
-	measure.Together(func() {
-		_, m.Blocking.Result = t.blend(t.whole(), both).Smallest(analyze.BlockingSets, m.By, own, false)
-		if m.Blocking.Found {
-			down := m.Blocking.Nodes.Union(opts.Down).Union(opts.Faulty)
-			m.Blocking.Replay = t.mixture(t.halting(down, quorum.NodeSet{})).ReplayHalt(opts, m.Blocking.Result)
-		}
-	}, func() {
+	measure.Together(func() { m.Blocking = t.blocking(m.By, own) }, func() {
 		fork, forkOpts := analyze.Result{Found: true, Optimal: true, Sides: verdict.Quorums}, t.after.Question(false)
 		if verdict.Verdict != analyze.Split || own {
 			forkOpts, fork = t.blend(t.whole(), either).Smallest(analyze.SplittingSets, m.By, own, false)
@@ -106,4 +108,27 @@ func (t *Transition) margin(m *measure.Margin, verdict analyze.Intersection, own
 			m.SplittingCore.Replay = t.mixture(switched).ReplayFork(opts, core)
 		}
 	})
+}
+
+// Worse returns the worse of two standings, margin by margin.
+func Worse(a, b *measure.Standing) measure.Standing {
+	least := func(a, b []measure.Margin) (margins []measure.Margin) {
+		for i := range min(len(a), len(b)) {
+			margins = append(margins, lesserMargin(b[i], a[i]))
+		}
+		return margins
+	}
+	s := *b
+	if b.Verdict == analyze.Intersects {
+		s = *a
+	}
+	s.Margins, s.Own = least(a.Margins, b.Margins), least(a.Own, b.Own)
+	return s
+}
+
+func lesserMargin(a, b measure.Margin) measure.Margin {
+	a.Blocking = lesser(a.Blocking, b.Blocking)
+	a.Splitting = lesser(a.Splitting, b.Splitting)
+	a.SplittingCore = lesser(a.SplittingCore, b.SplittingCore)
+	return a
 }

@@ -161,7 +161,8 @@ func TestDiagnoseAsksANode(t *testing.T) {
 		}
 	}))
 	defer server.Close()
-	if out := runInput("", "diagnose", server.URL); !strings.Contains(out, "has no /info") || !strings.Contains(out, "\nBLOCKED") || !strings.Contains(out, "d; or e") {
+	if out := runInput("", "diagnose", server.URL); !strings.Contains(out, "has no /info") || !strings.Contains(out, "\nBLOCKED") ||
+		!strings.Contains(out, "d; or e") {
 		t.Error(out)
 	}
 }

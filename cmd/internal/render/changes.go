@@ -83,7 +83,13 @@ func (p *Printer) ChangeProviso(a Assumptions, d *audit.Diff) string {
 func (p *Printer) StageTable(self int, titles []string, stages []*audit.Standing) [][]string {
 	table, last := [][]string{append([]string{""}, titles...), {"verdict"}}, stages[len(stages)-1]
 	for _, s := range stages {
-		table[1] = append(table[1], string(s.Verdict))
+		verdict := string(s.Verdict)
+		if s.Verdict == analyze.Intersects && s.Present != nil && MarginText(s.Present.Margins[0].Blocking) == "0" {
+			verdict += " (now halted)"
+		} else if s.Verdict != analyze.Split && s.Returned != nil && s.Returned.Verdict == analyze.Split {
+			verdict += " (all up split)"
+		}
+		table[1] = append(table[1], verdict)
 	}
 	for _, c := range p.MarginColumns(self, stages...) {
 		for i := range last.Margins {
@@ -94,7 +100,7 @@ func (p *Printer) StageTable(self int, titles []string, stages []*audit.Standing
 			}
 			row := []string{fmt.Sprintf("%s to %s", prose.Plural(Noun(last.Margins[i].By)), c.Title)}
 			for _, s := range stages {
-				row = append(row, c.Cell(s, i))
+				row = append(row, c.stageCell(s, i))
 			}
 			table = append(table, row)
 		}

@@ -68,6 +68,27 @@ func (c MarginColumn) witness(s *audit.Standing, row int) (audit.Witness, bool) 
 	return c.of(margins[row]), true
 }
 
+// now returns a halt margin during an outage, and whether it is another than the standing's.
+func (c MarginColumn) now(s *audit.Standing, o *audit.Outage, row int) (audit.Witness, bool) {
+	if !c.halts || o == nil {
+		return audit.Witness{}, false
+	}
+	now, ok := c.witness(&audit.Standing{Margins: o.Margins, Own: o.Own}, row)
+	return now, ok && MarginText(now) != c.Cell(s, row)
+}
+
+// stageCell is a margin of a change, with its figure in the other state where that is the lower.
+func (c MarginColumn) stageCell(s *audit.Standing, row int) string {
+	cell := c.Cell(s, row)
+	if now, differs := c.now(s, s.Present, row); differs {
+		return cell + " (now " + MarginText(now) + ")"
+	}
+	if !c.halts && s.Returned != nil && c.Cell(s.Returned, row) != cell {
+		return cell + " (all up " + c.Cell(s.Returned, row) + ")"
+	}
+	return cell
+}
+
 // MarginText is a margin as a table has it.
 func MarginText(w audit.Witness) string {
 	switch {
@@ -142,13 +163,10 @@ func (c MarginColumn) auditCell(a *Audit, row int) MarginCell {
 	if best, ok := c.witness(&a.Standing, row); ok {
 		cell.Least = MarginSize(best)
 	}
-	if c.halts && a.Outage != nil {
-		now, ok := c.witness(&audit.Standing{Margins: a.Outage.Margins, Own: a.Outage.Own}, row)
-		if ok && MarginText(now) != cell.Text {
-			cell.Aside = " (now " + MarginText(now) + ")"
-			if left := MarginSize(now); cell.Least == nil || left != nil && *left < *cell.Least {
-				cell.Least = left
-			}
+	if now, differs := c.now(&a.Standing, a.Outage, row); differs {
+		cell.Aside = " (now " + MarginText(now) + ")"
+		if left := MarginSize(now); cell.Least == nil || left != nil && *left < *cell.Least {
+			cell.Least = left
 		}
 	}
 	if a.Before != nil && c.Cell(a.Before, row) != cell.Text {

@@ -2,6 +2,7 @@ package render
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
@@ -18,7 +19,30 @@ func StandingJSON(net *quorum.Network, self int, s *audit.Standing) Object {
 	if o = append(o, Field("margins", MarginsJSON(net, s.Margins, 3))); s.Own != nil {
 		o = append(o, Field("node", net.Node(self).ID), Field("own_margins", MarginsJSON(net, s.Own, 3)))
 	}
+	if s.Present != nil {
+		o = append(o, Field("now", OutageJSON(net, s.Present)))
+	}
+	if s.Returned != nil {
+		o = append(o, Field("all_up", StandingJSON(net, self, s.Returned)))
+	}
 	return o
+}
+
+// OutageJSON is what is left without the nodes that are reported down.
+func OutageJSON(net *quorum.Network, now *audit.Outage, more ...Member) Object {
+	o := slices.Concat(Object{Field("down", net.IDs(now.Down))}, more, Object{Field("margins", MarginsJSON(net, now.Margins, 1))})
+	if now.Own != nil {
+		o = append(o, Field("own_margins", MarginsJSON(net, now.Own, 1)))
+	}
+	return o
+}
+
+// WayOutJSON is null unless a change ends a halt.
+func WayOutJSON(net *quorum.Network, w *audit.WayOut) *Object {
+	if w == nil {
+		return nil
+	}
+	return &Object{Field("any", w.Any), Field("of", net.IDs(w.Of)), Field("few", net.IDs(w.Few))}
 }
 
 // MarginsJSON writes the first few of blocking, splitting and splitting_core.

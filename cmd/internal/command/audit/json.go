@@ -12,11 +12,8 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 		render.Field("findings", render.NewFindingsJSON(a.Findings)), render.Field("ignored", render.NewFindingsJSON(a.Ignored)),
 		render.Field("top_tier", net.IDs(a.TopTier)), render.Field("critical", render.IDLists(net, a.Critical)), render.Field("dead", net.IDs(a.Dead)))
 	if now := a.Outage; now != nil {
-		live := render.Object{render.Field("down", net.IDs(now.Down)), render.Field("cascade", render.IDLists(net, net.Cascade(now.Down))), render.Field("margins", render.MarginsJSON(net, now.Margins, 1))}
-		if now.Own != nil {
-			live = append(live, render.Field("own_margins", render.MarginsJSON(net, now.Own, 1)))
-		}
-		o = append(o, render.Field("now", live))
+		cascade := render.Field("cascade", render.IDLists(net, net.Cascade(now.Down)))
+		o = append(o, render.Field("now", render.OutageJSON(net, now, cascade)))
 	}
 	var history *render.Object
 	if h := a.History; h != nil {

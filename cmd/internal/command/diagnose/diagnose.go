@@ -98,9 +98,11 @@ func (f *diagnoseFlags) run(cmd *cobra.Command, args []string) error {
 	case f.asJSON:
 		return code.After(render.JSON(cmd.OutOrStdout(), answer(s, r, watched)))
 	case f.target.To != "":
-		return code.After(f.target.Write(cmd, &annotate.Run{Diagnosed: &annotate.Diagnosed{Network: s.Network, Nodes: r.Nodes, Watched: watched}}))
+		return code.After(f.target.Write(cmd, &annotate.Run{Diagnosed: &annotate.Diagnosed{Network: s.Network, Nodes: r.Nodes,
+			Watched: watched}}))
 	}
-	printer{render.NewPrinter(cmd.OutOrStdout(), s.Network), s, render.Review{Verbose: f.verbose}, cmd.Context().Err() != nil}.result(r, watched)
+	p := printer{render.NewPrinter(cmd.OutOrStdout(), s.Network), s, render.Review{Verbose: f.verbose}, cmd.Context().Err() != nil}
+	p.result(r, watched)
 	return code.After(nil)
 }
 

@@ -50,28 +50,43 @@ func (p printer) diff(d *comparison) {
 	p.Assumptions(d.Assumptions)
 }
 
+// decisive is the verdict by which a stage is judged. A split counts if the absent nodes would make
+// one, and an earlier halt does not count once the change or their return has ended it.
+func decisive(d *comparison, s *audit.Standing) analyze.Verdict {
+	ended := d.WayOut != nil || s == &d.Before && d.Rollout.Verdict != analyze.NoQuorum
+	if s.Returned != nil && (s.Returned.Verdict == analyze.Split || ended) {
+		return s.Returned.Verdict
+	}
+	return s.Verdict
+}
+
 func diffHeadline(d *comparison) string {
 	var first *rule.Rule
 	if len(d.Findings) > 0 {
 		first = rule.Named(d.Findings[0].Rule)
 	}
-	switch bothEnds := d.Before.Verdict == analyze.Intersects && d.After.Verdict == analyze.Intersects; {
+	before, during, after := decisive(d, &d.Before), decisive(d, &d.Rollout.Standing), decisive(d, &d.After)
+	switch bothEnds := before == analyze.Intersects && after == analyze.Intersects; {
 	case first == rule.OtherNetwork:
 		return "the config may be for another network"
-	case d.After.Verdict == analyze.Split:
+	case after == analyze.Split:
 		return "the network is split after the change"
-	case d.After.Verdict == analyze.NoQuorum:
+	case after == analyze.NoQuorum:
 		return "there is no quorum after the change"
-	case d.Before.Verdict == analyze.Split:
+	case first == rule.HaltedNow:
+		return "the nodes that are validating now have no quorum after the change"
+	case before == analyze.Split:
 		return "the network is split before the change"
-	case d.Before.Verdict == analyze.NoQuorum:
+	case before == analyze.NoQuorum:
 		return "there is no quorum before the change"
-	case d.Rollout.Verdict == analyze.Split && bothEnds:
+	case during == analyze.Split && bothEnds:
 		return "both ends are safe, but the network can split on the way"
-	case d.Rollout.Verdict == analyze.NoQuorum && bothEnds:
+	case during == analyze.NoQuorum && bothEnds:
 		return "both ends are safe, but the network can halt on the way"
-	case d.Rollout.Verdict != analyze.Intersects || !bothEnds:
+	case during != analyze.Intersects || !bothEnds:
 		return "not every stage was shown to be safe"
+	case first == rule.RolloutNoQuorum:
+		return "both ends are safe, but running nodes can lose their quorum on the way"
 	case first == rule.SelfNoQuorum:
 		return "no stage is split, but the node is left without a quorum"
 	case first == rule.SelfSplit:
@@ -92,6 +107,8 @@ func diffHeadline(d *comparison) string {
 		return "no stage is split, but the margins are not settled"
 	case first == rule.SelfUnnamed:
 		return "the change is safe as long as this is a new node that nobody trusts"
+	case d.WayOut != nil:
+		return "the change ends the halt, and cannot split the network"
 	case len(d.Ignored) > 0:
 		return "no stage is split, and no finding fails but those that were ignored"
 	case first != nil:
@@ -116,6 +133,9 @@ func (p printer) mixture(d *comparison) {
 			p.Line("  %c  %s", 'A'+i, p.Names(side, d.Most(10)))
 		}
 	case analyze.NoQuorum:
+		if d.WayOut != nil {
+			return
+		}
 		p.Line("%s, there is no quorum.", when)
 	case analyze.Intersects, analyze.Undecided:
 		return

@@ -93,7 +93,8 @@ func (r *result) explain(p *render.Printer, write bool, now time.Time) {
 		p.Line("%s A key that is newer than the snapshot is not dead.", render.Age(r.date, now))
 	}
 	if r.Withholds() && !r.written {
-		p.Line("%s", text.Caution("Part of a line was withheld, since it may hold a password. So patch cannot apply this diff, and --write is needed."))
+		const withheld = "Part of a line was withheld, since it may hold a password. So patch cannot apply this diff, and --write is needed."
+		p.Line("%s", text.Caution(withheld))
 	}
 	if r.ByHand != "" {
 		p.Line("%s", text.Caution("Make the fixes that are left by hand. The config cannot be edited in place, since "+r.ByHand+"."))

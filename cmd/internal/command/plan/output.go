@@ -8,7 +8,6 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
-	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -38,6 +37,7 @@ func (r *result) json() render.Object {
 		render.Field("outcome", r.Plan.Outcome()), render.Field("steps", steps), render.Field("exhaustive", r.Exhaustive),
 		render.Field("before", render.StandingJSON(r.net, r.Self, &r.Direct.Before)), render.Field("after", render.StandingJSON(r.net, r.Self, &r.Direct.After)),
 		render.Field("direct", render.RolloutJSON(r.net, r.Self, &r.Direct.Rollout)), render.Field("newcomers", r.net.IDs(r.Newcomers)),
+		render.Field("way_out", render.WayOutJSON(r.net, r.Direct.WayOut)), render.Field("findings", render.NewFindingsJSON(r.Findings)),
 	}
 	if r.Obstacle != "" {
 		o = append(o, render.Field("obstacle", r.Obstacle))
@@ -53,6 +53,10 @@ func (r *result) headline() string {
 		return "there is no plan, since " + text.Safe(r.Obstacle)
 	case r.Steps == nil:
 		return "no plan was found that keeps the margins"
+	case r.Plan.Outcome() == audit.Fail:
+		return "stellar-core would not start with the new config, so mend that before you follow these steps"
+	case len(r.Steps) == 1 && r.Direct.WayOut != nil:
+		return "one step ends the halt, and cannot split the network in any order"
 	case len(r.Steps) == 1:
 		return "the change needs no smaller steps, and is safe in any order"
 	}
@@ -60,7 +64,11 @@ func (r *result) headline() string {
 }
 
 func (r *result) text(p *render.Printer) {
-	p.Line("%s %s", render.Badge(r.Plan.Outcome()), text.Bold(r.headline()+p.ChangeProviso(r.Assumptions, r.Direct)+"."))
+	headline := r.headline()
+	if r.Plan.Outcome() != audit.Fail {
+		headline += p.ChangeProviso(r.Assumptions, r.Direct)
+	}
+	p.Line("%s %s", render.Badge(r.Plan.Outcome()), text.Bold(headline+"."))
 	if len(r.Steps) > 1 {
 		p.Line("Every node must finish a step before any starts the next.")
 	}
@@ -90,10 +98,12 @@ func (r *result) text(p *render.Printer) {
 	p.Figures(p.StageTable(r.Self, append(titles, "after"), append(stages, &r.Direct.After)))
 	p.Line("Between the two ends, each figure is that of the worst mixture.\n")
 	p.Diligence(r.Diligence)
-	for _, f := range r.Direct.Findings {
-		if rule.Among(f.Rule, rule.MarginShrinks, rule.DeadValidator, rule.Stranded, rule.SelfUnnamed) {
-			p.Line("%s %s.", text.Caution("Beware:"), text.Safe(f.Message))
+	for _, f := range r.Findings {
+		label := text.Caution("Beware:")
+		if f.Severity == audit.Note {
+			label = text.Bold("Note:")
 		}
+		p.Line("%s %s.", label, text.Safe(f.Message))
 	}
 	if len(r.Steps) > 1 {
 		p.Line("To check a step with 'quorate diff', give the floors with --min-blocking and --min-splitting, since a margin may rise and fall again.")
