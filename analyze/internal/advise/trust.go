@@ -94,11 +94,14 @@ func (s *State) hasFault(r *rule.Rule) bool {
 // The file is the config that was edited, or "" if the network was.
 func (a *Adviser) change(s *State, file string) (before, after *quorum.Network, opts measure.Options, err error) {
 	opts = s.Opts
+	if file != "" {
+		opts.Documents = append(slices.Clip(a.first.Docs), s.document(file))
+	}
 	if file == "" || opts.Reload == nil {
 		before, after, err = aligned(a.first, s)
 	} else {
 		var c *load.Change
-		if c, err = load.ResolveChange(*opts.Reload, append(slices.Clip(a.first.Docs), s.document(file))...); err == nil {
+		if c, err = load.ResolveChange(*opts.Reload, opts.Documents...); err == nil {
 			before, after, opts.Documents = c.Before.Network, c.After.Network, c.Both.Documents
 		}
 	}

@@ -190,6 +190,16 @@ func (s *Survey) marginWithout(who string, holders, lost, down quorum.NodeSet, o
 	if !now.Optimal {
 		figure = "at least " + figure
 	}
-	return fmt.Sprintf("replace or drop %s; without %[1]s it takes %s to halt %s (now %s) and %s to fork it",
+	effect := fmt.Sprintf("without %s it takes %s to halt %s (now %s) and %s to fork it",
 		them, measure.Takes(halt), who, figure, measure.Takes(fork))
+	best := s.Margins[0]
+	if own {
+		best = s.Own[0]
+	}
+	// An outage ends, and a margin that was given up for it does not come back.
+	if measure.Smaller(after.Blocking(nil, own), best.Blocking) || measure.Smaller(fork, best.SplittingCore) {
+		return fmt.Sprintf("replace or drop %s only if this lasts, since dropping lowers a margin for good, which 'quorate diff' fails; %s",
+			them, effect)
+	}
+	return "replace or drop " + them + "; " + effect
 }
