@@ -49,3 +49,29 @@ func TestObjections(t *testing.T) {
 		}
 	}
 }
+
+func TestDiffMayFailOnlyForAFallOrAnOldFault(t *testing.T) {
+	for _, c := range []struct {
+		before  analyze.Verdict
+		fails   *rule.Rule
+		offered bool
+	}{
+		{analyze.Intersects, rule.MarginDips, true},
+		{analyze.Intersects, rule.HaltedNow, false},
+		{analyze.Intersects, rule.ConfigRefused, false},
+		{analyze.NoQuorum, rule.RolloutNoQuorum, true},
+		{analyze.NoQuorum, rule.RolloutSplit, false},
+		{analyze.Split, rule.RolloutSplit, true},
+	} {
+		audit := &Audit{Standing: measure.Standing{Intersection: analyze.Intersection{Verdict: c.before}}}
+		a := &Adviser{first: &State{Net: allTrust(t, "a", "b"), audit: audit}}
+		a.Compare = func(_, _ *quorum.Network, _ measure.Options) ([]finding.Finding, bool) {
+			return finding.New(c.fails, "", "").List(), true
+		}
+		s := &State{Net: allTrust(t, "a", "c")}
+		objection := a.rollout(s, "")
+		if (objection == "") != c.offered || !strings.Contains(objection+warnOfDiff(s), c.fails.Name) {
+			t.Errorf("%s after %v: the objection is %q, and the warning %q", c.fails.Name, c.before, objection, warnOfDiff(s))
+		}
+	}
+}

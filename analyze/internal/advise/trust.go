@@ -84,10 +84,14 @@ func isFall(r *rule.Rule) bool { return r == rule.MarginShrinks || r == rule.Mar
 
 // hasFault reports whether a state is already at fault in the way that an error of diff says.
 func (s *State) hasFault(r *rule.Rule) bool {
-	if r == rule.ConfigRefused {
+	switch r {
+	case rule.ConfigRefused:
 		return slices.ContainsFunc(s.lint, func(f finding.Finding) bool { return f.Severity == rule.Error })
+	case rule.Split, rule.RolloutSplit:
+		return s.audit.Verdict == analyze.Split
 	}
-	return s.audit.Verdict != analyze.Intersects || slices.ContainsFunc(s.audit.Findings, func(f finding.Finding) bool { return f.Rule == r })
+	sameRule := func(f finding.Finding) bool { return f.Rule == r }
+	return s.audit.Verdict != analyze.Intersects || slices.ContainsFunc(s.audit.Findings, sameRule)
 }
 
 // change returns the two ends of the way to a state, and options with their node numbers.

@@ -105,6 +105,9 @@ func answer(s *suggest.Suggestion, outcome audit.Outcome) render.Object {
 		render.Field("snapshot_date", render.DateJSON(s.Date)),
 	}
 	o = append(o, render.StandingJSON(net, s.Situation.Self.First(), &s.Report.Standing)...)
+	if s.Report.Outage != nil {
+		o = append(o, render.Field("now", render.OutageJSON(net, s.Report.Outage)))
+	}
 	o = append(o, render.Field("findings", render.NewFindingsJSON(s.Report.Findings)))
 	return append(o, render.DiligenceJSON(net, render.Review{Assumptions: render.Assumptions{Unknown: s.Situation.Unknown}}, s.Report.Diligence)...)
 }
