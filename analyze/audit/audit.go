@@ -14,7 +14,6 @@ import (
 	"github.com/quorate/quorate/analyze/internal/advise"
 	"github.com/quorate/quorate/analyze/internal/checks"
 	"github.com/quorate/quorate/analyze/internal/edits"
-	"github.com/quorate/quorate/analyze/internal/finding"
 	"github.com/quorate/quorate/analyze/internal/lint"
 	"github.com/quorate/quorate/analyze/internal/measure"
 	"github.com/quorate/quorate/analyze/replay"
@@ -99,14 +98,16 @@ func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
 		}
 		return auditOf(s)
 	}
-	a.Compare = func(before, after *quorum.Network, opts measure.Options) ([]finding.Finding, bool) {
+	a.Compare = func(before, after *quorum.Network, opts measure.Options) *advise.Comparison {
 		opts.NoReplay = true
 		c, err := checks.Compare(ctx, before, after, opts)
 		if err != nil {
-			return nil, false
+			return nil
 		}
-		tally, err := c.Close()
-		return c.Findings, err == nil && tally.Settled()
+		if tally, err := c.Close(); err != nil || !tally.Settled() {
+			return nil
+		}
+		return &advise.Comparison{Findings: c.Findings, Before: c.Before.AtBest(), After: c.After.AtBest()}
 	}
 	return a
 }

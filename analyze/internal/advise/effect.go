@@ -76,6 +76,11 @@ func effectInNetwork(from, to *State) (text string, lowers bool) {
 	}
 	var figures, falls []string
 	for _, ref := range measure.MarginRefs(self, true) {
+		was, is := was, is
+		// A node that is down can come back and lie, so the end of an outage is no loss.
+		if ref.Kind != measure.Halt && to.Opts.Live && from.best != nil && to.best != nil {
+			was, is = from.best, to.best
+		}
 		for i := range min(len(ref.Margins(was)), len(ref.Margins(is)), 2) {
 			row := ref.Margins(is)[i]
 			before, after := ref.Of(ref.Margins(was)[i]), ref.Of(row)

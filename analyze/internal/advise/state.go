@@ -27,7 +27,8 @@ type State struct {
 	Net   *quorum.Network // nil until it is audited, and where there is none
 	Opts  measure.Options // with the node numbers of Net
 	audit *Audit
-	fails []*rule.Rule // the errors that diff has for the way here
+	best  *measure.Standing // with the nodes back that are reported down; nil until it is compared
+	fails []*rule.Rule      // the errors that diff has for the way here
 }
 
 // An Audit is what was found in a network, without the findings of lint.
@@ -35,6 +36,13 @@ type Audit struct {
 	measure.Standing
 	Findings []finding.Finding
 	Outage   *measure.Outage
+}
+
+// A Comparison is what was found in a change.
+type Comparison struct {
+	Findings []finding.Finding
+	// Before and After have the nodes back that are reported down.
+	Before, After *measure.Standing
 }
 
 // NewState returns the state of files as they were read.

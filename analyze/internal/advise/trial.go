@@ -37,8 +37,8 @@ type Adviser struct {
 	OwnFile string
 	// AuditDraft audits the network of an edited config. It returns nil unless it finishes.
 	AuditDraft func(*quorum.Network, measure.Options) *Audit
-	// Compare returns the findings of a change, and whether it finished.
-	Compare func(before, after *quorum.Network, opts measure.Options) ([]finding.Finding, bool)
+	// Compare judges a change. It returns nil unless it finishes.
+	Compare func(before, after *quorum.Network, opts measure.Options) *Comparison
 	// Stopped says that a test was cut short, so the advice is not complete.
 	Stopped bool
 

@@ -65,8 +65,8 @@ func TestDiffMayFailOnlyForAFallOrAnOldFault(t *testing.T) {
 	} {
 		audit := &Audit{Standing: measure.Standing{Intersection: analyze.Intersection{Verdict: c.before}}}
 		a := &Adviser{first: &State{Net: allTrust(t, "a", "b"), audit: audit}}
-		a.Compare = func(_, _ *quorum.Network, _ measure.Options) ([]finding.Finding, bool) {
-			return finding.New(c.fails, "", "").List(), true
+		a.Compare = func(_, _ *quorum.Network, _ measure.Options) *Comparison {
+			return &Comparison{Findings: finding.New(c.fails, "", "").List()}
 		}
 		s := &State{Net: allTrust(t, "a", "c")}
 		objection := a.rollout(s, "")

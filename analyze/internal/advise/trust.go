@@ -62,13 +62,13 @@ func (a *Adviser) rollout(s *State, file string) (objection string) {
 	if err != nil {
 		return "could not be compared with the old config"
 	}
-	found, finished := a.Compare(before, after, opts)
-	if !finished {
+	c := a.Compare(before, after, opts)
+	if c == nil {
 		a.Stopped = true
 		return "could not be audited"
 	}
-	s.fails = nil
-	for _, f := range found {
+	a.first.best, s.best, s.fails = c.Before, c.After, nil
+	for _, f := range c.Findings {
 		if f.Severity != rule.Error || slices.Contains(s.fails, f.Rule) {
 			continue
 		}
