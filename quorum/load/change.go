@@ -158,7 +158,7 @@ func sides(docs []*format.Document) (before, after []*format.Document, err error
 	before, last := slices.Clone(docs[:len(docs)-1]), docs[len(docs)-1]
 	// After two files with sets, a file of names is more likely misplaced, and would hide the change between them.
 	withSets := slices.DeleteFunc(slices.Clone(before), func(d *format.Document) bool { return !d.HasSets() })
-	isOverlay := last.Kind() == format.KindNames && len(withSets) <= 1
+	isOverlay := last.Kind() == format.KindNames && last.Date.IsZero() && len(withSets) <= 1
 	if !isOverlay && !givesSets(last, nil) {
 		return nil, nil, fmt.Errorf("%s has no quorum set, so it cannot be NEW; give names and organisations before it", last.Name)
 	}
