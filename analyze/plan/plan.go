@@ -115,7 +115,9 @@ func (p *Plan) note(d *audit.Diff, keep func(audit.Finding) bool) {
 	}
 }
 
-func isRefusal(f audit.Finding) bool { return f.Severity == audit.Error && rule.Among(f.Rule, rule.ConfigRefused) }
+func isRefusal(f audit.Finding) bool {
+	return f.Severity == audit.Error && rule.Among(f.Rule, rule.ConfigRefused)
+}
 
 // Outcome is a pass if there is a plan, and all that it rests on is settled. It is a failure
 // if stellar-core would refuse the new config, though the steps to it are still given.
