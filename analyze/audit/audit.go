@@ -34,6 +34,7 @@ type Report struct {
 	Outage    *Outage          // nil unless nodes that count are reported down
 	Before    *Standing        // while Options.Planned are up; nil if there are none
 	History   *History         // nil unless a snapshot names archives
+	Fitness   *Fitness         // nil unless an organisation was named as the owner
 
 	// Best is the standing with every node up, and Current that without the nodes that are
 	// reported down or in Options.Down. Both are nil unless Options.NowAndBest is set.
@@ -64,7 +65,8 @@ func run(ctx context.Context, net *quorum.Network, opts measure.Options) (*Repor
 		Standing: *publishStanding(&s.Standing), Findings: publish(opts.Documents, state.Findings()),
 		TopTier: s.TopTier, CommonSet: s.CommonSet, Critical: s.Critical, Dead: s.Dead(),
 		Outage: publishOutage(s.Outage), History: (*History)(s.History), Repair: publishRepair(s.Repair),
-		Before: publishStanding(s.Before), Best: publishStanding(s.Best), Current: publishStanding(s.Current),
+		Fitness: (*Fitness)(s.Fitness),
+		Before:  publishStanding(s.Before), Best: publishStanding(s.Best), Current: publishStanding(s.Current),
 	}
 	// The margins are those of the quorum sets, but the verdict is that of Check.
 	if report := net.ReportedSplit(); report != nil && r.Verdict != analyze.Split {

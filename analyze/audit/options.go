@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/quorate/quorate/analyze"
@@ -54,7 +55,8 @@ type Options struct {
 	Engine   analyze.Engine
 	Solver   sat.Solver
 
-	reload *load.Options // how the network is made from Documents, if that is known
+	organization []string      // the keys of the organisation whose fitness for the top tier is asked
+	reload       *load.Options // how the network is made from Documents, if that is known
 }
 
 func (o Options) internal() measure.Options {
@@ -62,7 +64,7 @@ func (o Options) internal() measure.Options {
 		Down: o.Down, Faulty: o.Faulty, Planned: o.Planned, Node: o.Node, By: o.By, Documents: o.Documents,
 		MinBlocking: o.MinBlocking, MinSplitting: o.MinSplitting, Now: o.Now, MaxAge: o.MaxAge,
 		CoreOnly: o.CoreOnly, Live: o.Live, NowAndBest: o.NowAndBest, Probe: o.Probe,
-		NoReplay: o.NoReplay, Engine: o.Engine, Solver: o.Solver, Reload: o.reload,
+		NoReplay: o.NoReplay, Engine: o.Engine, Solver: o.Solver, Reload: o.reload, Organization: o.organization,
 	}
 }
 
@@ -82,6 +84,7 @@ type Request struct {
 func NewOptions(s *load.Situation, r Request) (Options, error) {
 	opts := r.Options
 	opts.Documents, opts.reload = s.Documents, &load.Options{Unknown: new(s.Unknown), From: s.From}
+	opts.organization = s.Organization
 	if opts.Now.IsZero() {
 		opts.Now = time.Now()
 	}
@@ -112,6 +115,11 @@ func ownNode(s *load.Situation, name string) (string, error) {
 					v = up.First()
 				}
 				return s.Network.Node(v).ID, nil
+			}
+		}
+		for v := range s.Network.Indexes(slices.Values(s.Organization)).Minus(s.NotValidating()).All() {
+			if n := s.Network.Node(v); s.Own() == nil && n.Votes() {
+				return n.ID, nil
 			}
 		}
 		return "", nil

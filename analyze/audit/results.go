@@ -69,6 +69,14 @@ type History struct {
 	Now  analyze.Result // without those that are reported as broken or down
 }
 
+// A Fitness says whether an organisation is fit for the top tier. If it is neither Fit nor Unfit,
+// the input does not show which. The findings give the reasons.
+type Fitness struct {
+	Organization string // its name
+	Fit, Unfit   bool
+	Validators   quorum.NodeSet // those that are known to run, with a current archive
+}
+
 // A Repair is a few threshold changes after which all quorums intersect and one
 // is left. stellar-core accepts each new set.
 type Repair struct {

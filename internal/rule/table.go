@@ -140,8 +140,14 @@ var (
 		"Your node is down or taken to lie. Its own margins are those that it has once it is back.")
 	Drift = add("drift", Warning, Audit,
 		"Your set lacks top-tier nodes that the top tier's most common set has. Any other difference is a note.")
-	TopTierDrift = add("top-tier-drift", Note, Audit, "A minority of the top tier uses another set.")
-	Stranded     = add("stranded", Warning, Audit|Diff,
+	TopTierDrift = add("top-tier-drift", Note, Audit, "A minority of the top tier uses another set, or no set has a majority there.")
+	Newcomers    = add("newcomers-apart", Note, Audit|Diff,
+		"The top tier adopts a config, and validators that it comes to list stay on other sets.")
+	TopTierUnfit = add("top-tier-unfit", Note, Audit,
+		"The organisation of `--self` lacks three running validators with current archives, or has them with one ISP or in one country.")
+	FitnessUnknown = add("fitness-unknown", Note, Audit, "The input does not show whether that organisation is fit for the top tier.")
+	Untrusted      = add("untrusted", Note, Audit, "No node outside your organisation trusts your validator.")
+	Stranded       = add("stranded", Warning, Audit|Diff,
 		"A change leaves nodes without a quorum. For nodes that have none to begin with it is a note.")
 	StaleSet      = add("stale-set", Note, Audit, "A core node's quorum set does not have the hash that the node advertises.")
 	HistoryMargin = add("history-margin", Warning, Audit,

@@ -36,6 +36,8 @@ type Options struct {
 	// NamesSuffice accepts input without any quorum set, of which no question can
 	// be asked.
 	NamesSuffice bool
+	// OrganizationSuffices accepts an owner that is an organisation, though no input is one node's own.
+	OrganizationSuffices bool
 	// NoAlarms leaves a node's own alarms out of the warnings, for a caller that explains them.
 	NoAlarms bool
 	// TopTier finds the nodes of the owner "top-tier" in a snapshot. It can take long,
@@ -52,6 +54,8 @@ type Situation struct {
 	Self    quorum.NodeSet
 	Unknown quorum.Unknown
 	From    string
+	// Organization has the keys of the organisation that was named as the owner, if one was.
+	Organization []string
 
 	// Date is when the oldest snapshot was taken, or zero if no file says.
 	Date time.Time
@@ -81,6 +85,11 @@ func Files(opts Options, paths ...string) (*Situation, error) {
 
 // Resolve makes one situation of documents, later ones over earlier ones.
 func Resolve(opts Options, docs ...*format.Document) (*Situation, error) {
+	owners := opts.Owners
+	unowned := opts.OrganizationSuffices && len(owners) == 1 && owners[0].File == "" && (&Situation{Documents: docs}).Own() == nil
+	if unowned {
+		opts.Owners = nil
+	}
 	o, err := settle(opts, docs, severalNodes)
 	if err != nil {
 		return nil, err
@@ -88,6 +97,12 @@ func Resolve(opts Options, docs ...*format.Document) (*Situation, error) {
 	s, err := merged(o.docs, opts.From)
 	if err != nil {
 		return nil, err
+	}
+	if s.Organization = organizationOf(s.Network, owners); unowned && s.Organization == nil {
+		if _, err := s.Nodes(owners[0].Nodes); err != nil && !strings.EqualFold(owners[0].Nodes, topTierName) {
+			return nil, fmt.Errorf("--self: %w", err)
+		}
+		return nil, errors.New("no input is one node's config, so --self must name an organisation; --node names one node")
 	}
 	s.Warnings = slices.Concat(o.warnings, documentWarnings(o.docs), s.ownerWarnings(), s.networkWarnings(), s.reportWarnings(!opts.NoAlarms))
 	if err := s.assume(opts.Unknown, s); err != nil {

@@ -38,6 +38,7 @@ type ownership struct {
 	docs     []*format.Document
 	warnings []string
 	topTier  func(*quorum.Network) (quorum.NodeSet, error)
+	tierSet  *quorum.Set // that most of the top tier uses, once the file at hand is given to that tier
 }
 
 func settle(opts Options, docs []*format.Document, kin kinship) (*ownership, error) {
@@ -110,7 +111,11 @@ func (o *ownership) assign(owners []Owner, kin kinship) error {
 		if names[i] == nil {
 			continue
 		}
+		o.tierSet = nil
 		ids, err := selfIDs(net, names[i], func() ([]string, error) { return o.tierFor(doc) })
+		if err == nil {
+			ids, err = o.withoutDropped(net, doc, ids)
+		}
 		if err != nil {
 			return fmt.Errorf("--self: %w", err)
 		}
@@ -118,6 +123,7 @@ func (o *ownership) assign(owners []Owner, kin kinship) error {
 			o.warnings = append(o.warnings, fmt.Sprintf("%s: the file is that of %s, but --self overrides it", doc.Name, self))
 		}
 		o.docs[i] = doc.WithSelf(withoutPlaceholder(net, doc, ids)...)
+		corecfg.OriginOf(o.docs[i]).TierSet = o.tierSet
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/internal/base/spelling"
 	"github.com/quorate/quorate/internal/prose"
@@ -32,15 +33,53 @@ func (o *ownership) tierFor(doc *format.Document) ([]string, error) {
 	} else if tier.Empty() {
 		return nil, errors.New("the snapshot has no quorum, and so no top-tier")
 	}
-	// A validator's config puts every node that runs it into its own home domain. The
-	// nodes of an organisation that it drops are not meant to move there.
-	if cfg := corecfg.Of(doc); cfg != nil && cfg.AddsSelf() && cfg.Domains[cfg.HomeDomain].Line > 0 {
-		dropped := tier.Intersect(net.Select(func(n *quorum.Node) bool {
-			return !cfg.Listed(n.ID) && n.HomeDomain != "" && spelling.Domain(n.HomeDomain) != spelling.Domain(cfg.HomeDomain)
-		}))
-		if tier = tier.Minus(dropped); !dropped.Empty() {
-			o.warnings = append(o.warnings, fmt.Sprintf("%s does not list %s, so that part of the top tier keeps its quorum set", doc.Name, prose.Brief(net, dropped, 4)))
+	o.tierSet = net.Node(net.MostCommonSet(tier).First()).QuorumSet
+	return net.IDs(tier), nil
+}
+
+// withoutDropped leaves out of a config's adopters those of another organisation that it does not list.
+// A validator's config puts every node that runs it into its own home domain, which would list them again.
+func (o *ownership) withoutDropped(net *quorum.Network, doc *format.Document, ids []string) ([]string, error) {
+	cfg, orgs, adopters := corecfg.Of(doc), net.Organizations(), net.Indexes(slices.Values(ids))
+	if cfg == nil || !cfg.AddsSelf() || cfg.Domains[cfg.HomeDomain].Line == 0 || len(orgs.Touched(adopters)) < 2 {
+		return ids, nil
+	}
+	home := orgs.Touched(net.Select(func(n *quorum.Node) bool {
+		return n.ID == doc.Self || spelling.Domain(n.HomeDomain) == spelling.Domain(cfg.HomeDomain)
+	}))
+	var dropped quorum.NodeSet
+	for v := range adopters.All() {
+		if org := orgs.Of(v); !cfg.Listed(net.Node(v).ID) && !orgs.Group(org).Alone && !slices.Contains(home, org) {
+			dropped.Add(v)
 		}
 	}
-	return net.IDs(tier), nil
+	if dropped.Empty() {
+		return ids, nil
+	} else if dropped.Len() == len(ids) {
+		return nil, fmt.Errorf("%s lists none of these nodes, and none is of its NODE_HOME_DOMAIN", doc.Name)
+	}
+	names := prose.Brief(net, dropped, 4)
+	o.warnings = append(o.warnings, fmt.Sprintf("%s does not list %s, so that part of --self keeps its quorum set", doc.Name, names))
+	gone := net.IDs(dropped)
+	return slices.DeleteFunc(ids, func(id string) bool { return slices.Contains(gone, id) }), nil
+}
+
+// organizationOf returns the keys of the one organisation that the owners name as such, or nil.
+func organizationOf(net *quorum.Network, owners []Owner) []string {
+	if len(owners) != 1 {
+		return nil
+	}
+	name := strings.TrimSpace(owners[0].Nodes)
+	nodes, err := net.Lookup(name)
+	orgs := net.Organizations()
+	if err != nil || strings.EqualFold(name, topTierName) || len(orgs.Touched(nodes)) != 1 {
+		return nil
+	}
+	n := net.Node(nodes.First())
+	isName := func(own string) bool { return strings.EqualFold(own, name) }
+	whole := len(orgs.Group(orgs.Of(nodes.First())).Nodes) == nodes.Len()
+	if !whole || nodes.Len() == 1 && !slices.ContainsFunc([]string{n.OrganizationID, n.OrganizationName, n.HomeDomain}, isName) {
+		return nil
+	}
+	return net.IDs(nodes)
 }

@@ -145,12 +145,24 @@ func (s *State) edit(file string, c finding.Candidate, known *edits.Directory) (
 		return nil, draft.Err()
 	}
 	doc := corecfg.Adopt(s.document(file), draft.Config)
-	doc = doc.WithSelf(doc.Selves()...)
+	doc = doc.WithSelf(stillAdopting(s.document(file), draft.Config)...)
 	next := &State{Docs: slices.Clone(s.Docs), drafts: maps.Clone(s.drafts)}
 	next.Docs[s.index(file)], next.drafts[file] = doc, draft
 	next.lint = slices.DeleteFunc(slices.Clone(s.lint), func(f finding.Finding) bool { return f.File == file })
 	next.lint = append(next.lint, lint.One(doc, next.Docs, known)...)
 	return next, nil
+}
+
+// stillAdopting leaves out of a config's adopters those of other home domains that an edit drops.
+// They keep their sets, as they do when the edited file is read, since it would take them for its own.
+func stillAdopting(doc *format.Document, edited *corecfg.Config) []string {
+	if !edited.AddsSelf() || edited.Domains[edited.HomeDomain].Line == 0 {
+		return doc.Selves()
+	}
+	return slices.DeleteFunc(doc.Selves(), func(id string) bool {
+		elsewhere := func(v corecfg.Validator) bool { return v.ID == id && v.HomeDomain != edited.HomeDomain }
+		return id != doc.Self && !edited.Listed(id) && slices.ContainsFunc(corecfg.Of(doc).Validators, elsewhere)
+	})
 }
 
 // resolve makes the network of the edited files, under the options of an earlier state.

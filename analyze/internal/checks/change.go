@@ -36,7 +36,7 @@ func changeChecks() []func(*Change) []finding.Finding {
 		(*Change).otherNetwork, (*Change).verdict, (*Change).unsafeRollout, (*Change).haltsNow, (*Change).ownHaltsMidway,
 		(*Change).reports, (*Change).earlierReports, (*Change).refusedStarts, (*Change).otherTier, (*Change).wayOut,
 		(*Change).belowFloors, (*Change).fallingMargins, (*Change).unnamed, (*Change).refused, (*Change).trustedWatchers,
-		(*Change).standalone, (*Change).newlyDead, (*Change).newlyStranded,
+		(*Change).standalone, (*Change).newlyDead, (*Change).newlyStranded, (*Change).newcomers,
 	}
 }
 

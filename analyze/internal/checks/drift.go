@@ -35,11 +35,18 @@ func (n network) peersAmong(nodes quorum.NodeSet) quorum.NodeSet {
 
 func (s *Survey) tierDrift() []finding.Finding {
 	most, rest := s.commonUsers, s.peersAmong(s.TopTier).Minus(s.commonUsers)
-	// Without a majority there is no standard to lag behind.
-	if rest.Empty() || most.Len() <= rest.Len() || s.Verdict != analyze.Intersects {
+	if rest.Empty() || s.Verdict != analyze.Intersects {
 		return nil
 	}
 	message := fmt.Sprintf("%d top-tier nodes share one quorum set, but not %s", most.Len(), prose.Brief(s.Net, rest, 4))
+	// Without a majority there is no standard to lag behind, so nobody is named.
+	if all := most.Union(rest); most.Len() <= rest.Len() {
+		who := "top-tier nodes"
+		if !s.TopTier.Intersect(s.selves()).Empty() {
+			who = "other " + who
+		}
+		message = fmt.Sprintf("no quorum set has a majority among %d %s: the most common is that of %d", all.Len(), who, most.Len())
+	}
 	return finding.New(rule.TopTierDrift, message, "if a change is being rolled out, finish it; 'quorate show --node' prints each set").List()
 }
 

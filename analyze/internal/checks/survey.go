@@ -28,12 +28,14 @@ type Survey struct {
 	Critical              []quorum.NodeSet
 	Outage                *measure.Outage
 	History               *History
+	Fitness               *Fitness
 	Repair                *repair.Repair
 	Before, Best, Current *measure.Standing
 
 	commonUsers     quorum.NodeSet // the top tier's peers that use CommonSet
 	hingesOnFailure bool           // with every node up and honest, the network is split
 	owners          []owner
+	shortfalls      []finding.Finding // why Fitness is not Fit
 	known           *edits.Directory
 	trial           bool
 }
@@ -42,6 +44,7 @@ type Survey struct {
 func networkChecks() []func(*Survey) []finding.Finding {
 	return []func(*Survey) []finding.Finding{
 		(*Survey).otherNetwork, (*Survey).tooOld, (*Survey).verdict, (*Survey).ownQuorum, (*Survey).otherOwners,
+		(*Survey).fitness, (*Survey).newcomers, (*Survey).untrusted,
 		(*Survey).reports, (*Survey).haltedNow, (*Survey).belowFloors, (*Survey).unnamed, (*Survey).trustedWatchers,
 		(*Survey).standalone, (*Survey).deadValidators, (*Survey).thinMargins, (*Survey).criticalGroups, (*Survey).unknownNodes,
 		(*Survey).selfDown, (*Survey).ownDrift, (*Survey).tierDrift, (*Survey).stranded, (*Survey).staleSets, (*Survey).historyMargin,
@@ -88,6 +91,7 @@ func (s *Survey) gather(groupings []*quorum.Grouping) {
 		tasks = append(tasks,
 			func() { s.Repair = repair.Find(s.Inquiry, s.Intersection) },
 			func() { s.Critical, s.hingesOnFailure = s.findCritical() },
+			func() { s.Fitness, s.shortfalls = s.findFitness() },
 			func() { s.History = s.findHistory() })
 	}
 	if !s.trial && !s.Opts.Planned.Intersect(s.Opts.Down).Empty() {

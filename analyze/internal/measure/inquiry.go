@@ -32,6 +32,8 @@ type Options struct {
 	NoReplay                   bool
 	Engine                     analyze.Engine
 	Solver                     sat.Solver
+	// Organization has the keys of the organisation whose fitness for the top tier is asked.
+	Organization []string
 	// Reload makes the network again from Documents. It is nil if the network was not made from them.
 	Reload *load.Options
 }

@@ -34,6 +34,8 @@ type InputFlags struct {
 	ReportsSuffice bool     // take a node's report that has no quorum set
 	EveryPart      bool     // take all the configs in a file that holds several
 	NamesSuffice   bool     // take an input that only names nodes
+
+	OrganizationSuffices bool // take --self ORG without a config
 }
 
 // An Input is a situation, with flags resolved against it.
@@ -79,7 +81,7 @@ func (f *InputFlags) Load(cmd *cobra.Command, files []string) (*Input, error) {
 
 // Options returns the flags as package load takes them.
 func (f *InputFlags) Options(cmd *cobra.Command, files []string) load.Options {
-	opts := load.Options{From: f.from, NamesSuffice: f.NamesSuffice}
+	opts := load.Options{From: f.from, NamesSuffice: f.NamesSuffice, OrganizationSuffices: f.OrganizationSuffices}
 	opts.TopTier = func(net *quorum.Network) (quorum.NodeSet, error) {
 		tier, err := analyze.TopTier(cmd.Context(), net, analyze.Options{})
 		return tier.Nodes, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/internal/stellar/probe"
@@ -106,6 +107,9 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 		}
 		details = append(details, line)
 	}
+	if a.Fitness != nil {
+		details = append(details, fitness(a.Fitness))
+	}
 	if !a.Date.IsZero() {
 		details = append(details, Dated(a.Date))
 	}
@@ -166,4 +170,16 @@ func (p *Printer) cost(a *Audit) string {
 		text += takes(m.SplittingCore, "fork its core by lying", lone) + "; " + takes(m.Splitting, "fork one outside it", lone)
 	}
 	return strings.ToUpper(text[:1]) + text[1:] + "."
+}
+
+func fitness(f *audit.Fitness) string {
+	name := text.Safe(f.Organization)
+	switch {
+	case f.Fit:
+		const why = "validators run, each with a current archive, and not all with one ISP or in one country."
+		return fmt.Sprintf("%s is fit for the top tier: %d %s", name, f.Validators.Len(), why)
+	case f.Unfit:
+		return name + " is not fit for the top tier."
+	}
+	return "It is not known whether " + name + " is fit for the top tier."
 }

@@ -1,6 +1,9 @@
 package corecfg
 
-import "github.com/quorate/quorate/internal/stellar/container"
+import (
+	"github.com/quorate/quorate/internal/stellar/container"
+	"github.com/quorate/quorate/quorum"
+)
 
 // An Origin is what a reader knows of a document beyond its nodes.
 type Origin struct {
@@ -14,6 +17,8 @@ type Origin struct {
 
 	// Aliases are what else the file calls its own node: the name after its seed, or the start of its key.
 	Aliases []string
+	// TierSet is nil unless the top tier adopts the file. It is then the set that most of the tier had.
+	TierSet *quorum.Set
 }
 
 // Attached is embedded in format.Document. It keeps the Origin out of the API.

@@ -35,6 +35,7 @@ func New() *cobra.Command {
 		Long: `Audit gives the verdict, how few failures can halt or fork the network and your
 own node, and what to change. It confirms each halt and fork by running SCP.
 Lay your config over a snapshot of the network to audit it in place.
+With --self ORG, it also says whether that organisation is fit for the top tier.
 
 Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 4 there is no quorum.`,
@@ -46,6 +47,7 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 		RunE: f.run,
 	}
 	f.Register(cmd)
+	f.Files.OrganizationSuffices = true
 	flags := cmd.Flags()
 	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page, or with --each a chart of the margins; - prints only the page")
 	flags.Var(&f.maxAge, "max-age", "fail if the snapshot is older than `TIME`, such as 6h or 2d, or has no date")

@@ -21,6 +21,17 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 	}
 	o = append(o, render.Field("history", history), render.Field("snapshot_date", render.DateJSON(a.Date)))
 	o = append(o, render.ArchivesJSON(net, a.Probe)...)
+	if f := a.Fitness; f != nil {
+		verdict := "unknown"
+		if f.Fit {
+			verdict = "fit"
+		} else if f.Unfit {
+			verdict = "unfit"
+		}
+		o = append(o, render.Field("fitness", render.Object{
+			render.Field("organization", f.Organization), render.Field("verdict", verdict), render.Field("validators", net.IDs(f.Validators)),
+		}))
+	}
 	if a.Before != nil {
 		o = append(o, render.Field("before", render.StandingJSON(net, a.Self, a.Before)))
 	}

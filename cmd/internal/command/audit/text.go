@@ -1,9 +1,13 @@
 package audit
 
 import (
+	"slices"
+
 	"github.com/quorate/quorate/analyze"
+	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
+	"github.com/quorate/quorate/internal/rule"
 )
 
 // A printer adds this package's own output to the shared printer.
@@ -48,7 +52,11 @@ func (p printer) audit(a *render.Audit) {
 	shown := a.Findings
 	if most := a.Most(5); len(shown) > most+1 {
 		shown, _ = render.FoldRepeats(shown)
-		shown = shown[:min(len(shown), most)]
+		// The notes that answer what --self asked are not left to --verbose.
+		rest := slices.DeleteFunc(slices.Clone(shown[min(len(shown), most):]), func(f audit.Finding) bool {
+			return !rule.Among(f.Rule, rule.TopTierUnfit, rule.FitnessUnknown, rule.Newcomers, rule.Untrusted)
+		})
+		shown = slices.Concat(shown[:min(len(shown), most)], rest)
 	}
 	for _, f := range shown {
 		p.Finding(f)
