@@ -26,6 +26,8 @@ type roster struct {
 	orgs      []*organization
 	self      string         // a key, or "" for a watcher
 	own       *organization  // that of self
+	team      quorum.NodeSet // self and its fellows, if each gets a config
+	tier      []string       // the keys of the top tier
 	follows   bool           // it starts from a top tier
 	published quorum.NodeSet // by any stellar.toml
 	known     *edits.Directory
@@ -49,6 +51,14 @@ func (r *roster) choose(ctx context.Context, opts Options) error {
 	r.follows = slices.ContainsFunc(r.Documents, func(d *format.Document) bool { return d.HasSets() && d.Kind() != format.KindPublished })
 	if r.follows {
 		if err := r.topTier(ctx, opts.Engine); err != nil {
+			return err
+		}
+	}
+	org, err := r.organization(opts)
+	if err != nil {
+		return err
+	} else if !org.Empty() {
+		if opts.Self, err = r.firstOf(org, opts); err != nil {
 			return err
 		}
 	}
@@ -86,8 +96,47 @@ func (r *roster) choose(ctx context.Context, opts Options) error {
 			o.quality, o.rated = rating.Quality, true
 		}
 	}
+	if !org.Empty() {
+		r.team = r.own.nodes.Union(r.Network.Indexes(slices.Values([]string{r.self})))
+		if rest := org.Minus(r.team); !rest.Empty() {
+			r.warnf("no config is written for %s, which the set does not list", prose.Labels(r.Network, rest, 4))
+		}
+	}
 	r.settle()
 	return nil
+}
+
+// organization returns the nodes of Self if that names an organisation of several, and otherwise none.
+func (r *roster) organization(opts Options) (quorum.NodeSet, error) {
+	nodes, notFound := r.Network.Lookup(opts.Self)
+	isOrganization := notFound == nil && nodes.Len() > 1 && len(r.Network.Organizations().Touched(nodes)) == 1
+	switch {
+	case !isOrganization:
+		return quorum.NodeSet{}, nil
+	case opts.HomeDomain != "":
+		return nodes, errors.New("--home-domain is for one validator, and --self names an organisation")
+	}
+	return nodes, nil
+}
+
+// firstOf returns the validator whose config the others' follow: one that the set would list anyway.
+func (r *roster) firstOf(org quorum.NodeSet, opts Options) (string, error) {
+	for _, name := range opts.Drop {
+		dropped, _ := r.Nodes(name) // drop reports a wrong name
+		org = org.Minus(dropped)
+	}
+	published := func(id string) bool {
+		return slices.ContainsFunc(r.Documents, func(d *format.Document) bool {
+			return d.Kind() == format.KindPublished && slices.ContainsFunc(d.Nodes, func(n quorum.Node) bool { return n.ID == id })
+		})
+	}
+	ids := r.Network.IDs(org.Minus(r.Network.Watchers()))
+	for _, listed := range []func(string) bool{r.known.TierLists, published, func(id string) bool { return !r.known.ShowsDown(id) }} {
+		if i := slices.IndexFunc(ids, listed); i >= 0 {
+			return ids[i], nil
+		}
+	}
+	return "", fmt.Errorf("--self: each node of %s is dropped or not validating; give its stellar.toml, or name one node", opts.Self)
 }
 
 // topTier lists the set that most of the top tier uses, if qualities can give that set.
@@ -99,6 +148,7 @@ func (r *roster) topTier(ctx context.Context, engine analyze.Engine) error {
 	} else if tier.Nodes.Empty() {
 		return errors.New("the snapshot has no quorum, and so no top tier to follow")
 	}
+	r.tier = net.IDs(tier.Nodes)
 	set := net.Node(net.MostCommonSet(tier.Nodes).First()).QuorumSet
 	if ratings := leader.Rate(net, set); ratings.Fits {
 		for _, v := range ratings.Validators {
@@ -268,11 +318,11 @@ func (r *roster) drop(name string) error {
 func (r *roster) settle() {
 	r.orgs = slices.DeleteFunc(r.orgs, func(o *organization) bool { return o.nodes.Empty() && o != r.own })
 	for _, o := range r.orgs {
-		size := o.nodes.Len()
+		size, listed := o.nodes.Len(), o.nodes
 		if o == r.own {
-			size++
+			size, listed = size+1, listed.Union(r.team)
 		}
-		bare := o.nodes.Intersect(r.Network.Select(func(n *quorum.Node) bool { return n.HistoryURL == "" }))
+		bare := listed.Intersect(r.Network.Select(func(n *quorum.Node) bool { return n.HistoryURL == "" }))
 		switch {
 		case o.rated || o.quality < quorum.High:
 			continue

@@ -87,6 +87,11 @@ func (r *roster) header(s *Suggestion) string {
 	halt := takes(own[0].Blocking, own[1].Blocking, s.Report.Outage)
 	fork := takes(own[0].SplittingCore, own[1].SplittingCore, nil)
 	lines = append(lines, "Margins: it takes "+halt+" to halt this node,", "and "+fork+" to fork it.")
+	if s.EndsHalt {
+		lines = append(lines, "The network is halted now. These margins assume that the top tier adopts this set.")
+	} else if s.Organization {
+		lines = append(lines, "These margins assume that the node's whole organisation adopts this set.")
+	}
 	if fellows := r.unstarted(); !fellows.Empty() {
 		names := keytext.EscapeRunnerCommands(cfgedit.Plain(prose.Labels(r.Network, fellows, 6)))
 		lines = append(lines, "Not in the snapshot, and assumed to start with the same set: "+names+".")
