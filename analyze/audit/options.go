@@ -27,6 +27,8 @@ type Options struct {
 	// Node is the identity of the operator's own node, if there is one. Questions
 	// about it take it to be up and honest.
 	Node string
+	// NodeStandsIn says that Node was not named by itself, and stands for several that adopt one config.
+	NodeStandsIn bool
 	// Documents are the files behind the network. [Run] lints them.
 	Documents []*format.Document
 
@@ -102,6 +104,7 @@ func NewOptions(s *load.Situation, r Request) (Options, error) {
 	}
 	opts.By = groups.By()
 	opts.Node, err = ownNode(s, r.NodeName)
+	opts.NodeStandsIn = r.NodeName == "" && opts.Node != "" && len(s.Own().Selves()) > 1
 	return opts, err
 }
 

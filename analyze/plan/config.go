@@ -43,6 +43,11 @@ func newConfigChange(change *load.Change, end *state) *configChange {
 	return c
 }
 
+// isOf reports whether a node adopts the config, if the change is one of a config.
+func (c *configChange) isOf(n *quorum.Node) bool {
+	return c != nil && slices.Contains(c.base.Selves(), n.ID)
+}
+
 func refusals(doc *format.Document) []audit.Finding {
 	return slices.DeleteFunc(audit.Lint(doc), func(f audit.Finding) bool { return f.Severity != audit.Error })
 }

@@ -16,7 +16,9 @@ type move uint8
 const (
 	starting move = iota
 	joining
+	keyJoining
 	leaving
+	keyLeaving
 	retiring
 )
 
@@ -68,16 +70,23 @@ func (s *space) merge(before, after *quorum.Set) *blend {
 		}
 		return b
 	}
+	count := map[move]int{}
+	single := func(id string, kind move) {
+		i := s.moveOf(id, kind, -1)
+		s.rounds[i] = count[kind]
+		count[kind]++
+		b.keys = append(b.keys, key{id, i, kind == keyJoining})
+	}
 	for _, id := range before.Validators {
 		if slices.Contains(after.Validators, id) {
 			b.keys = append(b.keys, key{id, -1, false})
 		} else {
-			b.keys = append(b.keys, key{id, s.moveOf(id, leaving, -1), false})
+			single(id, keyLeaving)
 		}
 	}
 	for _, id := range after.Validators {
 		if !slices.Contains(before.Validators, id) {
-			b.keys = append(b.keys, key{id, s.moveOf(id, joining, -1), true})
+			single(id, keyJoining)
 		}
 	}
 	partners := corecfg.PairLevels(before, after)
@@ -155,21 +164,32 @@ func (b *blend) differs() bool {
 		slices.ContainsFunc(b.inner, func(inner *blend) bool { return inner.before == nil || inner.after == nil }))
 }
 
-// ordered lists the choices that make the moves of each kind in one fixed order.
-func (s *space) ordered() []choice {
+// ordered lists the choices that make the moves of each kind in one fixed order. In rounds, each
+// level gains or loses its next key at the same time, since what one can bear they all can.
+func (s *space) ordered(inRounds bool) []choice {
 	sets := []quorum.NodeSet{{}}
 	for kind := starting; kind <= retiring; kind++ {
-		var same []int
+		var parts []quorum.NodeSet
 		for _, i := range s.byPreference() {
-			if s.moves[i] == kind {
-				same = append(same, i)
+			if s.moves[i] != kind {
+				continue
+			}
+			last := len(parts) - 1
+			if inRounds && (kind == keyJoining || kind == keyLeaving) && last >= 0 && s.rounds[parts[last].First()] == s.rounds[i] {
+				parts[last].Add(i)
+			} else {
+				parts = append(parts, quorum.NewNodeSet(i))
 			}
 		}
 		// With very many moves, several are made at a time.
-		stride, longer := 1+len(same)*len(same)/mostStates, slices.Clone(sets)
-		for n := stride; n < len(same)+stride; n += stride {
+		stride, longer := 1+len(parts)*len(parts)*len(sets)/mostStates/2, slices.Clone(sets)
+		var made quorum.NodeSet
+		for n, part := range parts {
+			if made = made.Union(part); (n+1)%stride != 0 && n+1 < len(parts) {
+				continue
+			}
 			for _, set := range sets {
-				longer = append(longer, set.Union(quorum.NewNodeSet(same[:min(n, len(same))]...)))
+				longer = append(longer, set.Union(made))
 			}
 		}
 		sets = longer

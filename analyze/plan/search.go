@@ -18,22 +18,26 @@ var errBudget = errors.New("the search has used its budget")
 
 type search struct {
 	*space
-	ctx    context.Context
-	floor  *audit.Floor
-	budget int
-	tested map[[2]*state]bool
+	ctx   context.Context
+	floor *audit.Floor
+	// ownFloor, if set, keeps the nodes that adopt a config from losing their quorum.
+	ownFloor *audit.Floor
+	budget   int
+	tested   map[[2]*state]bool
+	furthest *state // of those that can be reached, one with the most moves made
 }
 
 // run returns the shortest route that it finds, and whether none is shorter. Moves of one
-// kind are often alike, so it first makes them in a fixed order, and tries every choice only
-// to beat that. States that stellar-core would refuse for a fault of the new config are a
-// last resort.
+// kind are often alike, so it first makes them in a fixed order. It tries finer choices to
+// beat that route only if the moves are few. States that stellar-core would refuse for a
+// fault of the new config are a last resort.
 func (s *search) run() (route []*state, exhaustive bool, err error) {
-	s.tested = map[[2]*state]bool{{s.start, s.end}: false}
+	s.tested, s.budget, s.furthest = map[[2]*state]bool{{s.start, s.end}: false}, searchBudget, s.start
+	few := len(s.moves) <= mostMoves
 	for _, inherit := range []bool{false, true} {
-		for _, choices := range [][]choice{s.ordered(), s.every()} {
-			if len(route) == 3 { // one step was not enough
-				return route, true, nil
+		for _, choices := range [][]choice{s.ordered(true), s.ordered(false), s.every()} {
+			if len(route) == 3 || route != nil && !few { // one step was not enough
+				return route, len(route) == 3, nil
 			}
 			shorter, err := s.shortest(s.states(choices, inherit), len(route))
 			if errors.Is(err, errBudget) {
@@ -49,7 +53,7 @@ func (s *search) run() (route []*state, exhaustive bool, err error) {
 			break
 		}
 	}
-	return route, len(route) == 3 || len(s.moves) <= mostMoves, nil
+	return route, len(route) == 3 || few, nil
 }
 
 // shortest searches breadth first for a route of fewer than limit states, or with 0 of any
@@ -76,6 +80,9 @@ func (s *search) shortest(states []*state, limit int) ([]*state, error) {
 				return append(longer, s.end), err
 			}
 			reached[next], queue = true, append(queue, longer)
+			if s.furthest == s.start || next.made.Len() > s.furthest.made.Len() {
+				s.furthest = next
+			}
 		}
 	}
 	return nil, nil
@@ -89,6 +96,9 @@ func (s *search) allows(from, to *state) (ok bool, err error) {
 		return false, errBudget
 	}
 	ok, err = s.floor.Allows(s.ctx, from.net, to.net)
+	if ok && err == nil && s.ownFloor != nil {
+		ok, err = s.ownFloor.Allows(s.ctx, from.net, to.net)
+	}
 	s.tested[[2]*state{from, to}] = ok
 	return ok, err
 }

@@ -19,6 +19,10 @@ type space struct {
 	classes  []*class
 	moves    []move
 	keyMoves map[string]int
+	rounds   map[int]int // for the move of one key, how many keys of its level make such a move before it
+	// stragglers leave their own sets for that of a class with the first step.
+	stragglers quorum.NodeSet
+	down       quorum.NodeSet
 	// The moves of the nodes that have a quorum set on one side only, or -1.
 	starting, retiring int
 
@@ -41,8 +45,13 @@ type state struct {
 	inherits bool
 }
 
-func newSpace(change *load.Change, before, after *quorum.Network) *space {
-	s := &space{start: &state{net: before}, end: &state{net: after}, keyMoves: map[string]int{}, starting: -1, retiring: -1, known: map[string]*state{}}
+// newSpace divides a change into moves. With inLine, all the nodes that end on one set pass through the
+// same sets, which start from the commonest of their old ones. Otherwise each starts from its own.
+func newSpace(change *load.Change, before, after *quorum.Network, down quorum.NodeSet, inLine bool) *space {
+	s := &space{
+		start: &state{net: before}, end: &state{net: after}, down: down, starting: -1, retiring: -1,
+		keyMoves: map[string]int{}, rounds: map[int]int{}, known: map[string]*state{},
+	}
 	s.config = newConfigChange(change, s.end)
 	hashes, index := map[*quorum.Set][32]byte{}, map[[2][32]byte]*class{}
 	hash := func(set *quorum.Set) [32]byte {
@@ -51,8 +60,27 @@ func newSpace(change *load.Change, before, after *quorum.Network) *space {
 		}
 		return hashes[set]
 	}
+	changing := before.Select(func(n *quorum.Node) bool {
+		v, _ := before.Index(n.ID)
+		return n.QuorumSet != nil && after.Node(v).QuorumSet != nil && hash(n.QuorumSet) != hash(after.Node(v).QuorumSet)
+	})
+	leads := map[[32]byte]*quorum.Set{}
+	if inLine {
+		core := before.Core()
+		for _, group := range after.BySet(changing) {
+			if inCore := group.Intersect(core); !inCore.Empty() {
+				group = inCore
+			}
+			leads[hash(after.Node(group.First()).QuorumSet)] = before.Node(before.MostCommonSet(group).First()).QuorumSet
+		}
+	}
 	for v := range before.Len() {
 		was, is := before.Node(v).QuorumSet, after.Node(v).QuorumSet
+		// A node that has the new set already is brought into line only if it adopts the config.
+		if lead := leads[hash(is)]; lead != nil && was != nil && hash(was) != hash(lead) && (changing.Has(v) || s.config.isOf(after.Node(v))) {
+			was = lead
+			s.stragglers.Add(v)
+		}
 		pair := [2][32]byte{hash(was), hash(is)}
 		switch {
 		case was == nil && is != nil && s.starting < 0:
@@ -91,7 +119,10 @@ func (s *space) byPreference() []int {
 			late.Add(i)
 		}
 	}
-	return slices.AppendSeq(slices.Collect(s.end.made.Minus(late).All()), late.All())
+	byRound := func(moves quorum.NodeSet) []int {
+		return slices.SortedStableFunc(moves.All(), func(a, b int) int { return s.rounds[a] - s.rounds[b] })
+	}
+	return append(byRound(s.end.made.Minus(late)), byRound(late)...)
 }
 
 // states returns the distinct states that some choices give, other than the two ends.
@@ -104,7 +135,13 @@ func (s *space) states(choices []choice, inherit bool) (states []*state) {
 	return states
 }
 
-// state returns nil where stellar-core would refuse what a choice gives.
+// trustsTheDead reports a set that lists a key which is down, and which the goal lacks.
+func (s *space) trustsTheDead(set, goal *quorum.Set) bool {
+	net := s.end.net
+	return !net.Indexes(set.Members()).Intersect(s.down).SubsetOf(net.Indexes(goal.Members()))
+}
+
+// state returns nil where stellar-core would refuse what a choice gives, or it trusts the dead.
 func (s *space) state(c choice) *state {
 	sets, name := make([]*quorum.Set, len(s.classes)), fmt.Sprint(slices.Collect(c.made.All()))
 	for i, class := range s.classes {
@@ -117,6 +154,11 @@ func (s *space) state(c choice) *state {
 		return st
 	}
 	s.known[name] = nil
+	for i, class := range s.classes {
+		if s.trustsTheDead(sets[i], class.after) {
+			return nil
+		}
+	}
 	st := &state{made: c.made}
 	if s.config != nil {
 		if !s.config.write(st, s, sets) {

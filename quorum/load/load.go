@@ -43,6 +43,8 @@ type Options struct {
 	// TopTier finds the nodes of the owner "top-tier" in a snapshot. It can take long,
 	// so the caller runs it, as a rule by calling analyze.TopTier.
 	TopTier func(*quorum.Network) (quorum.NodeSet, error)
+	// TierGrows has "top-tier" take in the validators that its file lists, as a plan does.
+	TierGrows bool
 }
 
 // A Situation is a network, and what was assumed to get it.

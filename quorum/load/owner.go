@@ -35,17 +35,18 @@ const (
 
 // An ownership is documents while their owners are being settled.
 type ownership struct {
-	docs     []*format.Document
-	warnings []string
-	topTier  func(*quorum.Network) (quorum.NodeSet, error)
-	tierSet  *quorum.Set // that most of the top tier uses, once the file at hand is given to that tier
+	docs      []*format.Document
+	warnings  []string
+	topTier   func(*quorum.Network) (quorum.NodeSet, error)
+	tierSet   *quorum.Set // that most of the top tier uses, once the file at hand is given to that tier
+	tierGrows bool
 }
 
 func settle(opts Options, docs []*format.Document, kin kinship) (*ownership, error) {
 	if err := needSets(docs); err != nil && (!opts.NamesSuffice || len(docs) == 0) {
 		return nil, err
 	}
-	o := &ownership{docs: slices.Clone(docs), topTier: opts.TopTier}
+	o := &ownership{docs: slices.Clone(docs), topTier: opts.TopTier, tierGrows: opts.TierGrows}
 	anyOwn := slices.ContainsFunc(docs, func(d *format.Document) bool { return d.Self != "" })
 	switch {
 	case !anyOwn && len(opts.Owners) > 0:

@@ -34,7 +34,15 @@ func (o *ownership) tierFor(doc *format.Document) ([]string, error) {
 		return nil, errors.New("the snapshot has no quorum, and so no top-tier")
 	}
 	o.tierSet = net.Node(net.MostCommonSet(tier).First()).QuorumSet
-	return net.IDs(tier), nil
+	ids := net.IDs(tier)
+	if o.tierGrows && ownSet(doc) != nil {
+		for id := range ownSet(doc).Members() {
+			if v, ok := net.Index(id); id != format.Unnamed && (!ok || net.Node(v).Role != quorum.Watcher) {
+				ids = append(ids, id)
+			}
+		}
+	}
+	return ids, nil
 }
 
 // withoutDropped leaves out of a config's adopters those of another organisation that it does not list.

@@ -21,6 +21,7 @@ type ReviewFlags struct {
 	// Request has the flags that need no input. A command may add to it.
 	Request       audit.Request
 	JSON, verbose bool
+	TierGrows     bool // as in [load.Options]
 }
 
 // Register adds the flags.
@@ -66,7 +67,9 @@ func (f *ReviewFlags) LoadChange(cmd *cobra.Command, args []string) (change *loa
 	}
 	docs, err := f.Files.Documents(cmd, args)
 	if err == nil {
-		change, err = load.ResolveChange(f.Files.Options(cmd, args), docs...)
+		loading := f.Files.Options(cmd, args)
+		loading.TierGrows = f.TierGrows
+		change, err = load.ResolveChange(loading, docs...)
 	}
 	if err != nil {
 		return nil, opts, review, err

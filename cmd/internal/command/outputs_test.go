@@ -34,7 +34,7 @@ var outputCalls = map[string][]string{
 }
 
 // inputFlags name a file that is only read.
-var inputFlags = []string{"--solver", "verify --proof", "leaders --previous", "leaders --ledgers"}
+var inputFlags = []string{"--solver", "verify --proof", "leaders --previous", "leaders --ledgers", "plan --status"}
 
 func TestEveryFileFlagIsKnown(t *testing.T) {
 	for _, cmd := range Root().Commands() {

@@ -173,20 +173,27 @@ func explain(path string, err error) error {
 	return err
 }
 
-// WriteInto is [Writer.Write] for files in one folder, which is made if need be. A folder
-// that was made for nothing is removed again.
-func (w Writer) WriteInto(folder string, files ...File) error {
+// WriteInto is [Writer.Write] for files in one folder, or in folders directly within it. These
+// are made if need be, and one that was made for nothing is removed again.
+func (w Writer) WriteInto(folder string, files ...File) (err error) {
 	mode := fs.FileMode(0o777)
 	if slices.ContainsFunc(files, func(f File) bool { return f.Kind == Private }) {
 		mode = 0o700
 	}
-	_, absent := os.Stat(folder)
-	if err := os.MkdirAll(folder, mode); err != nil {
-		return explain(folder, err)
+	folders := []string{folder}
+	for _, f := range files {
+		folders = append(folders, filepath.Dir(f.Path))
 	}
-	err := w.Write(files...)
-	if err != nil && absent != nil {
-		_ = os.Remove(folder) // the first error is the one to report
+	for _, folder := range folders {
+		_, absent := os.Stat(folder)
+		if err := os.MkdirAll(folder, mode); err != nil {
+			return explain(folder, err)
+		}
+		defer func() {
+			if err != nil && absent != nil {
+				_ = os.Remove(folder) // the first error is the one to report
+			}
+		}()
 	}
-	return err
+	return w.Write(files...)
 }

@@ -3,6 +3,7 @@ package text
 import (
 	"fmt"
 	"io"
+	"regexp"
 
 	"github.com/fatih/color"
 )
@@ -52,6 +53,11 @@ func Caution(s string) string { return color.New(color.FgYellow, color.Bold).Spr
 
 // Bold stresses text.
 func Bold(s string) string { return color.New(color.Bold).Sprint(s) }
+
+// Uncoloured takes the colours out of text that is meant for a file.
+func Uncoloured(s string) string {
+	return regexp.MustCompile("\x1b\\[[0-9;]*m").ReplaceAllString(s, "")
+}
 
 // Faint plays text down.
 func Faint(s string) string { return color.New(color.Faint).Sprint(s) }

@@ -1,7 +1,9 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/quorate/quorate/analyze/audit"
 	"github.com/quorate/quorate/analyze/plan"
@@ -16,21 +18,33 @@ type result struct {
 	render.Review
 	*plan.Plan
 	net   *quorum.Network
-	files []string
+	files []stepFiles
+}
+
+func orNull(s string) *string {
+	if s == "" {
+		return nil
+	}
+	return &s
 }
 
 func (r *result) json() render.Object {
 	var steps []render.Object
 	for i, step := range r.Steps {
-		var file *string
-		if r.files[i] != "" {
-			file = &r.files[i]
+		hash, hashes := "", map[string]*string{}
+		for _, t := range step.Targets {
+			hash = cmp.Or(hash, t.Hash)
+			for _, id := range r.net.IDs(t.Nodes) {
+				hashes[id] = orNull(t.Hash)
+			}
 		}
 		steps = append(steps, render.Object{
 			render.Field("changes", render.ChangesJSON(r.net, step.Changes)), render.Field("rollout", render.RolloutJSON(r.net, r.Self, &step.Rollout)),
 			render.Field("after", render.StandingJSON(r.net, r.Self, &step.After)), render.Field("running_first", r.net.IDs(step.First)),
 			render.Field("running_until", r.net.IDs(step.Last)),
-			render.Field("refusals", render.NewFindingsJSON(step.Refusals)), render.Field("file", file),
+			render.Field("refusals", render.NewFindingsJSON(step.Refusals)),
+			render.Field("hash", orNull(hash)), render.Field("hashes", hashes), render.Field("configs", r.files[i].configs),
+			render.Field("notice", orNull(r.files[i].notice)), render.Field("file", orNull(r.files[i].file)),
 		})
 	}
 	o := render.Object{
@@ -42,6 +56,10 @@ func (r *result) json() render.Object {
 	if r.Obstacle != "" {
 		o = append(o, render.Field("obstacle", r.Obstacle))
 	}
+	if f := r.LowerFloors; f != nil {
+		floors := render.Object{render.Field("min_blocking", f.MinBlocking), render.Field("min_splitting", f.MinSplitting)}
+		o = append(o, render.Field("lower_floors", floors))
+	}
 	return append(o, render.DiligenceJSON(r.net, r.Review, r.Diligence)...)
 }
 
@@ -49,10 +67,10 @@ func (r *result) headline() string {
 	switch {
 	case r.Plan.Outcome() == audit.Undecided:
 		return "the search for a plan was not finished"
-	case r.Obstacle != "":
+	case r.Steps == nil && r.Exhaustive:
 		return "there is no plan, since " + text.Safe(r.Obstacle)
 	case r.Steps == nil:
-		return "no plan was found that keeps the margins"
+		return "no plan was found, since " + text.Safe(r.Obstacle)
 	case r.Plan.Outcome() == audit.Fail:
 		return "stellar-core would not start with the new config, so mend that before you follow these steps"
 	case len(r.Steps) == 1 && r.Direct.WayOut != nil:
@@ -75,16 +93,13 @@ func (r *result) text(p *render.Printer) {
 	titles, stages := []string{"before", "at once"}, []*audit.Standing{&r.Direct.Before, &r.Direct.Rollout.Standing}
 	for i, step := range r.Steps {
 		title := fmt.Sprintf("Step %d", i+1)
-		if r.files[i] != "" {
-			title += ", in " + text.Safe(r.files[i])
+		if r.files[i].file != "" {
+			title += ", in " + text.Safe(r.files[i].file)
 		}
 		p.Line("\n%s", text.Bold(title))
-		if !step.First.Empty() {
-			p.Line("These must be validating first: %s", p.Briefly(step.First, r.Most(8)))
-		}
-		p.Changes(r.Review, step.Diff)
-		if !step.Last.Empty() {
-			p.Line("These must go on validating until the step is finished: %s", p.Briefly(step.Last, r.Most(8)))
+		r.describe(p, &step, r.Review)
+		if len(step.Targets) == 1 && step.Targets[0].Hash != "" {
+			p.Line("Quorum set hash: %s", step.Targets[0].Hash)
 		}
 		if len(step.Refusals) > 0 {
 			p.Line("%s", text.Caution(fmt.Sprintf("stellar-core would not start with this step, for %s that an input has too. The first: %s",
@@ -109,18 +124,32 @@ func (r *result) text(p *render.Printer) {
 		p.Line("To check a step with 'quorate diff', give the floors with --min-blocking and --min-splitting, since a margin may rise and fall again.")
 	}
 	switch {
-	case r.Plan.Outcome() == audit.Undecided || r.Obstacle != "" || len(r.Steps) == 1:
-	case r.Steps != nil && r.Exhaustive:
-		p.Line("The search was exhaustive: no plan that it considers has fewer steps.")
-	case r.Steps != nil:
-		p.Line("The search was not exhaustive, so a plan with fewer steps may exist.")
+	case r.LowerFloors != nil:
+		p.Line("There is a plan with %s.", floorFlags(*r.LowerFloors))
+	case r.Plan.Outcome() == audit.Undecided || len(r.Steps) == 1 || r.Steps == nil && r.Exhaustive:
+	case r.Steps == nil:
+		p.Line("The search was not exhaustive. Plan a part of the change first.")
 	case r.Exhaustive:
-		p.Line("The search was exhaustive. --min-blocking or --min-splitting allows a lower margin on the way.")
+		p.Line("The search was exhaustive: no plan that it considers has fewer steps.")
 	default:
-		p.Line("The search was not exhaustive. Plan a part of the change first, or allow a lower margin with --min-blocking or --min-splitting.")
+		p.Line("The search was not exhaustive, so a plan with fewer steps may exist.")
+	}
+	if len(r.Steps) > 0 && r.files[0].notice != "" {
+		p.Line("Send round %s, and follow the rollout with 'quorate plan --status'.", text.Safe(r.files[0].notice))
 	}
 	p.Assumptions(r.Assumptions)
 	if !r.Newcomers.Empty() {
 		p.Line("%s", text.Faint("Assuming that these validate, with the sets of those who trust them, though the input has no set for them: "+p.Briefly(r.Newcomers, r.Most(8))+"."))
 	}
+}
+
+func floorFlags(f plan.Floors) string {
+	var flags []string
+	if f.MinBlocking > 0 {
+		flags = append(flags, fmt.Sprint("--min-blocking ", f.MinBlocking))
+	}
+	if f.MinSplitting > 0 {
+		flags = append(flags, fmt.Sprint("--min-splitting ", f.MinSplitting))
+	}
+	return strings.Join(flags, " ")
 }
