@@ -104,7 +104,7 @@ func NewOptions(s *load.Situation, r Request) (Options, error) {
 	}
 	opts.By = groups.By()
 	opts.Node, err = ownNode(s, r.NodeName)
-	opts.NodeStandsIn = r.NodeName == "" && opts.Node != "" && len(s.Own().Selves()) > 1
+	opts.NodeStandsIn = r.NodeName == "" && opts.Node != "" && s.Own() != nil && len(s.Own().Selves()) > 1
 	return opts, err
 }
 
