@@ -56,6 +56,7 @@ func TestFitness(t *testing.T) {
 		"needless country": {edit: func(n *quorum.Node) { n.CountryCode = "" }, verdict: "fit"},
 		"one country":      {later: "quorate = 1\n[nodes]\nv2.country = 'DE'\n", verdict: "unfit", says: "share one country"},
 		"own claim":        {edit: func(n *quorum.Node) { n.OrganizationID = "" }, verdict: "unknown", says: "v0 (membership)"},
+		"two ids":          {edit: func(n *quorum.Node) { n.OrganizationID = "other" }, verdict: "unknown", says: "(membership)"},
 		"disowned":         {later: toml, verdict: "unfit", says: "not in its stellar.toml"},
 		"old snapshot":     {days: 8, verdict: "unknown", says: "over a week old"},
 	} {

@@ -33,7 +33,6 @@ type requirement struct {
 
 // requirements come in the order in which a node's shortfall is told.
 func (s *Survey) requirements(org quorum.NodeSet) []requirement {
-	// Any node can claim a home domain. A crawler gives it an organisation once that confirms the claim.
 	var published quorum.NodeSet
 	for _, doc := range s.Opts.Documents {
 		if doc.Kind() == format.KindPublished {
@@ -42,7 +41,7 @@ func (s *Survey) requirements(org quorum.NodeSet) []requirement {
 	}
 	member := requirement{published, org.Minus(published), "not in its stellar.toml", "membership"}
 	if published.Empty() {
-		member.met, member.failed = s.Net.Select(func(n *quorum.Node) bool { return n.OrganizationID != "" }), quorum.NodeSet{}
+		member.met, member.failed = s.confirmed(org), quorum.NodeSet{}
 	}
 	validating := s.Net.Select(func(n *quorum.Node) bool { return n.Status == quorum.Validating })
 	stopped := s.NotValidating().Union(s.Net.Watchers()).Union(s.Opts.Down).Union(s.Opts.Faulty)
@@ -62,6 +61,18 @@ func (s *Survey) requirements(org quorum.NodeSet) []requirement {
 		{current, all.Minus(working), "an archive that is broken or out of date", "archive state"},
 		{org, repeats, "the same archive as another", ""},
 	}
+}
+
+// confirmed returns the nodes to which a crawler gave the organisation's id, since any node can claim its home domain.
+// Where a claim has joined two ids, it cannot be told which is meant.
+func (n network) confirmed(org quorum.NodeSet) quorum.NodeSet {
+	nodes := org.Intersect(n.Net.Select(func(node *quorum.Node) bool { return node.OrganizationID != "" }))
+	for v := range nodes.All() {
+		if n.Net.Node(v).OrganizationID != n.Net.Node(nodes.First()).OrganizationID {
+			return quorum.NodeSet{}
+		}
+	}
+	return nodes
 }
 
 func (n network) nodesOf(doc *format.Document, keep func(*quorum.Node) bool) (nodes quorum.NodeSet) {
@@ -210,7 +221,7 @@ func (s *Survey) untrusted() []finding.Finding {
 		return nil
 	}
 	message := "no node of another organisation trusts " + prose.Labels(s.Net, alone, 6)
-	return finding.New(rule.Untrusted, message, "a validator's votes count only for those who list it, so ask other operators to add it").List()
+	return finding.New(rule.Untrusted, message, "its votes count only for those who list it, so ask other operators to add it").List()
 }
 
 // newcomers names the validators that the top tier comes to list, and that do not adopt its config with it.
