@@ -71,11 +71,17 @@ func (c *configChange) write(st *state, s *space, sets []*quorum.Set) bool {
 	if st.draft.Err() != nil || st.draft.Config.Unreadable() {
 		return false
 	}
-	st.doc = corecfg.Adopt(c.base, st.draft.Config).WithSelf(c.base.Selves()...)
+	// A validator's config lists whoever runs it. So an adopter that this state is yet to list is left out.
+	members := s.end.net.Indexes(sets[own].Members())
+	selves := slices.DeleteFunc(c.base.Selves(), func(id string) bool {
+		v, _ := s.end.net.Index(id)
+		return id != c.base.Self && !members.Has(v)
+	})
+	st.doc = corecfg.Adopt(c.base, st.draft.Config).WithSelf(selves...)
 	isSafety := func(f finding.Finding) bool { return f.Rule == rule.FailureSafety || f.Rule == rule.FailureSafetyZero }
 	if set := st.doc.Nodes[0].QuorumSet; corecfg.DirectBlocking(set) > 1 && slices.ContainsFunc(lint.Errors(st.doc), isSafety) {
 		st.draft.SetOption("FAILURE_SAFETY", strconv.Itoa(corecfg.DirectBlocking(set)-1))
-		st.doc = corecfg.Adopt(c.base, st.draft.Config).WithSelf(c.base.Selves()...)
+		st.doc = corecfg.Adopt(c.base, st.draft.Config).WithSelf(selves...)
 	}
 	for fault := range lint.Faults(st.doc) {
 		if !c.had[fault] && !c.coming[fault] {

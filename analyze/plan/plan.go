@@ -143,14 +143,12 @@ func (p *Plan) compareEnds(s *search, before, after *quorum.Network) (isDirect b
 	withOwn := p.Direct
 	isDirect = s.floor.Kept(&p.Direct.Rollout.Standing)
 	if own.NodeStandsIn {
-		own.MinBlocking, own.MinSplitting = 1, 1
 		if withOwn, err = audit.Compare(s.ctx, before, after, own); err != nil {
 			return false, err
 		}
 		p.Unfinished = append(p.Unfinished, withOwn.Unfinished...)
-		if floor := withOwn.Floor(own); floor.Kept(&withOwn.Before) && floor.Kept(&withOwn.After) {
-			s.ownFloor, isDirect = floor, isDirect && floor.Kept(&withOwn.Rollout.Standing)
-		}
+		s.adopters, s.outages = adopters(p.change), []quorum.NodeSet{own.Down, own.Down.Union(after.Select(isReportedDown))}
+		isDirect = isDirect && s.keepsAdopters(before, after)
 	}
 	p.note(withOwn, isRefusal)
 	if p.Unfinished == nil {

@@ -256,3 +256,19 @@ func TestADamagedRecordIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestASetThatNoQualitiesGiveIsWrittenByHand(t *testing.T) {
+	stricter := growing()
+	for i := range stricter.Nodes[:21] {
+		stricter.Nodes[i].QuorumSet = orgsSet(6, "abcdefg")
+	}
+	p := must(plan.Find(t.Context(), must(load.ResolveChange(load.Options{}, growing(), stricter)), audit.Options{NoReplay: true}))
+	config := must(p.Steps[0].ConfigOf(p.Nodes.First()))
+	if set := read("node.cfg", config.Text).Nodes[0].QuorumSet; !config.Manual || set.Threshold != 6 {
+		t.Errorf("it needs %d:\n%s", set.Threshold, config.Text)
+	}
+}
+
+func TestAValidatorsConfigMayBeTheGoal(t *testing.T) {
+	checkGrowth(t, planFor(t, growing(), suggest.Options{Self: "a1", Add: []string{"h", "i", "j"}}, audit.Request{}), 8, 4)
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze/audit"
+	"github.com/quorate/quorate/quorum"
 )
 
 const (
@@ -20,8 +21,9 @@ type search struct {
 	*space
 	ctx   context.Context
 	floor *audit.Floor
-	// ownFloor, if set, keeps the nodes that adopt a config from losing their quorum.
-	ownFloor *audit.Floor
+	// adopters must keep their quorum, with each of these sets of nodes down.
+	adopters quorum.NodeSet
+	outages  []quorum.NodeSet
 	budget   int
 	tested   map[[2]*state]bool
 	furthest *state // of those that can be reached, one with the most moves made
@@ -96,9 +98,24 @@ func (s *search) allows(from, to *state) (ok bool, err error) {
 		return false, errBudget
 	}
 	ok, err = s.floor.Allows(s.ctx, from.net, to.net)
-	if ok && err == nil && s.ownFloor != nil {
-		ok, err = s.ownFloor.Allows(s.ctx, from.net, to.net)
-	}
+	ok = ok && s.keepsAdopters(from.net, to.net)
 	s.tested[[2]*state{from, to}] = ok
 	return ok, err
+}
+
+// keepsAdopters reports whether the adopters that have a quorum before a step have one in each of
+// its mixtures. They do if they are in a quorum that both states satisfy.
+func (s *search) keepsAdopters(from, to *quorum.Network) bool {
+	for _, down := range s.outages {
+		running := from.GreatestQuorum(from.All().Minus(down))
+		needed := running.Intersect(s.adopters).Minus(to.Watchers())
+		for size := 0; size != running.Len(); {
+			size = running.Len()
+			running = from.GreatestQuorum(to.GreatestQuorum(running))
+		}
+		if !needed.SubsetOf(running) {
+			return false
+		}
+	}
+	return true
 }

@@ -184,7 +184,7 @@ func (s *space) state(c choice) *state {
 		case nodes[v].QuorumSet == nil:
 			nodes[v].QuorumSet = was.QuorumSet
 		}
-		if st.doc != nil && slices.Contains(st.doc.Selves(), nodes[v].ID) {
+		if s.config.isOf(&nodes[v]) {
 			nodes[v].QuorumSet = st.doc.Nodes[0].QuorumSet
 		}
 		// A validator that becomes a watcher votes until the last step, and the reverse from it.
