@@ -210,3 +210,6 @@ func (n network) unnamed() []finding.Finding {
 	const message = "this validator's key is not given, so it counts as a new node and its effect on those who trust it is not seen"
 	return finding.New(rule.SelfUnnamed, message, "name it with --self").At(n.Opts.Documents[i].Name, 0).List()
 }
+
+// IsTooOld reports whether the input fails the options' MaxAge.
+func IsTooOld(q *measure.Inquiry) bool { return len((&Survey{network: network{q}}).tooOld()) > 0 }

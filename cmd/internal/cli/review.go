@@ -114,3 +114,6 @@ func (f *ReviewFlags) Judge(r *render.Review, findings *[]audit.Finding, d audit
 
 // Ignored returns the rules of --ignore.
 func (f *ReviewFlags) Ignored() []string { return f.gate.Ignore }
+
+// DownNames returns the names of --down.
+func (f *ReviewFlags) DownNames() []string { return f.failures.Down }

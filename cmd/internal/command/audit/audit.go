@@ -21,9 +21,10 @@ import (
 type auditFlags struct {
 	cli.ReviewFlags
 	cli.EachFlags
-	target cli.TargetFlags
-	maxAge cli.Age
-	html   string
+	target   cli.TargetFlags
+	maxAge   cli.Age
+	html     string
+	maintain []string
 }
 
 // New returns the audit command.
@@ -36,13 +37,15 @@ func New() *cobra.Command {
 own node, and what to change. It confirms each halt and fork by running SCP.
 Lay your config over a snapshot of the network to audit it in place.
 With --self ORG, it also says whether that organisation is fit for the top tier.
+With --maintain, it says only which validators may be stopped now.
 
 Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
-4 there is no quorum.`,
+4 there is no quorum. With --maintain and --down: 0 go, 1 no-go, 3 undecided.`,
 		Example: `  quorate audit --example tier1
   quorate audit nodes.json stellar-core.cfg --self "SDF 1" --html report.html
   quorate audit nodes.json stellar-core.cfg --by org --min-blocking 3 --min-splitting 3 --fail-on warning
   quorate audit nodes.json --max-age 6h --to prometheus -o quorate.prom
+  quorate audit nodes.json --maintain SDF --down "SDF 1" --max-age 10m
   quorate audit --each --csv snapshots/*.json`,
 		RunE: f.run,
 	}
@@ -51,6 +54,7 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	flags := cmd.Flags()
 	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one self-contained page, or with --each a chart of the margins; - prints only the page")
 	flags.Var(&f.maxAge, "max-age", "fail if the snapshot is older than `TIME`, such as 6h or 2d, or has no date")
+	flags.StringArrayVar(&f.maintain, "maintain", nil, "say which of `NODES` may be stopped now; with --down, whether just those may")
 	f.RegisterEach(cmd)
 	cli.RegisterProbe(cmd)
 	f.target.IsAudit = true
@@ -60,6 +64,9 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 }
 
 func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
+	if err := checkMaintain(cmd); err != nil {
+		return err
+	}
 	if f.html == "-" && (f.JSON || f.target.To != "") {
 		return errors.New("--html - and " + map[bool]string{true: "--json", false: "--to"}[f.JSON] + " both need standard output; give --html a file")
 	}
@@ -78,6 +85,9 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	in, err := f.Files.Load(cmd, args)
 	if err != nil {
 		return err
+	}
+	if cmd.Flags().Changed("maintain") {
+		return f.maintenance(cmd, in)
 	}
 	bar := cli.StartProgress(cmd)
 	a, code, err := f.audit(cmd, in)
