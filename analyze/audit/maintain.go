@@ -82,7 +82,6 @@ func Maintain(ctx context.Context, net *quorum.Network, nodes, stop quorum.NodeS
 	}
 	// A node that is down can come back, so its absence mends no split.
 	verdict := q.While(quorum.NodeSet{}).Check("the verdict").Verdict
-	j.undecided = verdict == analyze.Undecided
 	if verdict == analyze.Split || net.ReportedSplit() != nil {
 		j.reasons = append(j.reasons, "split")
 	}
@@ -136,7 +135,6 @@ type stopJudge struct {
 	orgs                  *quorum.Grouping
 	up, running, archives quorum.NodeSet // running are those of up that have a quorum
 	reasons               []string       // against any stop
-	undecided             bool           // the network may be split
 }
 
 func (j stopJudge) members(org int) quorum.NodeSet {
@@ -161,14 +159,14 @@ func (j stopJudge) judge(nodes quorum.NodeSet) Stop {
 		}
 	}
 	thin := func(r analyze.Result) bool { return r.Found && r.Size < j.MinBlocking }
-	own := cmp.Or(s.OwnBlocking, &analyze.Result{Optimal: true})
 	halted := !after.Runs(false)
 	object("halt", halted)
 	object("margin", !halted && thin(s.Blocking))
-	object("own-margin", thin(*own))
+	object("own-margin", s.OwnBlocking != nil && thin(*s.OwnBlocking))
 	object("stranded", !halted && !s.Stranded.Empty())
 	object("organization", !halted && !j.organizationsCount(nodes, voting))
-	object("unproved", j.undecided || !s.Blocking.Optimal || !own.Optimal)
+	tally, _ := after.Close() // Maintain returns the error
+	object("unproved", !tally.Settled())
 	s.Go = len(s.Reasons) == 0
 	return s
 }
