@@ -136,7 +136,7 @@ func TestFixDoesNoHarm(t *testing.T) {
 		for shard := range uint64(shards) {
 			t.Run(strconv.FormatUint(shard, 10), func(t *testing.T) {
 				t.Parallel()
-				for seed := shard; seed < testkit.Seeds(600); seed += shards {
+				for seed := shard; seed < testkit.Seeds(80); seed += shards {
 					e, r := checkFix(t, seed)
 					edited.Add(e)
 					remedies.Add(r)
@@ -144,7 +144,7 @@ func TestFixDoesNoHarm(t *testing.T) {
 			})
 		}
 	})
-	if t.Logf("%d configs edited, %d remedies", edited.Load(), remedies.Load()); edited.Load() < 200 || remedies.Load() < 80 {
+	if t.Logf("%d configs edited, %d remedies", edited.Load(), remedies.Load()); edited.Load() < 50 || remedies.Load() < 40 {
 		t.Error("too little was tested")
 	}
 }

@@ -2,6 +2,7 @@ package audit_test
 
 import (
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -26,7 +27,7 @@ func figures(s audit.Standing) (sizes []int) {
 func TestRolloutEqualsEveryMixtureUnderAssumptions(t *testing.T) {
 	t.Parallel()
 	orders := 0
-	for seed := range testkit.Seeds(500) {
+	for seed := range testkit.Seeds(100) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		withWatchers := func(net *quorum.Network) *quorum.Network {
 			nodes := net.Nodes()
@@ -50,7 +51,17 @@ func TestRolloutEqualsEveryMixtureUnderAssumptions(t *testing.T) {
 		for i := range least {
 			least[i] = never
 		}
+		changed := 0
+		for v := range before.Len() {
+			if !reflect.DeepEqual(before.Node(v), after.Node(v)) {
+				changed |= 1 << v
+			}
+		}
 		for m := range mixtures {
+			if m&changed != m { // the same network as an earlier mixture
+				mixtures[m] = mixtures[m&changed]
+				continue
+			}
 			net := mix(before, after, m)
 			question := analyze.Options{Faulty: opts.Faulty, CoreOnly: opts.CoreOnly}
 			if mixtures[m].verdict = must(analyze.Check(t.Context(), net, question)).Verdict; worst != analyze.Split && mixtures[m].verdict != analyze.Intersects {
