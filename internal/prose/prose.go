@@ -86,3 +86,7 @@ func Brief(net *quorum.Network, s quorum.NodeSet, limit int) string {
 	}
 	return List(names, limit)
 }
+
+// GuessedCountries is the caveat on any advice by country that rests on a snapshot.
+const GuessedCountries = "A snapshot guesses countries from IP addresses, and can be wrong. " +
+	`To correct one, also give a file with the lines 'quorate = 1' and 'nodes."NAME".country = "India"'`

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/internal/finding"
@@ -19,8 +18,6 @@ func (s *Survey) thinMargins() []finding.Finding {
 	if s.Verdict != analyze.Intersects {
 		return nil
 	}
-	halts := s.singlePoints(rule.SingleHalt, measure.MarginRef{Kind: measure.Halt, Effect: "halt the network"})
-	forks := s.singlePoints(rule.SingleFork, measure.MarginRef{Kind: measure.ForkCore, Effect: "fork the core"})
 	var haltsFirst, forksFirst []finding.Finding
 	if s.Self >= 0 && s.Running(true).Has(s.Self) {
 		haltsFirst, forksFirst = s.selfHaltsFirst(), s.selfForksFirst()
@@ -28,7 +25,7 @@ func (s *Survey) thinMargins() []finding.Finding {
 	if forksFirst == nil {
 		forksFirst = s.fringeFork()
 	}
-	return slices.Concat(halts, forks, haltsFirst, forksFirst)
+	return slices.Concat(s.singlePoints(), haltsFirst, forksFirst)
 }
 
 func (s *Survey) selfHaltsFirst() []finding.Finding {
@@ -65,38 +62,6 @@ func (s *Survey) fringeFork() []finding.Finding {
 		}
 	}
 	return nil
-}
-
-// singlePoints reports the groups that are a witness all alone. One node implies
-// all of its groups, and countries and ISPs matter less than operators.
-func (s *Survey) singlePoints(r *rule.Rule, ref measure.MarginRef) []finding.Finding {
-	var groups []string
-	for i, m := range s.Margins {
-		w := ref.Of(m)
-		if !w.Found || w.Size != 1 {
-			continue
-		}
-		unit, name := measure.Units(m.By, 1), measure.GroupNames(w, m.By)
-		if i < 2 {
-			return finding.New(r, fmt.Sprintf("%s can %s: %s", unit, ref.Effect, name), s.singlePointFix()).List()
-		}
-		groups = append(groups, fmt.Sprintf("%s (%s)", unit, name))
-	}
-	if groups == nil {
-		return nil
-	}
-	return finding.New(r, strings.Join(groups, " or ")+" can "+ref.Effect, "move some top-tier validators elsewhere").As(rule.Note).List()
-}
-
-// singlePointFix says what is short: nodes that are up, organisations, or neither.
-func (s *Survey) singlePointFix() string {
-	if failed := s.Opts.Down.Union(s.Opts.Faulty).Intersect(s.Core); !failed.Empty() {
-		return "this is with " + prose.Brief(s.Net, failed, 3) + " taken to have failed, so let nothing else fail until that is over"
-	}
-	if orgs := len(s.Net.Organizations().Touched(s.TopTier)); orgs < 4 {
-		return fmt.Sprintf("it takes 4 independent organisations for one to fail, and the top tier has %d", orgs)
-	}
-	return "the top tier has enough organisations, so look at the thresholds of the sets that count on it; 'quorate diff' tests a change"
 }
 
 // findCritical takes no node to have failed, since being critical is a matter of configuration.

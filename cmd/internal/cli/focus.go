@@ -28,11 +28,14 @@ func (f *FocusFlags) Register(cmd *cobra.Command) {
 func (f *FocusFlags) CoreOnly() bool { return f.Scope == "core" }
 
 // Fields lists what the readers must keep for --by.
-func (f *FocusFlags) Fields() []string {
-	if slices.Contains([]string{"node", "org", "country", "isp"}, f.by) {
+func (f *FocusFlags) Fields() []string { return FieldsFor(f.by) }
+
+// FieldsFor lists what the readers must keep for a value of --by.
+func FieldsFor(by string) []string {
+	if slices.Contains([]string{"node", "org", "country", "isp"}, by) {
 		return nil
 	}
-	return []string{f.by}
+	return []string{by}
 }
 
 // Groups warns where a count of nodes would pass for a count of groups.

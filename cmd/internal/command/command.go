@@ -22,6 +22,7 @@ import (
 	"github.com/quorate/quorate/cmd/internal/command/is"
 	"github.com/quorate/quorate/cmd/internal/command/leaders"
 	"github.com/quorate/quorate/cmd/internal/command/lint"
+	"github.com/quorate/quorate/cmd/internal/command/place"
 	"github.com/quorate/quorate/cmd/internal/command/plan"
 	"github.com/quorate/quorate/cmd/internal/command/replay"
 	"github.com/quorate/quorate/cmd/internal/command/sets"
@@ -58,6 +59,7 @@ func RootFor(args []string) *cobra.Command {
 			{"suggest", suggest.New},
 			{"fix", fix.New},
 			{"plan", plan.New},
+			{"place", place.New},
 		}},
 		{"Ask one question", []entry{
 			{"check", check.New},
