@@ -109,6 +109,11 @@ func (l *layout) place(want PlaceOptions) (p Placement, err error) {
 	if p.Floors, p.After = want.Floors, p.Before; p.Floors == (CoreMargins{}) {
 		p.Floors.Splitting = min(p.Before.Splitting, Unbounded-1) + 1
 	}
+	// No move mends a split, or brings back a quorum.
+	if p.Before.Blocking == 0 || p.Before.Splitting == 0 {
+		p.Limit, p.Optimal = p.Before, true
+		return p, nil
+	}
 	movable := all
 	if !want.Only.Empty() {
 		movable = l.inner(want.Only)

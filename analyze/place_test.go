@@ -107,10 +107,10 @@ func (h *hosted) fewest(by *quorum.Grouping, movable quorum.NodeSet, floors anal
 
 func TestPlaceEqualsBruteForce(t *testing.T) {
 	seen := map[string]int{}
-	for seed := range testkit.Seeds(450) {
+	for seed := range testkit.Seeds(480) {
 		h := newHosted(seed)
 		by, err := h.net.GroupBy("rack")
-		if err != nil || h.net.Core().Empty() {
+		if err != nil || h.halts != nil && h.halts[0] == 0 || h.forks != nil && h.forks[0] == 0 {
 			continue
 		}
 		before, limit := h.margins(h.places(by, quorum.NodeSet{})), h.margins(h.places(by, h.net.All()))
