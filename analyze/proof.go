@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/quorate/quorate/analyze/internal/certificate"
 	"github.com/quorate/quorate/analyze/internal/proof"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/sat"
@@ -14,8 +15,8 @@ import (
 )
 
 // ErrRejected is wrapped by the error of a proof that is readable but does not
-// prove intersection for the network.
-var ErrRejected = errors.New("the proof does not hold")
+// hold for the network.
+var ErrRejected = certificate.ErrRejected
 
 func (q *question) claim() proof.Claim {
 	return proof.Claim{Net: q.net, Honest: q.honest(), Faulty: q.Faulty, Target: q.target}
@@ -55,6 +56,7 @@ func Prove(ctx context.Context, w io.Writer, net *quorum.Network, opts Options) 
 
 // Verify checks a proof against a formula rebuilt from the network, and returns
 // its number of steps. The options must make the same assumptions as the proof's.
+// It takes only what [Prove] writes; [VerifyProof] takes proofs of margins too.
 func Verify(ctx context.Context, r io.Reader, net *quorum.Network, opts Options) (steps int, err error) {
 	q, err := newQuestion(net, SplittingSets, opts)
 	if err != nil {

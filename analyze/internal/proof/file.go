@@ -18,9 +18,10 @@ type File struct {
 }
 
 const (
-	magic   = "c quorate-proof "
-	version = "1"
-	subject = "c formula "
+	magic     = "c quorate-proof "
+	version   = "1"
+	subject   = "c formula "
+	mostBytes = 1 << 30
 )
 
 // Write stores the proof.
@@ -45,11 +46,14 @@ func (f *File) Write(w io.Writer) error {
 
 // Read loads a proof.
 func Read(r io.Reader) (*File, error) {
-	f, lines := &File{}, bufio.NewScanner(r)
+	limited := &io.LimitedReader{R: r, N: mostBytes + 1}
+	f, lines := &File{}, bufio.NewScanner(limited)
 	lines.Buffer(nil, 16<<20)
 	n := 0
 	for lines.Scan() {
-		n++
+		if n++; limited.N <= 0 {
+			return nil, errors.New("the proof is larger than the limit of 1 GiB")
+		}
 		if err := f.readLine(n, strings.TrimSpace(lines.Text())); err != nil {
 			return nil, fmt.Errorf("line %d: %w", n, err)
 		}
@@ -67,7 +71,7 @@ func (f *File) readLine(n int, line string) error {
 	switch {
 	case n == 1:
 		if v, ok := strings.CutPrefix(line, magic); !ok {
-			return errors.New("this is not a proof written by 'quorate check --proof'")
+			return errors.New("this is not a proof written by quorate's --proof")
 		} else if v != version {
 			return fmt.Errorf("the proof is not of version %s; a newer quorate may read it", version)
 		}

@@ -38,6 +38,7 @@ type auditPage struct {
 	Shares            pageShares
 	Assumptions       []string
 	History           string
+	Reasons           []string
 	Warned            bool // it passes, with warnings
 	Split             bool
 	OwnSet, WhatIf    markup
@@ -88,6 +89,7 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 	page.Warned = a.Outcome == audit.Pass && slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Severity == audit.Warning })
 	page.History, page.OwnSet, page.WhatIf = render.HistoryMargin(&a), printer{p}.ownSet(&a), printer{p}.whatIf(&a)
 	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
+	page.Reasons = a.Reasons
 	page.Replayed, page.Doubts = render.Diligence(a.Diligence)
 	page.Stories = slices.DeleteFunc(p.Stories(&a), func(s render.Story) bool { return s.Title == render.ForkTitle })
 	shown, repeats := render.FoldRepeats(a.Findings)

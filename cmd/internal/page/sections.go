@@ -45,6 +45,7 @@ func (page *auditPage) margins() markup {
 	})
 	head := repeated(page.Margins[0], func(c render.MarginCell) markup { return element(columnHead, escaped(c.Text)) })
 	return joined(texts("h2", "Margins"), headedTable("margins", head, rows), texts("p", page.History),
+		repeated(page.Reasons, func(reason string) markup { return texts("p", reason) }),
 		texts(softText, "A halt needs nodes that stop, and a fork nodes that lie. A group fails as one. Higher is safer: 1 is a single point of failure, and 0 takes no failure at all."))
 }
 

@@ -21,6 +21,11 @@ type Audit struct {
 	*audit.Report
 	Date  time.Time     // of the snapshot, or zero
 	Probe *probe.Report // nil without --probe
+
+	Reasons   []string       // why the margins by node are no lower
+	Proof     *analyze.Proof // nil without --proof
+	ProofFile string
+	ProofText []byte
 }
 
 // FoldRepeats sets aside all but two findings of each rule, so that one rule

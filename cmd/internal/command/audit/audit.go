@@ -2,6 +2,7 @@
 package audit
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -25,6 +26,7 @@ type auditFlags struct {
 	maxAge   cli.Age
 	html     string
 	maintain []string
+	proof    cli.ProofFlag
 }
 
 // New returns the audit command.
@@ -57,6 +59,7 @@ Exit codes: 0 passed, 1 split or a finding that fails, 3 undecided,
 	flags.StringArrayVar(&f.maintain, "maintain", nil, "say which of `NODES` may be stopped now; with --down, whether just those may")
 	f.RegisterEach(cmd)
 	cli.RegisterProbe(cmd)
+	f.proof.Register(cmd, "the verdict and the network's margins", "each", "maintain")
 	f.target.IsAudit = true
 	f.target.Register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("to", "each")
@@ -75,7 +78,7 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
-	if err := cmp.Or(f.Prepare(cmd), f.CheckEach(args, f.Files.Example), f.target.Check(cmd)); err != nil {
+	if err := cmp.Or(f.Prepare(cmd), f.proof.Check(cmd), f.CheckEach(args, f.Files.Example), f.target.Check(cmd)); err != nil {
 		return err
 	}
 	f.Request.MaxAge, f.Request.NowAndBest = time.Duration(f.maxAge), f.target.Target().Margins
@@ -115,7 +118,18 @@ func (f *auditFlags) audit(cmd *cobra.Command, in *cli.Input) (*render.Audit, cl
 	if report.Verdict == analyze.NoQuorum {
 		code = cli.ExitNoQuorum
 	}
-	return a, code, nil
+	if f.html != "" && !f.Each {
+		a.Reasons, err = report.Explain(cmd.Context(), in.Network, opts)
+	}
+	if f.proof == "" || err != nil {
+		return a, code, err
+	}
+	var content bytes.Buffer
+	if a.Proof, err = report.Prove(cmd.Context(), &content, in.Network, opts); err != nil {
+		return nil, 0, err
+	}
+	a.ProofFile, a.ProofText = string(f.proof), content.Bytes()
+	return a, cmp.Or(code, cli.UndecidedUnless(a.Proof.Exact())), nil
 }
 
 func origin(cmd *cobra.Command) page.Origin {
@@ -131,6 +145,9 @@ func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) e
 		cli.Warn(cmd, render.ArchiveLines(in.Network, a.Probe)...)
 	}
 	var pages []outfile.File
+	if a.Proof != nil {
+		pages = append(pages, f.proof.File(a.ProofText))
+	}
 	if f.html != "" {
 		sources := make([]string, len(in.Documents))
 		for i, doc := range in.Documents {
@@ -138,7 +155,7 @@ func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) e
 		}
 		page := func(w io.Writer) error { return page.Write(w, in.Network, a, sources, origin(cmd)) }
 		if f.html == "-" {
-			return page(cmd.OutOrStdout())
+			return cli.WriteOutput(cmd, "-", outfile.Page, page, pages...)
 		}
 		pages = append(pages, f.pageFile(page))
 	}
@@ -155,6 +172,8 @@ func (f *auditFlags) write(cmd *cobra.Command, in *cli.Input, a *render.Audit) e
 	if f.JSON {
 		return render.JSON(cmd.OutOrStdout(), auditJSON(in.Network, a))
 	}
-	p.audit(a)
+	if p.audit(a); a.Proof != nil {
+		p.ProofWritten(a.ProofFile, a.Proof, -1)
+	}
 	return nil
 }

@@ -32,6 +32,9 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 			render.Field("organization", f.Organization), render.Field("verdict", verdict), render.Field("validators", net.IDs(f.Validators)),
 		}))
 	}
+	if a.Proof != nil {
+		o = append(o, render.Field("proof", a.ProofFile), render.Field("claims", render.ClaimsJSON(a.Proof.Claims)))
+	}
 	if a.Before != nil {
 		o = append(o, render.Field("before", render.StandingJSON(net, a.Self, a.Before)))
 	}

@@ -17,12 +17,25 @@ import (
 )
 
 // verified writes the outcome of checking a proof.
-func (p printer) verified(steps int, rejection error) {
-	if rejection != nil {
+func (p printer) verified(proof *analyze.Proof, target int, rejection error) {
+	switch {
+	case rejection != nil:
 		p.Line("%s %s.", text.Bad("Rejected:"), text.Safe(rejection.Error()))
 		return
+	case proof.Claims == nil:
+		p.Line("%s all quorums intersect (%s checked).", text.Good("The proof holds:"), prose.Count(proof.Steps, "step"))
+		return
 	}
-	p.Line("%s all quorums intersect (%s checked).", text.Good("The proof holds:"), prose.Count(steps, "step"))
+	p.Line("%s", text.Good("The proof holds:"))
+	verdicts := map[analyze.Verdict]string{
+		analyze.Intersects: "all quorums intersect", analyze.Split: "the network is split", analyze.NoQuorum: "there is no quorum",
+	}
+	if proof.Verdict != "" {
+		p.Line("  %s", verdicts[proof.Verdict])
+	}
+	for _, c := range proof.Claims {
+		p.Line("  %s", p.Claim(c, target))
+	}
 }
 
 // NewVerify returns the verify command.
@@ -31,10 +44,10 @@ func NewVerify() *cobra.Command {
 	var path string
 	cmd := &cobra.Command{
 		Use:   "verify [FILE...] --proof P",
-		Short: "Check a proof that quorums intersect",
+		Short: "Check a proof of a verdict or of margins",
 		Long: `Verify rebuilds the question from FILE and checks each step of a proof from
-'quorate check --proof', without any solver. Give it the same assumptions, such as
---down or --faulty, as the proof was made with.
+--proof, without any solver or search. It prints each claim that it checked. Give
+it the --down, --faulty, --scope and --node that the proof was made with.
 
 Exit codes: 0 the proof holds, 1 it does not, 2 it cannot be read, 3 undecided.`,
 		Example: `  quorate check nodes.json --proof nodes.proof
@@ -48,7 +61,8 @@ Exit codes: 0 the proof holds, 1 it does not, 2 it cannot be read, 3 undecided.`
 	}
 	f.Register(cmd, "the proof is about the quorums of `NODE`")
 	cmd.Flags().StringVar(&path, "proof", "", "read the proof from `FILE`")
-	cli.HideInert(cmd, "by", "engine", "solver")
+	cli.HideInert(cmd, "engine", "solver")
+	cmd.Flags().Lookup("by").Usage = "require a claim by `FIELD`; needed only for a field of the input's own"
 	return cmd
 }
 
@@ -60,11 +74,15 @@ func verify(ctx context.Context, q *cli.Question, path string) (cli.Answer, erro
 	defer source.Close()
 	file := cli.Stoppable(ctx, source)
 	defer file.Close()
-	steps, err := analyze.Verify(ctx, transform.NewReader(file, unicode.BOMOverride(transform.Nop)), q.Network, q.Opts)
-	a := cli.Answer{JSON: render.Object{render.Field("holds", err == nil)}, Text: func(p *render.Printer) { printer{p}.verified(steps, err) }}
+	proof, err := analyze.VerifyProof(ctx, transform.NewReader(file, unicode.BOMOverride(transform.Nop)), q.Network, q.Opts)
+	a := cli.Answer{JSON: render.Object{render.Field("holds", err == nil)}}
+	a.Text = func(p *render.Printer) { printer{p}.verified(proof, q.Subject.Node, err) }
 	switch {
 	case err == nil:
-		a.JSON = append(a.JSON, render.Field("steps", steps))
+		a.JSON = append(a.JSON, render.Field("steps", proof.Steps), render.Field("claims", render.ClaimsJSON(proof.Claims)))
+		if proof.Verdict != "" {
+			a.JSON = append(a.JSON, render.Field("verdict", proof.Verdict))
+		}
 	case errors.Is(err, analyze.ErrRejected):
 		a.JSON, a.Exit = append(a.JSON, render.Field("reason", err.Error())), cli.ExitFinding
 	case ctx.Err() != nil:

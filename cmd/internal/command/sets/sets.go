@@ -2,6 +2,8 @@
 package sets
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 
@@ -10,6 +12,7 @@ import (
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/cmd/internal/cli"
 	"github.com/quorate/quorate/cmd/internal/render"
+	"github.com/quorate/quorate/cmd/internal/text"
 )
 
 // setFlags belong to the three commands that find sets of one kind.
@@ -19,6 +22,8 @@ type setFlags struct {
 	all, count, dimacs bool
 	limit, maxSize     int
 	replay             cli.ReplayFlag
+	proof              cli.ProofFlag
+	explain            bool
 }
 
 // NewQuorums returns the quorums command.
@@ -79,6 +84,11 @@ func (f *setFlags) command(nodeUsage string, cmd *cobra.Command) *cobra.Command 
 	cmd.MarkFlagsMutuallyExclusive("json", "dimacs")
 	if f.kind != analyze.Quorums {
 		f.replay.Register(cmd, "all", "count", "each", "dimacs")
+		f.proof.Register(cmd, "the margin", "all", "count", "each", "dimacs")
+		flags.BoolVar(&f.explain, "explain", false, "say why no smaller set does it, if the argument is short")
+		for _, other := range []string{"all", "count", "dimacs"} {
+			cmd.MarkFlagsMutuallyExclusive("explain", other)
+		}
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch bounded := flags.Changed("max-size"); {
@@ -90,6 +100,9 @@ func (f *setFlags) command(nodeUsage string, cmd *cobra.Command) *cobra.Command 
 			return errors.New("--dimacs needs --max-size N, the size to ask about")
 		case !bounded:
 			f.maxSize = analyze.AnySize
+		}
+		if err := f.proof.Check(cmd); err != nil {
+			return err
 		}
 		switch {
 		case f.dimacs:
@@ -105,7 +118,8 @@ func (f *setFlags) command(nodeUsage string, cmd *cobra.Command) *cobra.Command 
 }
 
 func (f *setFlags) smallest(ctx context.Context, q *cli.Question) (cli.Answer, error) {
-	if f.replay {
+	whole := ctx
+	if f.replay || f.proof != "" {
 		var cancel context.CancelFunc
 		ctx, cancel = cli.FirstHalf(ctx)
 		defer cancel()
@@ -116,7 +130,44 @@ func (f *setFlags) smallest(ctx context.Context, q *cli.Question) (cli.Answer, e
 	}
 	a := cli.Answer{JSON: render.SmallestJSON(q.Network, q.Subject, f.kind, r), Exit: cli.UndecidedUnless(r.Optimal)}
 	a.Text = func(p *render.Printer) { printer{p}.smallest(q.Subject, f.kind, r) }
-	return f.replay.After(q, a, f.kind, r), nil
+	a, err = f.argue(whole, q, f.replay.After(q, a, f.kind, r), r)
+	return a, err
+}
+
+// argue adds the explanation and the proof to an answer, if they were asked for.
+func (f *setFlags) argue(ctx context.Context, q *cli.Question, a cli.Answer, r analyze.Result) (_ cli.Answer, err error) {
+	margin := analyze.Margin{Kind: f.kind, Groups: q.Opts.Groups, CoreOnly: q.Opts.CoreOnly, Result: r}
+	var explanation *string
+	if f.explain {
+		words, err := analyze.Explain(ctx, q.Network, margin, q.Opts)
+		if err != nil {
+			return a, err
+		} else if words != "" {
+			explanation = &words
+		}
+		a.JSON = append(a.JSON, render.Field("explanation", explanation))
+	}
+	var proof *analyze.Proof
+	if f.proof != "" {
+		var content bytes.Buffer
+		if proof, err = analyze.ProveMargins(ctx, &content, q.Network, []analyze.Margin{margin}, "", q.Opts); err != nil {
+			return a, err
+		}
+		a.JSON = append(a.JSON, render.Field("proof", f.proof), render.Field("claims", render.ClaimsJSON(proof.Claims)))
+		a.Exit, err = cmp.Or(a.Exit, cli.UndecidedUnless(proof.Exact())), cli.Outputs(q.Cmd).Write(f.proof.File(content.Bytes()))
+	}
+	answer := a.Text
+	a.Text = func(p *render.Printer) {
+		if answer(p); explanation != nil {
+			p.Line("%s", text.Safe(*explanation))
+		} else if f.explain {
+			p.Line("There is no short argument that no smaller set does it. --proof writes one that 'quorate verify' can check.")
+		}
+		if proof != nil {
+			p.ProofWritten(string(f.proof), proof, q.Subject.Node)
+		}
+	}
+	return a, err
 }
 
 func (f *setFlags) tally(ctx context.Context, q *cli.Question) (cli.Answer, error) {
