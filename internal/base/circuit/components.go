@@ -2,9 +2,8 @@ package circuit
 
 import (
 	"cmp"
+	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/graph/topo"
 )
 
 // A Component is a strongly connected part of the trust graph.
@@ -73,18 +72,47 @@ func (c *Circuit) Cores(given []bool) []Component {
 	return cores
 }
 
+// vertex numbers a gate after all the nodes.
+func (c *Circuit) vertex(gate int32) int32 { return int32(len(c.Root)) + gate }
+
 // Parts labels each node, and after them each gate, with its strongly connected
-// component.
+// component. It is Tarjan's algorithm.
 func (c *Circuit) Parts() []int32 {
+	n := int32(len(c.Root))
+	// A vertex has 0 until it is seen, its height while it is on the stack, and then a negative label.
 	part := make([]int32, len(c.Root)+len(c.Gates))
-	// Vertices left out of the graph are components of their own.
-	for v := range part {
-		part[v] = int32(-v - 1)
-	}
-	for i, members := range topo.TarjanSCC(newTrustGraph(c)) {
-		for _, m := range members {
-			part[m.ID()] = int32(i)
+	stack := make([]int32, 0, len(part))
+	var visit func(v int32) int32
+	// visit returns the lowest height on the stack that v is found to reach.
+	visit = func(v int32) int32 {
+		if part[v] < 0 {
+			return math.MaxInt32
+		} else if part[v] > 0 {
+			return part[v]
 		}
+		stack = append(stack, v)
+		part[v] = int32(len(stack))
+		low := part[v]
+		if v < n {
+			low = min(low, visit(c.vertex(c.Root[v])))
+		} else {
+			for _, u := range c.Gates[v-n].Nodes {
+				low = min(low, visit(u))
+			}
+			for _, in := range c.Gates[v-n].Inner {
+				low = min(low, visit(c.vertex(in)))
+			}
+		}
+		if low == part[v] {
+			for _, u := range stack[low-1:] {
+				part[u] = -v - 1
+			}
+			stack = stack[:low-1]
+		}
+		return low
+	}
+	for v := range int32(len(part)) {
+		visit(v)
 	}
 	return part
 }
