@@ -62,12 +62,15 @@ type Config struct {
 }
 
 // An Election chooses leaders from one point of view. It is immutable and safe
-// for concurrent use.
+// for concurrent use, unless it is from a [Pool].
 type Election struct {
 	rule             Rule
-	candidates       []candidate // sorted by identity
-	eligible         int         // how many have a weight above zero
+	candidates       []*candidate // sorted by identity
+	eligible         int          // how many have a weight above zero
 	first, increment time.Duration
+
+	common *common // nil unless it is from a pool
+	self   int     // with common, the local node among the candidates
 }
 
 type candidate struct {
@@ -104,10 +107,14 @@ func New(c Config) (*Election, error) {
 	}
 	slices.Sort(ids)
 	e := &Election{rule: c.Rule, first: cmp.Or(c.FirstTimeout, time.Second), increment: cmp.Or(c.TimeoutIncrement, time.Second)}
+	limits := map[*big.Rat]digest{}
 	for _, id := range slices.Compact(ids) {
-		cand := candidate{id: id, key: quorum.Key(id), weight: cmp.Or(weights[id], new(big.Rat))}
+		cand := &candidate{id: id, key: quorum.Key(id), weight: cmp.Or(weights[id], new(big.Rat))}
 		if cand.weight.Sign() > 0 {
-			cand.limit = neighborLimit(c.Rule, cand.weight)
+			if _, known := limits[cand.weight]; !known {
+				limits[cand.weight] = neighborLimit(c.Rule, cand.weight)
+			}
+			cand.limit = limits[cand.weight]
 			e.eligible++
 		}
 		e.candidates = append(e.candidates, cand)
@@ -155,7 +162,8 @@ func (e *Election) Candidates() []Candidate {
 // weights unchanged. It serves for a node whose real key is not known.
 func (e *Election) Without(id string) *Election {
 	out := *e
-	if i := slices.IndexFunc(e.candidates, func(c candidate) bool { return c.id == id }); i >= 0 {
+	out.common = nil
+	if i := slices.IndexFunc(e.candidates, func(c *candidate) bool { return c.id == id }); i >= 0 {
 		out.eligible -= e.candidates[i].weight.Sign()
 		out.candidates = slices.Delete(slices.Clone(e.candidates), i, i+1)
 	}

@@ -56,6 +56,7 @@ const (
 type hasher struct {
 	input []byte
 	width int
+	slot  uint64
 }
 
 const varying = 4 + 4 + 4 + 32
@@ -67,7 +68,7 @@ func (h *hasher) reset(rule Rule, slot uint64, previous []byte) {
 		padding = -len(previous) & 3
 	}
 	b = append(b, make([]byte, padding+varying)...)
-	h.input, h.width = b, rule.width()
+	h.input, h.width, h.slot = b, rule.width(), slot
 }
 
 func (h *hasher) sum(tag, round uint32, c *candidate) digest {
@@ -86,8 +87,16 @@ func (h *hasher) sum(tag, round uint32, c *candidate) digest {
 // candidate that would take the lead needs its neighbor hash, so few do.
 func (e *Election) winners(out []int, h *hasher, round uint32) []int {
 	var best digest
-	for i := range e.candidates {
-		c := &e.candidates[i]
+	contenders, n := make([]int, 0, 2), len(e.candidates)
+	if e.common != nil {
+		contenders = e.contenders(contenders, h, round)
+		n = len(contenders)
+	}
+	for i := range n {
+		if e.common != nil {
+			i = contenders[i]
+		}
+		c := e.candidates[i]
 		if c.weight.Sign() == 0 {
 			continue
 		}
@@ -124,7 +133,7 @@ func (e *Election) Round(slot uint64, previous []byte, round uint32) []Draw {
 	h.reset(e.rule, slot, previous)
 	draws := make([]Draw, len(e.candidates))
 	for i, public := range e.Candidates() {
-		c := &e.candidates[i]
+		c := e.candidates[i]
 		hash, priority := h.sum(neighborTag, round, c), h.sum(priorityTag, round, c)
 		draws[i] = Draw{
 			Candidate:    public,

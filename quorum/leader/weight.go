@@ -128,28 +128,38 @@ func entries(s *quorum.Set) int {
 // fractions returns the fraction of the set's slices that hold each node, where
 // it is first listed, and if count is set the number of slices.
 func fractions(s *quorum.Set, count bool) (map[string]*big.Rat, *big.Int) {
-	inner, ways := make([]map[string]*big.Rat, s.Size()), make([]*big.Int, s.Size())
-	for i, id := range s.Validators {
-		inner[i], ways[i] = map[string]*big.Rat{id: big.NewRat(1, 1)}, big.NewInt(1)
-	}
+	keys, one := len(s.Validators), big.NewInt(1)
+	inner, ways := make([]map[string]*big.Rat, len(s.InnerSets)), slices.Repeat([]*big.Int{one}, s.Size())
 	for i := range s.InnerSets {
-		at := len(s.Validators) + i
-		inner[at], ways[at] = fractions(&s.InnerSets[i], count)
+		inner[i], ways[keys+i] = fractions(&s.InnerSets[i], count)
 	}
 	k := threshold(s)
 	var choices []*big.Int
 	if count {
 		choices = choose(ways, k)
 	}
-	weights := make(map[string]*big.Rat, s.Size())
-	for i := range inner {
-		picked := big.NewRat(int64(k), int64(s.Size()))
+	picked := func(ways *big.Int) *big.Rat {
 		if count {
-			picked = holding(choices, ways[i])
+			return holding(choices, ways)
 		}
+		return big.NewRat(int64(k), int64(s.Size()))
+	}
+	// The keys of one level share one number, which nobody changes.
+	weights := make(map[string]*big.Rat, s.Size())
+	if keys > 0 {
+		each := picked(one)
+		for _, id := range s.Validators {
+			weights[id] = each
+		}
+	}
+	for i := range inner {
+		share, scaled := picked(ways[keys+i]), map[*big.Rat]*big.Rat{}
 		for id, w := range inner[i] {
+			if scaled[w] == nil {
+				scaled[w] = new(big.Rat).Mul(w, share)
+			}
 			if weights[id] == nil {
-				weights[id] = w.Mul(w, picked)
+				weights[id] = scaled[w]
 			}
 		}
 	}
