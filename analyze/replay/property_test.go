@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/bits"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 	"time"
 
@@ -247,4 +248,16 @@ func TestMonitorsStayQuietWhateverTheFaults(t *testing.T) {
 		tr.run(s)
 		return true
 	})
+}
+
+func TestTagsChangeNoResult(t *testing.T) {
+	for _, protocol := range replay.Protocols() {
+		four := namedExample(t, "four")
+		s := replay.Scenario{Protocol: protocol, Slots: 3, Faulty: four.set("a"), Loss: 0.2, Reorder: 0.2}
+		signed := run(t, four.Network, s)
+		s.Tags = true
+		if tagged := run(t, four.Network, s); !reflect.DeepEqual(tagged, signed) {
+			t.Errorf("%s: %+v with tags, and %+v with signatures", protocol, tagged, signed)
+		}
+	}
 }

@@ -56,6 +56,10 @@ type Scenario struct {
 	// Trace receives every event as JSON Lines, unless it is nil.
 	Trace io.Writer
 
+	// Tags puts a checksum in the place of each Ed25519 signature, which is much faster and
+	// gives the same result. A run with a trace keeps its signatures.
+	Tags bool
+
 	watch    quorum.NodeSet
 	oneValue bool
 	overtime func(sim.Machine)
@@ -135,6 +139,7 @@ func (s Scenario) config(net *quorum.Network, members quorum.NodeSet) sim.Config
 		Net: net, Members: members, Down: s.Down, Faulty: s.Faulty, Watch: s.watch, OneValue: s.oneValue,
 		Links: sim.Links{Delay: s.Delay, Loss: s.Loss, Duplicate: s.Duplicate, Reorder: s.Reorder},
 		Slots: s.Slots, Seed: s.Seed, Patience: s.Patience, Overtime: s.overtime, Protocol: string(s.Protocol), Trace: s.Trace,
+		Tags: s.Tags && s.Trace == nil,
 	}
 	for _, p := range s.Partitions {
 		c.Partitions = append(c.Partitions, sim.Partition(p))

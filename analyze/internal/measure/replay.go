@@ -21,7 +21,7 @@ type stagingKey struct {
 func (q *Inquiry) ReplayFork(opts analyze.Options, r analyze.Result) *replay.Staging {
 	cast := q.Net.Trusted(r.Sides[0].Union(r.Sides[1]))
 	w := replay.Split{Faulty: r.Nodes.Intersect(cast), A: r.Sides[0], B: r.Sides[1], By: opts.Groups}
-	s := replay.Scenario{Down: opts.Down, Faulty: opts.Faulty.Intersect(cast)}
+	s := replay.Scenario{Down: opts.Down, Faulty: opts.Faulty.Intersect(cast), Tags: true}
 	liars := q.Net.IDs(s.Faulty.Union(w.Faulty))
 	key := fmt.Sprint("fork", q.Net.IDs(s.Down), liars, q.Net.IDs(w.A), q.Net.IDs(w.B), unitOf(w.By, w.Faulty))
 	return q.confirmByReplay(key, cast, &q.tally.Forks, func(net *quorum.Network) (*replay.Staging, error) {
@@ -40,7 +40,7 @@ func (q *Inquiry) ReplayHalt(opts analyze.Options, r analyze.Result) *replay.Sta
 		cast = q.Net.Trusted(q.Core)
 	}
 	w.Down = r.Nodes.Intersect(cast)
-	s := replay.Scenario{Down: opts.Down.Union(opts.Faulty).Intersect(cast)}
+	s := replay.Scenario{Down: opts.Down.Union(opts.Faulty).Intersect(cast), Tags: true}
 	key := fmt.Sprint("halt", q.Net.IDs(s.Down), q.Net.IDs(w.Down), q.Net.IDs(w.Target), unitOf(w.By, w.Down))
 	return q.confirmByReplay(key, cast, &q.tally.Halts, func(net *quorum.Network) (*replay.Staging, error) {
 		return replay.StageHalt(q.Ctx, net, w, s)

@@ -29,12 +29,16 @@ type balloting struct {
 // advance takes every step that the messages so far allow. Counters move last,
 // so that a node that can finish does not jump ahead instead.
 func (b *balloting) advance() {
-	for b.phase != typeExternalize &&
-		(b.acceptPrepared() || b.begin() || b.confirmPrepared() || b.acceptCommit() || b.confirmCommit() || b.raiseCounter()) {
+	for b.phase != typeExternalize && b.step() {
 		b.issue()
 	}
 	b.armTimer()
 	b.send(b.tally, &b.sent)
+}
+
+func (b *balloting) step() bool {
+	b.tally.beginCounts()
+	return b.acceptPrepared() || b.begin() || b.confirmPrepared() || b.acceptCommit() || b.confirmCommit() || b.raiseCounter()
 }
 
 // begin sets the first ballot, once there is a value for it.
@@ -81,8 +85,8 @@ func (b *balloting) acceptPrepared() (changed bool) {
 		if !ok {
 			old = none
 		}
-		n := b.tally.highest(old, func(p *pledges) int64 { return p.votesOrAcceptsPrepare(x) }, b.tally.quorum)
-		n = b.tally.highest(n, func(p *pledges) int64 { return p.acceptsPrepare(x) }, b.tally.blocking)
+		n := b.tally.highest(old, func(p *pledges) int64 { return p.votesOrAcceptsPrepare(x) }, ofQuorum)
+		n = b.tally.highest(n, func(p *pledges) int64 { return p.acceptsPrepare(x) }, ofBlocking)
 		if n > old {
 			b.accepted[x], changed = n, true
 			b.note("accepted as prepared", x)
@@ -102,7 +106,7 @@ func (b *balloting) confirmPrepared() (changed bool) {
 		if b.h != nil {
 			floor = atMost(x, *b.h)
 		}
-		n := b.tally.highest(floor, func(p *pledges) int64 { return p.acceptsPrepare(x) }, b.tally.quorum)
+		n := b.tally.highest(floor, func(p *pledges) int64 { return p.acceptsPrepare(x) }, ofQuorum)
 		if n = min(n, atMost(x, b.ballot)); n > floor {
 			b.h, changed = &ballot{uint32(n), x}, true
 			b.note("confirmed as prepared", x)

@@ -28,17 +28,18 @@ func (b *balloting) raiseCounter() bool {
 	if current == 0 {
 		return false
 	}
-	target := b.tally.highest(current, (*pledges).counter, b.tally.blocking)
+	target := b.tally.highest(current, (*pledges).counter, ofBlocking)
 	if target == infinity && current >= counterCap {
 		// No counter catches up with EXTERNALIZE. Having jumped to the cap, the
 		// node follows it up only as far as the commits that it has to accept.
-		target = b.tally.highest(current, (*pledges).reach, b.tally.blocking)
+		target = b.tally.highest(current, (*pledges).reach, ofBlocking)
 	}
 	if target = max(target, b.wanted); target <= current {
 		return false
 	}
 	elapsed := b.host.Now() - b.began
 	if limit := counterCap + int64(elapsed/time.Second); target > limit {
+		b.tally.lacking = 0 // time alone will allow this step
 		if target = limit; !b.waiting {
 			b.waiting = true
 			b.host.After(time.Second-elapsed%time.Second, b.timer(capTimer, 0))

@@ -63,6 +63,7 @@ type run struct {
 	library  library
 	lastSlot uint64
 	opened   sim.Cache[*statement]
+	leaders  leader.Pool
 }
 
 func newRun(r *roster, slots int, o Options) *run {
@@ -117,7 +118,7 @@ func (r *run) newNode(h host, v int, set *quorum.Set, watch func(*statement)) (*
 		// Without a weight of their own, nodes that list only each other would wait for ever.
 		config.Validators = leader.Rate(net, set).Including(net.Node(v)).Validators
 	}
-	election, err := leader.New(config)
+	election, err := r.leaders.New(config)
 	if err != nil && config.Rule == leader.Quality {
 		// Nobody is rated above LOW, so stellar-core could not use this rule either.
 		election, err = leader.New(leader.Config{Rule: leader.QSet, Set: set, Self: id})

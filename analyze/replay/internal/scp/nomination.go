@@ -42,7 +42,8 @@ func (n *nomination) nextRound() {
 
 // echo votes for what the leaders of this and all earlier rounds have nominated.
 func (n *nomination) echo() {
-	if len(n.confirmed) > 0 {
+	// Leaders are trusted, so the tally has all their values.
+	if len(n.confirmed) > 0 || !slices.ContainsFunc(n.tally.values, n.isNew) {
 		return
 	}
 	for _, id := range n.schedule.Leaders() {
@@ -56,8 +57,10 @@ func (n *nomination) echo() {
 	}
 }
 
+func (n *nomination) isNew(x string) bool { return !has(n.voted, x) && !has(n.accepted, x) }
+
 func (n *nomination) vote(x string) bool {
-	if has(n.voted, x) || has(n.accepted, x) || !n.ready(x, BeforeVote) {
+	if !n.isNew(x) || !n.ready(x, BeforeVote) {
 		return false
 	}
 	n.voted = with(n.voted, x)

@@ -46,7 +46,8 @@ func (s *slot) receive(m *statement) {
 		return
 	}
 	invalid := func(x string) bool { return !s.options.Valid(s.index, x) }
-	if !slices.ContainsFunc(m.named, invalid) && s.balloting.tally.receive(m) {
+	// Balloting has taken every step that it could, so it has no other until a count comes out otherwise.
+	if t := s.balloting.tally; !slices.ContainsFunc(m.named, invalid) && t.receive(m) && t.lacking <= 0 {
 		s.ballot()
 	}
 }
@@ -93,7 +94,7 @@ func (s *slot) statement(p pledges) *statement { return newStatement(p, s.place,
 // last one sent.
 func (s *slot) send(t *tally, sent **pledges) {
 	own := t.latest[s.place]
-	if own == nil || *sent != nil && !own.supersedes(*sent) {
+	if own == nil || *sent == &own.pledges || *sent != nil && !own.supersedes(*sent) {
 		return
 	}
 	*sent = &own.pledges

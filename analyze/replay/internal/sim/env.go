@@ -43,7 +43,7 @@ func (e *Env) Sign(payload []byte) []byte { return e.world.Keys.Sign(e.Self, pay
 
 // After calls the machine's Timeout when d has passed.
 func (e *Env) After(d time.Duration, t Timer) {
-	e.world.queue.push(event{at: e.world.now + d, kind: timeout, to: e, timer: t})
+	e.world.queue.push(event{at: e.world.now + d, to: e, what: t})
 }
 
 // Broadcast sends to every other node, and not to the sender.
@@ -60,7 +60,7 @@ func (e *Env) Broadcast(data []byte) {
 func (e *Env) Send(to int, data []byte) {
 	m := e.message(data, to)
 	if to == e.Self {
-		e.world.queue.push(event{at: e.world.now, kind: delivery, to: e, message: m})
+		e.world.queue.push(event{at: e.world.now, to: e, what: m})
 		return
 	}
 	for _, receiver := range e.world.copies[to] {

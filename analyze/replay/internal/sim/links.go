@@ -92,9 +92,9 @@ func (w *World) transmit(from, to *Env, m *Message) {
 		at = max(at, from.arrival[to.id])
 		from.arrival[to.id] = at
 	}
-	w.queue.push(event{at: at, kind: delivery, to: to, message: m, resent: resent})
+	w.queue.push(event{at: at, to: to, what: m, resent: resent})
 	if w.chance(w.Links.Duplicate) {
-		w.queue.push(event{at: at + w.upTo(10*w.Links.Delay), kind: delivery, to: to, message: m, resent: resent})
+		w.queue.push(event{at: at + w.upTo(10*w.Links.Delay), to: to, what: m, resent: resent})
 	}
 }
 

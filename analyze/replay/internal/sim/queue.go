@@ -5,74 +5,75 @@ import (
 	"time"
 )
 
-type eventKind uint8
-
-const (
-	start eventKind = iota
-	delivery
-	timeout
-	fault
-)
-
 type event struct {
-	at       time.Duration
-	kind     eventKind
-	to       *Env
-	message  *Message
-	resent   int
-	timer    Timer
-	announce func()
+	at     time.Duration
+	to     *Env
+	what   any // a *Message, a Timer, a fault, or nil for the start
+	resent int
 }
+
+// A fault announces a crash or a partition.
+type fault func()
 
 // A queue yields events by time, and in the order pushed where times are equal.
 // Times are whole milliseconds and most are shared, so each has a bucket and
-// only the distinct times are kept in a heap.
+// only the buckets are kept in a heap.
 type queue struct {
-	times   times
-	buckets map[time.Duration]*bucket
-	spare   []*bucket
+	buckets buckets
+	byTime  map[time.Duration]*bucket
+	spare   *entry
 }
 
 type bucket struct {
-	events []event
-	next   int
+	at          time.Duration
+	first, last *entry
 }
 
-func (q *queue) empty() bool { return len(q.times) == 0 }
+type entry struct {
+	event
+	next *entry
+}
+
+func (q *queue) empty() bool { return len(q.buckets) == 0 }
 
 func (q *queue) push(ev event) {
-	b := q.buckets[ev.at]
-	if b == nil {
-		if n := len(q.spare); n > 0 {
-			b, q.spare = q.spare[n-1], q.spare[:n-1]
-		} else {
-			b = new(bucket)
+	if q.spare == nil {
+		block := make([]entry, 128)
+		for i := range block {
+			block[i].next, q.spare = q.spare, &block[i]
 		}
-		if q.buckets == nil {
-			q.buckets = map[time.Duration]*bucket{}
-		}
-		q.buckets[ev.at] = b
-		heap.Push(&q.times, ev.at)
 	}
-	b.events = append(b.events, ev)
+	e := q.spare
+	q.spare = e.next
+	*e = entry{event: ev}
+	if b := q.byTime[ev.at]; b != nil {
+		b.last.next = e
+		b.last = e
+		return
+	}
+	if q.byTime == nil {
+		q.byTime = map[time.Duration]*bucket{}
+	}
+	b := &bucket{ev.at, e, e}
+	q.byTime[ev.at] = b
+	heap.Push(&q.buckets, b)
 }
 
 func (q *queue) pop() event {
-	b := q.buckets[q.times[0]]
-	ev := b.events[b.next]
-	if b.next++; b.next == len(b.events) {
-		heap.Pop(&q.times)
-		delete(q.buckets, ev.at)
-		b.events, b.next = b.events[:0], 0
-		q.spare = append(q.spare, b)
+	b := q.buckets[0]
+	e := b.first
+	if b.first = e.next; b.first == nil {
+		heap.Pop(&q.buckets)
+		delete(q.byTime, b.at)
 	}
-	return ev
+	e.next, q.spare = q.spare, e
+	return e.event
 }
 
-type times []time.Duration
+type buckets []*bucket
 
-func (t times) Len() int           { return len(t) }
-func (t times) Less(i, j int) bool { return t[i] < t[j] }
-func (t times) Swap(i, j int)      { t[i], t[j] = t[j], t[i] }
-func (t *times) Push(x any)        { *t = append(*t, x.(time.Duration)) }
-func (t *times) Pop() any          { *t = (*t)[:len(*t)-1]; return nil }
+func (b buckets) Len() int           { return len(b) }
+func (b buckets) Less(i, j int) bool { return b[i].at < b[j].at }
+func (b buckets) Swap(i, j int)      { b[i], b[j] = b[j], b[i] }
+func (b *buckets) Push(x any)        { *b = append(*b, x.(*bucket)) }
+func (b *buckets) Pop() any          { *b = (*b)[:len(*b)-1]; return nil }

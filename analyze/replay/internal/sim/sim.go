@@ -77,6 +77,8 @@ type Config struct {
 	// run then goes on, with as much patience again.
 	Overtime func(Machine)
 
+	Tags bool // see Keys
+
 	Protocol string    // its name, for the trace
 	Trace    io.Writer // may be nil
 }
@@ -110,7 +112,7 @@ const linger = 10 * time.Second
 // Run simulates the protocol until everyone has decided, nothing is left to
 // happen, or patience runs out.
 func Run(ctx context.Context, c Config, protocol Protocol) (*Result, error) {
-	w := &World{Config: c, Keys: newKeys(c.Net), rand: rand.New(rand.NewPCG(c.Seed, 0x71756f72617465))}
+	w := &World{Config: c, Keys: newKeys(c.Net, c.Tags), rand: rand.New(rand.NewPCG(c.Seed, 0x71756f72617465))}
 	if err := w.cast(); err != nil {
 		return nil, err
 	}
@@ -123,7 +125,7 @@ func Run(ctx context.Context, c Config, protocol Protocol) (*Result, error) {
 		if e.machine, err = newMachine(e); err != nil {
 			return nil, err
 		}
-		w.queue.push(event{kind: start, to: e})
+		w.queue.push(event{to: e})
 	}
 	err := w.play(ctx)
 	if err == nil && w.result.Outcome == Halted && w.Overtime != nil {
@@ -165,21 +167,19 @@ func (w *World) beginOvertime() {
 }
 
 func (w *World) handle(ev event) {
-	if ev.kind == fault {
-		ev.announce()
+	if ev.to != nil && w.now >= ev.to.crashAt {
 		return
 	}
-	if w.now >= ev.to.crashAt {
-		return
-	}
-	switch ev.kind {
-	case start:
-		ev.to.machine.Start()
-	case timeout:
-		ev.to.machine.Timeout(ev.timer)
+	switch what := ev.what.(type) {
+	case *Message:
+		w.trace.deliver(w.now, ev.to, what, ev.resent)
+		ev.to.machine.Receive(what)
+	case Timer:
+		ev.to.machine.Timeout(what)
+	case fault:
+		what()
 	default:
-		w.trace.deliver(w.now, ev.to, ev.message, ev.resent)
-		ev.to.machine.Receive(ev.message)
+		ev.to.machine.Start()
 	}
 }
 
@@ -189,10 +189,10 @@ func (w *World) scheduleFaults() {
 	w.deadline = w.Patience
 	announce := func(at time.Duration, action string, nodes quorum.NodeSet) {
 		w.deadline = max(w.deadline, at+w.Patience)
-		w.queue.push(event{at: at, kind: fault, announce: func() {
+		w.queue.push(event{at: at, what: fault(func() {
 			w.timeline.moments = append(w.timeline.moments, Moment{First: at, Last: at, Action: action, Nodes: nodes})
 			w.trace.fault(at, action, nodes)
-		}})
+		})})
 	}
 	for _, c := range w.Crashes {
 		announce(c.At, "crashed", c.Nodes)

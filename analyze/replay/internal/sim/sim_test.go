@@ -123,12 +123,17 @@ func TestKeys(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	keys, text := newKeys(net), []byte("text")
+	keys, text := newKeys(net, false), []byte("text")
 	signature := keys.Sign(0, text)
 	for range 2 {
 		if !keys.Verify(0, text, signature) || keys.Verify(1, text, signature) || keys.Verify(0, text[1:], signature) || keys.Verify(9, text, signature) {
 			t.Error("a signature is good for its node and payload alone")
 		}
+	}
+	tags := newKeys(net, true)
+	tag := tags.Sign(0, text)
+	if len(tag) != len(signature) || !tags.Verify(0, text, tag) || tags.Verify(1, text, tag) || tags.Verify(0, text[1:], tag) {
+		t.Error("a tag is as long as a signature, and good for its node and payload alone")
 	}
 	if len(keys.checked) != 3 {
 		t.Errorf("%d checks were made for 3 signatures", len(keys.checked))
