@@ -32,6 +32,8 @@ type Game struct {
 	known   map[string]int32
 	chosen  problem.Bits
 	allowed problem.Bits
+	outlook outlook
+	futures map[string]int32 // by outlook
 }
 
 // A choice leads on by how many of its unit's levels are reached.
@@ -59,7 +61,9 @@ func NewGame(m *meter.Meter, p *problem.Problem) *Game {
 // Exact returns the power of one group of each unit.
 func (g *Game) Exact() []float64 {
 	g.choices, g.known, g.chosen, g.allowed = make([]choice, 2), map[string]int32{}, g.p.NewBits(), g.p.AllBits()
-	root := g.decide(0, slices.Clone(g.allowed), nil, nil)
+	g.outlook = outlook{m: g.m, p: g.p, sure: g.p.Dense(), possible: g.p.Dense(), nodes: g.p.NewBits()}
+	g.futures = map[string]int32{}
+	root := g.decide(0, slices.Clone(g.allowed), coalitions(g.p), nil, nil)
 	points := g.groups/2 + 1
 	times, weights := make([]float64, points), make([]float64, points)
 	quad.Legendre{}.FixedLocations(times, weights, 0, 1)
@@ -77,7 +81,8 @@ type peerage map[string]int32
 
 // decide returns the diagram for the units from a place in the order on. The chosen groups
 // hold no quorum, and alive has every node that can be in one with the allowed ones.
-func (g *Game) decide(at int, alive problem.Bits, peers peerage, reached []byte) int32 {
+// The hopeful coalitions are nil if the sets are too many for an outlook.
+func (g *Game) decide(at int, alive problem.Bits, hopeful []*coalition, peers peerage, reached []byte) int32 {
 	if at == len(g.order) {
 		return lost
 	}
@@ -89,6 +94,15 @@ func (g *Game) decide(at int, alive problem.Bits, peers peerage, reached []byte)
 		}
 	} else if id, ok := peers[string(reached)]; ok {
 		return id
+	}
+	var future string
+	if hopeful != nil {
+		var key []byte
+		key, hopeful = g.outlook.describe(at, hopeful, g.chosen, g.allowed)
+		if id, ok := g.futures[string(key)]; ok {
+			return id
+		}
+		future = string(key)
 	}
 	// A unit with no node in any quorum that is left changes nothing.
 	if !slices.ContainsFunc(unit.Members[0], alive.Has) {
@@ -106,9 +120,9 @@ func (g *Game) decide(at int, alive problem.Bits, peers peerage, reached []byte)
 		case i > 0 && (next[i-1] == won || g.within(g.chosen)):
 			next[i] = won
 		case i == len(levels):
-			next[i] = g.decide(at+1, alive, peers, counted(reached, i))
+			next[i] = g.decide(at+1, alive, hopeful, peers, counted(reached, i))
 		case g.within(g.allowed):
-			next[i] = g.decide(at+1, slices.Clone(g.alive), peers, counted(reached, i))
+			next[i] = g.decide(at+1, slices.Clone(g.alive), hopeful, peers, counted(reached, i))
 		}
 		g.mark(g.chosen.Remove, u, 0, level)
 		g.mark(g.allowed.Add, u, level, len(unit.Groups))
@@ -116,6 +130,9 @@ func (g *Game) decide(at int, alive problem.Bits, peers peerage, reached []byte)
 	id := g.choose(u, next)
 	if peers != nil {
 		peers[string(reached)] = id
+	}
+	if future != "" {
+		g.futures[future] = id
 	}
 	return id
 }

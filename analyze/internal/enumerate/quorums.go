@@ -84,32 +84,3 @@ func (q *quorums) wanted(f *frame, gate int32) int {
 	}
 	return -1
 }
-
-// TopTier marks the members of every minimal quorum. Each node of p must be a
-// group of its own.
-//
-// One minimal quorum settles every unit in it, and the rest of their clusters.
-// Only a unit that is in none needs a full walk, over the sets that have it.
-func TopTier(m *meter.Meter, p *problem.Problem) []bool {
-	w, top := Quorums(m, p), make([]bool, p.Len())
-	settle := func(level []int) bool {
-		for u, unit := range w.Units {
-			if level[u] > 0 && !top[unit.Members[0][0]] {
-				for peer := unit.Cluster; peer < unit.Cluster+unit.Peers; peer++ {
-					w.mark(func(v int32) { top[v] = true }, peer, 0, len(unit.Groups))
-				}
-			}
-		}
-		return false
-	}
-	for u, unit := range w.Units {
-		if unit.Cluster == u && len(w.levels[u]) > 0 && !top[unit.Members[0][0]] {
-			w.raise(w.start(p.Len(), settle), u, w.levels[u][0])
-			w.walk(0)
-		}
-		if !top[unit.Members[0][0]] {
-			w.levels[u] = nil
-		}
-	}
-	return top
-}

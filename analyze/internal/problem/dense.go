@@ -42,6 +42,16 @@ func (b Bits) Meets(c Bits) bool {
 	return false
 }
 
+// Covers reports whether the set has every node of c.
+func (b Bits) Covers(c Bits) bool {
+	for i, w := range c {
+		if w&^b[i] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // Dense evaluates a problem's gates with population counts, which beats
 // following edges when the same small circuit is asked millions of times.
 type Dense struct {
@@ -128,6 +138,16 @@ func (d *Dense) Eval(present Bits) { d.pass(nil, present) }
 
 // Holds is a gate's value after Eval, or after a Prune that left an anchor.
 func (d *Dense) Holds(gate int32) bool { return d.values[d.words:].Has(gate) }
+
+// Lacks is how many more members a gate needs, after Eval.
+func (d *Dense) Lacks(gate int32) int {
+	g := &d.gates[gate]
+	n := g.need - bits.OnesCount64(d.values[g.first.word]&g.first.mask)
+	for _, t := range g.members {
+		n -= bits.OnesCount64(d.values[t.word] & t.mask)
+	}
+	return n
+}
 
 // pass evaluates every gate, removes the unsatisfied nodes from alive, and
 // reports whether there were any.
