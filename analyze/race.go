@@ -10,6 +10,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/meter"
 	"github.com/quorate/quorate/analyze/internal/problem"
 	"github.com/quorate/quorate/analyze/internal/search"
+	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // How many ticks the search has to itself. Real networks need fewer, so they never pay for an
@@ -19,6 +20,23 @@ const (
 	verdictHeadStart = 1_000_000
 	headStartPerNode = 40_000 // for the search to set itself up
 )
+
+// How many times the other's work the favourite of a race gets. On a verdict they are even.
+const searchOdds, satOdds = 2, 6
+
+// isCircles reports many nodes, nearly each with a small set of its own. There is little to count
+// there, and much to learn from conflicts, so SAT is the favourite.
+func isCircles(p *problem.Problem) bool {
+	const fewest, smallSet = 60, 12
+	sets, mentions := map[int32]bool{}, 0
+	for _, root := range p.Root {
+		if root != circuit.False && !sets[root] {
+			sets[root] = true
+			p.EachNode(root, func(int32) { mentions++ })
+		}
+	}
+	return len(sets) >= fewest && 5*len(sets) >= 4*p.Len() && mentions <= smallSet*len(sets)
+}
 
 // A contest is one question put to both engines.
 type contest struct {
@@ -52,7 +70,10 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 		}
 	}
 	bySearch := func(m *meter.Meter) *problem.Witness { return c.search(m, c.p, c.limit, report) }
-	bySAT := func(m *meter.Meter) *problem.Witness { return c.formula(m, c.p).Smallest(q.Solver, c.limit, report) }
+	circles := q.kind == SplittingSets && isCircles(c.p)
+	bySAT := func(m *meter.Meter) *problem.Witness {
+		return c.formula(m, c.p).Smallest(q.Solver, c.limit, report)
+	}
 	var w *problem.Witness
 	q.decider = max(q.Engine, Search)
 	switch m := meter.New(ctx); q.Engine {
@@ -61,9 +82,17 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 	case SAT:
 		err = meter.Run(func() { w = bySAT(m) })
 	default:
-		var satWon bool
-		if w, satWon, err = meter.Race(m, c.headStart+headStartPerNode*int64(c.p.Len()), bySearch, bySAT); satWon {
-			q.decider = SAT
+		engines, names, odds := [2]func(*meter.Meter) *problem.Witness{bySearch, bySAT}, [2]Engine{Search, SAT}, int64(searchOdds)
+		if c.limit == 0 {
+			odds = 1
+		}
+		if circles {
+			engines[0], engines[1], names, odds = bySAT, bySearch, [2]Engine{SAT, Search}, satOdds
+		}
+		var secondWon bool
+		w, secondWon, err = meter.Favour(m, c.headStart+headStartPerNode*int64(c.p.Len()), odds, engines[0], engines[1])
+		if q.decider = names[0]; secondWon {
+			q.decider = names[1]
 		}
 	}
 	switch {

@@ -17,6 +17,7 @@ type Meter struct {
 	ctx        context.Context
 	used, poll int64
 	races      []*race // those that it runs in, outermost first
+	handicap   int64   // each tick counts so many more times
 	tryUntil   int64   // 0 outside Try
 }
 
@@ -31,7 +32,7 @@ func (m *Meter) Used() int64 { return m.used }
 
 // Charge counts work and returns an error if the engine must stop.
 func (m *Meter) Charge(ticks int) error {
-	if m.used += int64(ticks); m.used < m.poll {
+	if m.used += int64(ticks) * (1 + m.handicap); m.used < m.poll {
 		return nil
 	}
 	m.poll = m.used + pollEvery
@@ -50,7 +51,7 @@ var errGaveUp = errors.New("the attempt used up its ticks")
 
 // Try gives f about so many ticks and reports whether it finished.
 func (m *Meter) Try(ticks int64, f func()) bool {
-	m.tryUntil = m.used + ticks
+	m.tryUntil = m.used + ticks*(1+m.handicap)
 	err := Run(f)
 	m.tryUntil = 0
 	if !errors.Is(err, errGaveUp) {

@@ -57,11 +57,16 @@ func run[T any](r *race, m *Meter, f func(*Meter) T) (o outcome[T]) {
 // more than the other needed, so the winner is the same on every run. If neither
 // finishes, the error is that of first.
 func Race[T any](m *Meter, headStart int64, first, second func(*Meter) T) (_ T, secondWon bool, _ error) {
+	return Favour(m, headStart, 1, first, second)
+}
+
+// Favour is [Race] in which the first runner gets so many times the work of the second.
+func Favour[T any](m *Meter, headStart, odds int64, first, second func(*Meter) T) (_ T, secondWon bool, _ error) {
 	r := &race{first: m, startAt: m.used + headStart}
 	r.finish.Store(math.MaxInt64)
 	outer := m.races
 	m.races = append(slices.Clip(outer), r)
-	r.second = &Meter{ctx: m.ctx, used: r.startAt, races: m.races}
+	r.second = &Meter{ctx: m.ctx, used: r.startAt, races: m.races, handicap: (1+m.handicap)*odds - 1}
 	rival := make(chan outcome[T], 1)
 	r.start = func() { go func() { rival <- run(r, r.second, second) }() }
 

@@ -96,7 +96,7 @@ func sample(seed uint64, most int) *quorum.Network {
 	case 1:
 		return testkit.Regular(seed, most)
 	case 2:
-		return lists(r, most)
+		return anyLists(r, most)
 	}
 	shape := fixtures.Shape{Style: fixtures.Styles()[r.IntN(len(fixtures.Styles()))], Drift: 0.4 * r.Float64(), Lagging: 0.2 * float64(r.IntN(2)), Seed: seed}
 	for left, width := most, 1+r.IntN(4); left > 0; left -= shape.Sizes[len(shape.Sizes)-1] {
@@ -110,8 +110,8 @@ func sample(seed uint64, most int) *quorum.Network {
 	return net
 }
 
-// lists has flat sets with any threshold, which now and then repeat keys or end in a tier.
-func lists(r *rand.Rand, n int) *quorum.Network {
+// anyLists has flat sets with any threshold, which now and then repeat keys or end in a tier.
+func anyLists(r *rand.Rand, n int) *quorum.Network {
 	nodes, repeats := make([]quorum.Node, n), r.IntN(3)
 	for v := range nodes {
 		set := &quorum.Set{}

@@ -7,7 +7,7 @@ import (
 
 // Quorum returns a quorum within the fewest groups, at most limit, or nil.
 func Quorum(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider { return quorumDecider(m, p, contrary) }, report)
+	return deepen(m, limit, withLists(p, 1, quorumDecider), report)
 }
 
 func quorumDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {

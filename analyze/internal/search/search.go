@@ -5,6 +5,7 @@
 // The search makes it directly. Quorums and splitting sets are one constraint
 // problem over organisations (model.go, options.go), searched depth first
 // (solver.go, narrow.go) under Lagrangian bounds (bound.go, relax.go).
+// Flat lists that are nearly the same have a search of their own (lists.go).
 // Blocking sets follow the cascade instead (blocking.go, hopeful.go, matter.go).
 //
 // An answer rests on all of those, and on the invariants in symmetry.go. Nothing in
@@ -34,12 +35,13 @@ type decider struct {
 //
 // It halves the range while questions are easy. Then it raises the budget from
 // below, where the bounds prune best and the first witness is a smallest one.
-// Long searches have heavy tails that differ by order, so there two orders race.
+// Long searches have heavy tails that differ by order, so there two orders race, and
+// the one that keeps winning gets ever more of the work.
 // So that a timeout has a good witness to show, some of the effort of each step
 // is spent again on lowering the best one from above, by local search and then depth first.
 func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool) decider, report func(problem.Bounds)) *problem.Witness {
 	var b problem.Bounds
-	d := start(m, false)
+	d, contrary, odds := start(m, false), false, int64(firstOdds)
 	record := func(budget int, w *problem.Witness) {
 		if w != nil {
 			b.Best, limit = w, len(w.Groups)-1
@@ -74,15 +76,18 @@ func deepen(m *meter.Meter, limit int, start func(m *meter.Meter, contrary bool)
 		if budget > limit {
 			break
 		}
-		w, second, err := meter.Race(m, secondOrderAfter,
+		w, second, err := meter.Favour(m, secondOrderAfter, odds,
 			func(*meter.Meter) *problem.Witness { return d.within(budget) },
-			func(m *meter.Meter) *problem.Witness { return start(m, true).within(budget) })
+			func(m *meter.Meter) *problem.Witness { return start(m, !contrary).within(budget) })
 		meter.Must(err)
 		if second {
-			d = start(m, false) // what the loser has cached depends on timing
+			contrary, odds = !contrary, firstOdds
+			d = start(m, contrary) // what the loser has cached depends on timing
+		} else if m.Used()-before > 2*secondOrderAfter {
+			odds = min(2*odds, mostOdds)
 		}
 		record(budget, w)
-		effort = max(quick, (m.Used()-before)/effortShare)
+		effort = min(max(quick, (m.Used()-before)/effortShare), mostEffort)
 	}
 	return b.Best
 }

@@ -1,5 +1,7 @@
 package search
 
+import "gonum.org/v1/gonum/blas/gonum"
+
 // A tableau is a small dense linear program: minimise cost·x, for x >= 0 and
 // cost >= 0, subject to rows of the form constant + coefficients·x >= 0.
 //
@@ -12,7 +14,11 @@ type tableau struct {
 	basic, nonbasic []int
 }
 
-const tolerance = 1e-4
+const tolerance, negligible = 1e-4, 1e-6
+
+// vectors has the two inner loops in assembly. Its rounding may differ between processors, and
+// with it the choice among equally small witnesses.
+var vectors gonum.Implementation
 
 func (t *tableau) reset(variables int) {
 	t.width, t.cells, t.basic, t.nonbasic = variables+1, t.cells[:0], t.basic[:0], t.nonbasic[:0]
@@ -39,10 +45,7 @@ func (t *tableau) solve(enough float32) (pivots int) {
 		for i := 1; i < len(t.basic); i++ {
 			row := t.row(i)
 			if v := row[last]; v < -tolerance {
-				var norm float32 = 1
-				for _, a := range row[:last] {
-					norm += float32(a * a)
-				}
+				norm := 1 + vectors.Sdot(last, row, 1, row, 1)
 				if score := float32(v*v) / norm; score > worst {
 					leave, worst = i, score
 				}
@@ -52,10 +55,11 @@ func (t *tableau) solve(enough float32) (pivots int) {
 			break
 		}
 		cost, row := t.row(0), t.row(leave)
-		enter := -1
+		// The least of cost over a, kept as a fraction. Few columns beat it, so that is tested first.
+		enter, over, under := -1, float32(1), float32(0)
 		for j, a := range row[:last] {
-			if a > tolerance && (enter < 0 || float32((cost[j]+tolerance)*row[enter]) < float32((cost[enter]+tolerance)*a)) {
-				enter = j
+			if price := cost[j] + tolerance; price*under < over*a && a > tolerance {
+				enter, over, under = j, price, a
 			}
 		}
 		if enter < 0 {
@@ -66,22 +70,16 @@ func (t *tableau) solve(enough float32) (pivots int) {
 	return pivots
 }
 
-// pivot rounds each product by a conversion, which forbids fused operations, so
-// that every processor searches in the same order.
 func (t *tableau) pivot(leave, enter int) {
 	row := t.row(leave)
 	inverse := 1 / row[enter]
 	row[enter] = -1
-	for j := range row {
-		row[j] *= -inverse
-	}
+	vectors.Sscal(len(row), -inverse, row, 1)
 	for i := range t.basic {
-		other := t.row(i)[:len(row)]
-		if factor := other[enter]; i != leave && factor != 0 {
+		if factor := t.cells[i*t.width+enter]; i != leave && (factor > negligible || factor < -negligible) {
+			other := t.row(i)
 			other[enter] = 0
-			for j, a := range row {
-				other[j] += float32(factor * a)
-			}
+			vectors.Saxpy(len(row), factor, row, 1, other, 1)
 		}
 	}
 	t.basic[leave], t.nonbasic[enter] = t.nonbasic[enter], t.basic[leave]

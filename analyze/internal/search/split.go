@@ -133,7 +133,7 @@ func (sp *splitter) solver(a, b *region) *solver {
 
 // Splitting returns a smallest splitting set of at most limit groups, or nil.
 func Splitting(m *meter.Meter, p *problem.Problem, limit int, report func(problem.Bounds)) *problem.Witness {
-	return deepen(m, limit, func(m *meter.Meter, contrary bool) decider { return splitDecider(m, p, contrary) }, report)
+	return deepen(m, limit, withLists(p, 2, splitDecider), report)
 }
 
 func splitDecider(m *meter.Meter, p *problem.Problem, contrary bool) decider {

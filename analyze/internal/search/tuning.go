@@ -8,6 +8,9 @@ var (
 	maxStates = 4096
 	// cheapDecisions is how many decisions a solve makes before it turns to linear programs.
 	cheapDecisions = 16
+	// Flat lists have a search of their own, for so many steps, if there are enough nodes and
+	// the lists omit no more than this percentage of their slack.
+	listSteps, fewestListed, omittedPerSlack = 400_000, 30, 70
 )
 
 // Bundles, and the memory of a network with very many regions.
@@ -25,7 +28,11 @@ const (
 	secondOrderAfter = 2 * quick // the head start of the first order
 	firstEffort      = 2 * quick // for each way of improving a witness
 	effortShare      = 4         // later, they get one part in so many of the last proof
+	mostEffort       = 48 * quick
 )
+
+// How many times the other order's work the favourite gets.
+const firstOdds, mostOdds = 2, 16
 
 // Bounds. The limits keep a linear program cheaper than the search that it saves.
 const (
@@ -43,6 +50,9 @@ const (
 	urgencyOfPenalty = 30  // for a root that a linear program charges for
 	urgencyOfDoubt   = 200 // and that its optimum half relies on
 )
+
+// How much more an omission counts if its owner is known to be a member.
+const urgencyOfMember = 3
 
 // The order of decisions on a blocking set.
 const (
