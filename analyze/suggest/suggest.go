@@ -36,6 +36,8 @@ type Options struct {
 	// Now is the present time, by which a snapshot's age is judged. If it is zero, the clock gives it.
 	Now    time.Time
 	Engine analyze.Engine
+	// NoReplay leaves the forks and halts of the audit unconfirmed.
+	NoReplay bool
 }
 
 // A Rating is the quality of one organisation.
@@ -197,7 +199,7 @@ func (r *roster) audit(ctx context.Context, opts Options, doc *format.Document, 
 	if s.Situation, err = load.Resolve(loading, append(slices.Clip(r.Documents), doc)...); err != nil {
 		return nil, err
 	}
-	request := audit.Request{Options: audit.Options{Engine: opts.Engine, Now: opts.Now}, NodeName: r.self}
+	request := audit.Request{Options: audit.Options{Engine: opts.Engine, Now: opts.Now, NoReplay: opts.NoReplay}, NodeName: r.self}
 	auditing, err := audit.NewOptions(s.Situation, request)
 	if err != nil {
 		return nil, err

@@ -53,6 +53,7 @@ Exit codes: 0 written, 1 the audit found an error, 3 undecided.`,
 	flags.StringArrayVar(&f.opts.Drop, "drop", nil, "leave out these organisations or validators, by `NAMES` separated by commas")
 	flags.StringArrayVar(&f.ratings, "rate", nil, "give an organisation a quality, as `NAME=QUALITY` (repeatable)")
 	flags.StringVarP(&f.output, "output", "o", "", "write the config to `FILE`, or an organisation's configs into that folder")
+	flags.BoolVar(&f.opts.NoReplay, "no-replay", false, "do not confirm forks and halts by running SCP")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	cli.RegisterNow(cmd)
 	cli.RegisterTimeout(cmd, 0)
