@@ -8,16 +8,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/stellar/go-stellar-sdk/strkey"
+	"github.com/quorate/quorate/internal/base/keytext"
 )
 
 // Key returns the 32 key bytes of an identity: those of a G... strkey, and
 // for any other string its SHA-256.
 func Key(id string) [32]byte {
-	if len(id) == 56 && id[0] == 'G' {
-		if raw, err := strkey.Decode(strkey.VersionByteAccountID, id); err == nil && len(raw) == 32 {
-			return [32]byte(raw)
-		}
+	if key, ok := keytext.Decode(id); ok {
+		return key
 	}
 	return sha256.Sum256([]byte(id))
 }

@@ -4,6 +4,7 @@ package keytext
 
 import (
 	"crypto/ed25519"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"strings"
@@ -22,11 +23,40 @@ var ErrSeed = errors.New("this is a secret seed, not a public key; use the key t
 
 // IsKey reports whether s is a public key exactly as stellar-core takes it.
 func IsKey(s string) bool {
-	if len(s) != keyLength || s[0] != 'G' {
-		return false
+	_, ok := Decode(s)
+	return ok
+}
+
+// Decode returns the bytes of a public key. It agrees with package strkey, which allocates
+// too much for what is done with every mention of a key.
+func Decode(s string) (key [32]byte, ok bool) {
+	if len(s) != keyLength {
+		return key, false
 	}
-	_, err := strkey.Decode(strkey.VersionByteAccountID, s)
-	return err == nil
+	var raw [35]byte // a version, the key, and a CRC-16 of both
+	var pending, count, n uint
+	for i := range len(s) {
+		switch c := uint(s[i]); {
+		case c-'A' < 26:
+			pending = pending<<5 | (c - 'A')
+		case c-'2' < 6:
+			pending = pending<<5 | (c - '2' + 26)
+		default:
+			return key, false
+		}
+		if count += 5; count >= 8 {
+			count -= 8
+			raw[n] = byte(pending >> count)
+			n++
+		}
+	}
+	var crc uint16
+	for _, b := range raw[:33] {
+		x := crc>>8 ^ uint16(b)
+		x ^= x >> 4
+		crc = crc<<8 ^ x<<12 ^ x<<5 ^ x
+	}
+	return [32]byte(raw[1:]), raw[0] == byte(strkey.VersionByteAccountID) && crc == binary.LittleEndian.Uint16(raw[33:])
 }
 
 // IsPrefix reports whether s looks like a key as stellar-core shortens it.
