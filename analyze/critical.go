@@ -125,11 +125,8 @@ func withFickle(net *quorum.Network, group, outsiders quorum.NodeSet) *quorum.Ne
 		{Threshold: group.Len(), Validators: net.IDs(group)},
 		{Threshold: 1, Validators: net.IDs(outsiders)},
 	}}
-	nodes := net.Nodes()
-	for v := range group.All() {
-		nodes[v].QuorumSet, nodes[v].Assumed, nodes[v].Role = fickle, quorum.Offline, quorum.Validator
-	}
-	changed, _ := quorum.New(nodes) // the same nodes, with one more valid set
+	// The same nodes, with one more valid set.
+	changed, _ := net.Edit(group, func(_ int, n *quorum.Node) { n.QuorumSet, n.Assumed, n.Role = fickle, quorum.Offline, quorum.Validator })
 	return changed
 }
 

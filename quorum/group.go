@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // A Grouping divides a network's nodes into groups that fail as one.
@@ -34,24 +35,37 @@ type Group struct {
 // region, or if one begins with the other. [Node.Exact] keeps a node out of that.
 func (n *Network) GroupBy(attribute string) (*Grouping, error) {
 	a := attributeNamed(attribute)
-	if a.name == "org" {
-		return n.organizations(), nil
+	if a.builtIn {
+		return n.builtInGrouping(a), nil
 	}
 	g := n.groupBy(a)
-	if !a.builtIn && !slices.ContainsFunc(g.groups, func(g Group) bool { return !g.Alone }) {
+	if !slices.ContainsFunc(g.groups, func(g Group) bool { return !g.Alone }) {
 		return nil, fmt.Errorf("no node has the field %q; try node, org, country, isp or domain", attribute)
 	}
 	return g, nil
 }
 
+func (n *Network) builtInGrouping(a attribute) *Grouping {
+	once, ok := n.groupings.Load(a.name)
+	if !ok {
+		once, _ = n.groupings.LoadOrStore(a.name, sync.OnceValue(func() *Grouping { return n.groupBy(a) }))
+	}
+	return once.(func() *Grouping)()
+}
+
 func (n *Network) groupBy(a attribute) *Grouping {
 	g, classes := &Grouping{by: a.name, of: make([]int, len(n.nodes))}, a.join(n.nodes)
+	count := 0
 	for v := range n.nodes {
 		if first := classes.Class(v); first != v {
 			g.of[v] = g.of[first]
 		} else {
-			g.of[v], g.groups = len(g.groups), append(g.groups, Group{})
+			g.of[v] = count
+			count++
 		}
+	}
+	g.groups = make([]Group, count)
+	for v := range n.nodes {
 		g.groups[g.of[v]].Nodes = append(g.groups[g.of[v]].Nodes, v)
 	}
 	for i := range g.groups {
@@ -96,7 +110,7 @@ func (n *Network) nameGroup(g *Group, a attribute) {
 }
 
 // Organizations groups nodes by organisation.
-func (n *Network) Organizations() *Grouping { return n.organizations() }
+func (n *Network) Organizations() *Grouping { return n.builtInGrouping(attributeNamed("org")) }
 
 // By is the attribute, in its standard spelling.
 func (g *Grouping) By() string { return g.by }

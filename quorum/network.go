@@ -32,7 +32,7 @@ type Network struct {
 	circuit func() *circuit.Circuit
 	labels  func() []string
 
-	organizations func() *Grouping
+	groupings sync.Map // by standard name, a func() *Grouping
 }
 
 // New builds a network. A key that is only mentioned becomes an unknown node,
@@ -90,7 +90,6 @@ func New(nodes []Node) (*Network, error) {
 func (n *Network) ready() *Network {
 	n.circuit = sync.OnceValue(n.compile)
 	n.labels = sync.OnceValue(n.distinctLabels)
-	n.organizations = sync.OnceValue(func() *Grouping { return n.groupBy(attributeNamed("org")) })
 	return n
 }
 
@@ -120,6 +119,32 @@ func (n *Network) Node(v int) *Node { return &n.nodes[v] }
 // Nodes returns a copy of the node list, to build a changed network from. The
 // quorum sets are shared: replace them rather than edit them.
 func (n *Network) Nodes() []Node { return slices.Clone(n.nodes) }
+
+// Edit returns the network that [New] makes once some nodes are changed. It is much
+// quicker where no identity changes and no new key is mentioned. The quorum sets are
+// shared: replace them rather than edit them.
+func (n *Network) Edit(which NodeSet, edit func(v int, node *Node)) (*Network, error) {
+	out, seen := &Network{nodes: n.Nodes(), index: n.index}, map[*Set]bool{nil: true}
+	fits := true
+	for v := range which.All() {
+		was, is := &n.nodes[v], &out.nodes[v]
+		edit(v, is)
+		fits = fits && is.ID == was.ID
+		if set := is.QuorumSet; set != was.QuorumSet && !seen[set] {
+			seen[set] = true
+			fits = fits && set.Size() > 0 && set.validate(1) == nil && set.walk(n.has)
+		}
+	}
+	if !fits {
+		return New(out.nodes)
+	}
+	return out.ready(), nil
+}
+
+func (n *Network) has(id string) bool {
+	_, ok := n.index[id]
+	return ok
+}
 
 // Index returns the number of the node with exactly this identity.
 func (n *Network) Index(id string) (int, bool) {

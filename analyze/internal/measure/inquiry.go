@@ -137,10 +137,13 @@ func (q *Inquiry) Runs(own bool) bool {
 }
 
 // Check decides whether all quorums intersect. The topic names the question if it is left open.
-func (q *Inquiry) Check(topic string) analyze.Intersection {
+func (q *Inquiry) Check(topic string) analyze.Intersection { return q.CheckNetwork(q.Net, topic) }
+
+// CheckNetwork is Check for another network with the same node numbers.
+func (q *Inquiry) CheckNetwork(net *quorum.Network, topic string) analyze.Intersection {
 	opts := q.Question(false)
 	opts.CoreOnly = q.Opts.CoreOnly
-	r, err := analyze.Check(q.Ctx, q.Net, opts)
+	r, err := analyze.Check(q.Ctx, net, opts)
 	if !q.RecordOutcome(topic, r.Verdict != analyze.Undecided, err) {
 		return analyze.Intersection{Verdict: analyze.Undecided}
 	}
@@ -201,10 +204,6 @@ func IsKnown(n *quorum.Node) bool { return n.QuorumSet != nil && n.Assumed == qu
 // Edited returns a network with some nodes changed. An edit mentions no new key
 // and adds no level, so the result is valid and has the same node numbers.
 func Edited(net *quorum.Network, which quorum.NodeSet, edit func(v int, n *quorum.Node)) *quorum.Network {
-	nodes := net.Nodes()
-	for v := range which.All() {
-		edit(v, &nodes[v])
-	}
-	out, _ := quorum.New(nodes)
+	out, _ := net.Edit(which, edit)
 	return out
 }

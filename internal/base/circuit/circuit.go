@@ -96,7 +96,7 @@ func (b *Builder) Fold(need int32, nodes, inner []int32) int32 {
 	return b.Add(need, nodes, kept)
 }
 
-// Build finishes the circuit, leaving out the gates that no root reaches.
+// Build finishes the circuit, leaving out the gates that no root reaches. It uses the builder up.
 func (b *Builder) Build(root []int32) *Circuit {
 	used := make([]bool, len(b.gates))
 	used[False], used[True] = true, true
@@ -110,7 +110,7 @@ func (b *Builder) Build(root []int32) *Circuit {
 			}
 		}
 	}
-	c := &Circuit{Root: root}
+	c := &Circuit{Root: root, Gates: b.gates[:0]}
 	renamed := make([]int32, len(b.gates))
 	for id, g := range b.gates {
 		if !used[id] {
