@@ -24,12 +24,16 @@ func (t *Transition) order() (stages []quorum.NodeSet, none bool) {
 		candidates = append(candidates, byOrg...)
 	}
 	budget, seen := orderBudget, map[string]bool{}
+	var splits []split
 	var search func(done quorum.NodeSet) bool
 	search = func(done quorum.NodeSet) bool {
 		for _, v := range candidates {
+			if done.Has(v) {
+				continue
+			}
 			next := done.Union(quorum.NewNodeSet(v))
-			key := fmt.Sprint(slices.Collect(next.All()))
-			if done.Has(v) || seen[key] {
+			key := fmt.Sprint(next)
+			if seen[key] {
 				continue
 			}
 			if budget <= 0 || !t.after.RecordOutcome(orderTopic, t.after.Ctx.Err() == nil, nil) {
@@ -37,7 +41,7 @@ func (t *Transition) order() (stages []quorum.NodeSet, none bool) {
 				return false
 			}
 			seen[key] = true
-			if t.blend(span{done: next}, either).Check(orderTopic).Verdict == analyze.Intersects && search(next) {
+			if t.intersects(next, &splits) && search(next) {
 				sequence = append(sequence, v)
 				return true
 			}
@@ -50,6 +54,27 @@ func (t *Transition) order() (stages []quorum.NodeSet, none bool) {
 	}
 	slices.Reverse(sequence)
 	return t.stages(sequence), false
+}
+
+// A split stands for two quorums with no honest node in common. They are quorums in every
+// mixture in which each member has a set that its side satisfies.
+type split struct{ switched, unswitched quorum.NodeSet }
+
+func (s split) holdsIn(done quorum.NodeSet) bool {
+	return s.switched.SubsetOf(done) && s.unswitched.Intersect(done).Empty()
+}
+
+// intersects decides one mixture. It tries the splits of earlier ones first, and adds any that it finds.
+func (t *Transition) intersects(done quorum.NodeSet, known *[]split) bool {
+	if slices.ContainsFunc(*known, func(s split) bool { return s.holdsIn(done) }) {
+		return false
+	}
+	r := t.after.CheckNetwork(t.blended(span{done: done}, either), orderTopic)
+	// A split of one mixture's core may lie outside that of another.
+	if opts := t.after.Opts; r.Verdict == analyze.Split && !opts.CoreOnly {
+		*known = append(*known, split{t.forking(r.Quorums, opts.Faulty), unsatisfied(t.after.Net, r.Quorums, opts.Faulty)})
+	}
+	return r.Verdict == analyze.Intersects
 }
 
 // stages joins a safe sequence into stages that are safe in any order. It keeps

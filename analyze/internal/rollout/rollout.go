@@ -89,12 +89,16 @@ const (
 	both   = 2
 )
 
-// blend returns the network in which a span's open nodes need either or both of
-// their sets.
 func (t *Transition) blend(s span, need int) *measure.Inquiry {
+	return t.after.WithNetwork(t.blended(s, need))
+}
+
+// blended returns the network in which a span's open nodes need either or both of
+// their sets.
+func (t *Transition) blended(s span, need int) *quorum.Network {
 	sets := map[[2]*quorum.Set]*quorum.Set{}
 	// The new level is within the limit, as New has checked.
-	return t.after.WithNetwork(measure.Edited(t.after.Net, t.Changing.Minus(s.done), func(v int, n *quorum.Node) {
+	return measure.Edited(t.after.Net, t.Changing.Minus(s.done), func(v int, n *quorum.Node) {
 		was := t.before.Net.Node(v)
 		switch pair := [2]*quorum.Set{voice(was), voice(n)}; {
 		case !s.open.Has(v), need == either && pair[1] == nil, need == both && pair[0] == nil:
@@ -105,7 +109,7 @@ func (t *Transition) blend(s span, need int) *measure.Inquiry {
 			}
 			n.QuorumSet = sets[pair]
 		}
-	}))
+	})
 }
 
 // mixture returns a mixture to replay on.
@@ -137,13 +141,13 @@ func (t *Transition) verdict(s span, topic string) (r analyze.Intersection, swit
 		case !fork.Optimal:
 			return analyze.Intersection{Verdict: analyze.Undecided}, switched
 		}
-	} else if r = t.blend(s, either).Check(topic); r.Verdict == analyze.Split || r.Verdict == analyze.Undecided {
+	} else if r = t.after.CheckNetwork(t.blended(s, either), topic); r.Verdict == analyze.Split || r.Verdict == analyze.Undecided {
 		return r, t.forking(r.Quorums, opts.Faulty)
 	}
-	strict := t.blend(s, both)
+	strict := t.blended(s, both)
 	r.Verdict = analyze.Intersects
 	switch {
-	case strict.Net.GreatestQuorumDespite(strict.Net.All().Minus(opts.Down), opts.Faulty).Empty():
+	case strict.GreatestQuorumDespite(strict.All().Minus(opts.Down), opts.Faulty).Empty():
 		r.Verdict, switched = analyze.NoQuorum, t.halting(opts.Down, opts.Faulty)
 	case opts.CoreOnly:
 		r.Verdict, switched = t.coreHalt(s)
