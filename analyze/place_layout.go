@@ -23,11 +23,12 @@ type layout struct {
 
 	symmetry
 	shapes    map[Kind][]shape // of the dangerous sets that the engine has found
-	questions int              // put to the engine
+	questions int              // put to smallest
+	answers   map[string]Result
 }
 
 func newLayout(ctx context.Context, net *quorum.Network, opts Options) *layout {
-	l := &layout{ctx: ctx, net: net.Subnetwork(net.Trusted(net.Core())), groups: opts.Groups, opts: opts}
+	l := &layout{ctx: ctx, net: net.Subnetwork(net.Trusted(net.Core())), groups: opts.Groups, opts: opts, answers: map[string]Result{}}
 	for _, n := range l.net.Nodes() {
 		v, _ := net.Index(n.ID)
 		l.origin, l.home = append(l.origin, v), append(l.home, opts.Groups.Of(v))
@@ -62,7 +63,21 @@ func (l *layout) apart(moved quorum.NodeSet) []int {
 	return places
 }
 
-func (l *layout) smallest(places []int, kind Kind) (Result, error) {
+// smallest asks the engine once for each kind and list of places, since nothing else varies.
+func (l *layout) smallest(places []int, kind Kind) (r Result, err error) {
+	l.questions++
+	key := fmt.Sprint(kind, places)
+	r, known := l.answers[key]
+	if known {
+		return r, nil
+	}
+	if r, err = l.askEngine(places, kind); err == nil {
+		l.answers[key] = r
+	}
+	return r, err
+}
+
+func (l *layout) askEngine(places []int, kind Kind) (Result, error) {
 	nodes := make([]quorum.Node, len(places))
 	for v, place := range places {
 		nodes[v] = quorum.Node{ID: l.net.Node(v).ID, Fields: map[string]string{"place": strconv.Itoa(place)}}
@@ -80,7 +95,7 @@ func (l *layout) smallest(places []int, kind Kind) (Result, error) {
 	if err == nil && !r.Optimal {
 		err = l.ctx.Err()
 	}
-	if l.questions++; !r.Found || err != nil {
+	if !r.Found || err != nil {
 		return Result{Size: Unbounded}, err
 	}
 	// A blocking set has whole groups. The fewer nodes it names, the more it rules out.
