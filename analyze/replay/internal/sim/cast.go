@@ -29,15 +29,11 @@ func (w *World) cast() error {
 	for i, side := range sides {
 		able := w.Net.GreatestQuorumDespite(side, liars)
 		for v := range side.Union(liars).All() {
-			e := &Env{Self: v, Set: w.Net.Node(v).QuorumSet, world: w, id: len(w.envs), side: i, home: v, proposer: w.Net.Label(v), crashAt: w.crashTime(v)}
+			e := &Env{Self: v, Set: w.Net.Node(v).QuorumSet, world: w, id: len(w.envs), side: i, home: v, crashAt: w.crashTime(v)}
 			if liars.Has(v) {
 				e.Lying, e.home, e.Set = true, side.First(), w.disguise(v, able, liars)
-				e.proposer += "/" + sideName(i)
 			} else if w.Net.Node(v).Assumed == quorum.Agreeable {
 				e.Set = agreeable
-			}
-			if w.OneValue {
-				e.proposer = sideName(i)
 			}
 			w.envs, w.copies[v] = append(w.envs, e), append(w.copies[v], e)
 		}

@@ -13,14 +13,13 @@ type Env struct {
 	Set   *quorum.Set // the quorum set that it runs with and advertises
 	Lying bool        // it is one of several copies; only monitors may ask
 
-	world    *World
-	machine  Machine
-	id       int
-	side     int
-	home     int // the honest node whose place in a partition it shares
-	proposer string
-	crashAt  time.Duration
-	arrival  []time.Duration // by receiver: when the last message in order gets there
+	world   *World
+	machine Machine
+	id      int
+	side    int
+	home    int // the honest node whose place in a partition it shares
+	crashAt time.Duration
+	arrival []time.Duration // by receiver: when the last message in order gets there
 }
 
 // A Message is what one call of Send or Broadcast sent. All its receivers share
@@ -36,7 +35,17 @@ func (e *Env) Now() time.Duration { return e.world.now }
 
 // Input is the value that this node would like decided in a slot. It is text
 // that ends in "#" and the slot's number.
-func (e *Env) Input(slot uint64) string { return e.proposer + "#" + strconv.FormatUint(slot, 10) }
+func (e *Env) Input(slot uint64) string { return e.proposer() + "#" + strconv.FormatUint(slot, 10) }
+
+func (e *Env) proposer() string {
+	switch {
+	case e.world.OneValue:
+		return sideName(e.side)
+	case e.Lying:
+		return e.world.Net.Label(e.Self) + "/" + sideName(e.side)
+	}
+	return e.world.Net.Label(e.Self)
+}
 
 // Sign signs with this node's stand-in key.
 func (e *Env) Sign(payload []byte) []byte { return e.world.Keys.Sign(e.Self, payload) }

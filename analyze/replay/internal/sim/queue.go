@@ -22,6 +22,7 @@ type queue struct {
 	buckets buckets
 	byTime  map[time.Duration]*bucket
 	spare   *entry
+	unused  []*bucket
 }
 
 type bucket struct {
@@ -54,7 +55,12 @@ func (q *queue) push(ev event) {
 	if q.byTime == nil {
 		q.byTime = map[time.Duration]*bucket{}
 	}
-	b := &bucket{ev.at, e, e}
+	if len(q.unused) == 0 {
+		q.unused = append(q.unused, new(bucket))
+	}
+	b := q.unused[len(q.unused)-1]
+	q.unused = q.unused[:len(q.unused)-1]
+	*b = bucket{ev.at, e, e}
 	q.byTime[ev.at] = b
 	heap.Push(&q.buckets, b)
 }
@@ -65,6 +71,7 @@ func (q *queue) pop() event {
 	if b.first = e.next; b.first == nil {
 		heap.Pop(&q.buckets)
 		delete(q.byTime, b.at)
+		q.unused = append(q.unused, b)
 	}
 	e.next, q.spare = q.spare, e
 	return e.event
