@@ -27,7 +27,9 @@ type Report struct {
 	Diligence
 	Findings []Finding // the most severe first
 
-	TopTier   quorum.NodeSet
+	// TopTierOpen are nodes that may be in the top tier too, where [analyze.QuickTopTier] left it partly known.
+	TopTier, TopTierOpen quorum.NodeSet
+
 	CommonSet *quorum.Set      // the set that most of the top tier uses, or nil
 	Critical  []quorum.NodeSet // see [analyze.Critical]
 	Dead      quorum.NodeSet   // trusted by Node or the core, yet absent or not validating
@@ -58,12 +60,13 @@ func run(ctx context.Context, net *quorum.Network, opts measure.Options) (*Repor
 	state := advise.NewState(opts.Documents, s.Lint())
 	state.InNetwork(net, opts, auditOf(s))
 	if isFinished(s) {
+		auditDrafts(adviser, s)
 		adviser.Advise(state)
 		s.RecordOutcome(adviceTopic, !adviser.Stopped, nil)
 	}
 	r := &Report{
 		Standing: *publishStanding(&s.Standing), Findings: publish(opts.Documents, state.Findings()),
-		TopTier: s.TopTier, CommonSet: s.CommonSet, Critical: s.Critical, Dead: s.Dead(),
+		TopTier: s.TopTier, TopTierOpen: s.TopTierOpen, CommonSet: s.CommonSet, Critical: s.Critical, Dead: s.Dead(),
 		Outage: publishOutage(s.Outage), History: (*History)(s.History), Repair: publishRepair(s.Repair),
 		Fitness: (*Fitness)(s.Fitness),
 		Before:  publishStanding(s.Before), Best: publishStanding(s.Best), Current: publishStanding(s.Current),
@@ -87,18 +90,22 @@ func isFinished(s *checks.Survey) bool {
 	return err == nil && len(d.Unfinished) == 0
 }
 
-// newAdviser returns an adviser that audits each draft as the first network was audited.
-func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
-	a := &advise.Adviser{Ctx: ctx, Known: edits.NewDirectory(ctx, opts.Documents, opts.Now)}
-	if own := checks.OwnDocument(opts.Documents, opts.Node); own != nil {
-		a.OwnFile = own.Name
-	}
+// auditDrafts has an adviser audit each draft as the first network was audited.
+func auditDrafts(a *advise.Adviser, first *checks.Survey) {
 	a.AuditDraft = func(net *quorum.Network, opts measure.Options) *advise.Audit {
-		s, err := checks.Trial(ctx, net, opts, a.Known)
+		s, err := checks.Trial(a.Ctx, net, opts, a.Known, first)
 		if err != nil || !isFinished(s) {
 			return nil
 		}
 		return auditOf(s)
+	}
+}
+
+// newAdviser returns an adviser for files alone. In a network it needs auditDrafts too.
+func newAdviser(ctx context.Context, opts measure.Options) *advise.Adviser {
+	a := &advise.Adviser{Ctx: ctx, Known: edits.NewDirectory(ctx, opts.Documents, opts.Now)}
+	if own := checks.OwnDocument(opts.Documents, opts.Node); own != nil {
+		a.OwnFile = own.Name
 	}
 	a.Compare = func(before, after *quorum.Network, opts measure.Options) *advise.Comparison {
 		opts.NoReplay = true

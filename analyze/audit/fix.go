@@ -62,11 +62,12 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	adviser := newAdviser(ctx, opts.internal())
 	state := advise.NewState(docs, lint.One(config, docs, adviser.Known))
 	if net != nil {
-		first, err := checks.Trial(ctx, net, opts.internal(), adviser.Known)
+		first, err := checks.Trial(ctx, net, opts.internal(), adviser.Known, nil)
 		if err != nil {
 			return nil, err
 		}
 		state.InNetwork(net, opts.internal(), auditOf(first))
+		auditDrafts(adviser, first)
 		adviser.Stopped = !isFinished(first)
 	}
 	m := &Mending{}

@@ -3,6 +3,7 @@ package checks
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quorate/quorate/analyze"
@@ -14,18 +15,32 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-// findTopTier returns the top tier, the set that most of it uses, and the peers that use that.
-func (s *Survey) findTopTier() (tier, users quorum.NodeSet, common *quorum.Set) {
-	found, err := analyze.TopTier(s.Ctx, s.Net, s.Question(false))
-	if !s.RecordOutcome("the top tier", true, err) {
-		return tier, users, nil
+// findTopTier finds the top tier, the set that most of it uses, and the peers that use that.
+// No verdict rests on it, so its effort is bounded and it may be left partly known.
+func (s *Survey) findTopTier() {
+	if s.keepsTier() {
+		s.TopTier, s.TopTierOpen = s.fromBase(s.base.TopTier), s.fromBase(s.base.TopTierOpen)
+	} else {
+		found, err := analyze.QuickTopTier(s.Ctx, s.Net, s.Question(false))
+		if !s.RecordOutcome("the top tier", true, err) {
+			return
+		}
+		s.TopTier, s.TopTierOpen = found.Nodes, found.Open
 	}
-	if users = s.Net.MostCommonSet(s.peersAmong(found.Nodes)); !users.Empty() {
-		common = s.Net.Node(users.First()).QuorumSet
+	if s.commonUsers = s.Net.MostCommonSet(s.peersAmong(s.TopTier)); !s.commonUsers.Empty() {
+		s.CommonSet = s.Net.Node(s.commonUsers.First()).QuorumSet
 	} else if s.Self >= 0 {
-		common = s.Net.Node(s.Self).QuorumSet
+		s.CommonSet = s.Net.Node(s.Self).QuorumSet
 	}
-	return found.Nodes, users, common
+}
+
+// keepsTier reports whether an edit is judged against the top tier from before it. It is, unless it makes another core.
+func (s *Survey) keepsTier() bool {
+	return s.base != nil && !s.base.TopTier.Empty() && s.Core.Len() == s.base.Core.Len() && s.Core.Equal(s.fromBase(s.base.Core))
+}
+
+func (s *Survey) fromBase(nodes quorum.NodeSet) quorum.NodeSet {
+	return s.Net.Indexes(slices.Values(s.base.Net.IDs(nodes)))
 }
 
 // peersAmong leaves out the own nodes, and those whose set is not known.
@@ -35,7 +50,7 @@ func (n network) peersAmong(nodes quorum.NodeSet) quorum.NodeSet {
 
 func (s *Survey) tierDrift() []finding.Finding {
 	most, rest := s.commonUsers, s.peersAmong(s.TopTier).Minus(s.commonUsers)
-	if rest.Empty() || s.Verdict != analyze.Intersects {
+	if rest.Empty() || !s.TopTierOpen.Empty() || s.Verdict != analyze.Intersects {
 		return nil
 	}
 	message := fmt.Sprintf("%d top-tier nodes share one quorum set, but not %s", most.Len(), prose.Brief(s.Net, rest, 4))
@@ -50,7 +65,26 @@ func (s *Survey) tierDrift() []finding.Finding {
 	return finding.New(rule.TopTierDrift, message, "if a change is being rolled out, finish it; 'quorate show --node' prints each set").List()
 }
 
+// possibleDrift stands in for ownDrift while the top tier is partly known, and with it the set that most of it uses.
+// It warns if ownDrift might.
+func (s *Survey) possibleDrift() []finding.Finding {
+	if s.Self < 0 || s.otherNetwork() != nil {
+		return nil
+	}
+	listed := s.Net.Indexes(s.Net.Node(s.Self).QuorumSet.Members())
+	lacks := s.TopTier.Union(s.TopTierOpen).Minus(listed).Minus(s.selves())
+	if lacks.Empty() {
+		return nil
+	}
+	message := fmt.Sprintf("the top tier is only partly known, and %s lacks %s, which may be in its set",
+		s.Net.Label(s.Self), prose.Brief(s.Net, lacks, 3))
+	return finding.New(rule.Drift, message, "'quorate top-tier' takes as long as it needs; compare your set with theirs").List()
+}
+
 func (s *Survey) ownDrift() []finding.Finding {
+	if !s.TopTierOpen.Empty() {
+		return s.possibleDrift()
+	}
 	users := s.commonUsers
 	if s.Self < 0 || users.Len() < 2 || s.otherNetwork() != nil || measure.SameNormalForm(s.Net.Node(s.Self).QuorumSet, s.CommonSet) {
 		return nil

@@ -106,7 +106,7 @@ func (s *Survey) singlePointFix() string {
 	if failed := s.Opts.Down.Union(s.Opts.Faulty).Intersect(s.Core); !failed.Empty() {
 		return "this is with " + prose.Brief(s.Net, failed, 3) + " taken to have failed, so let nothing else fail until that is over"
 	}
-	if orgs := len(s.Net.Organizations().Touched(s.TopTier)); orgs < 4 {
+	if orgs := len(s.Net.Organizations().Touched(s.TopTier.Union(s.TopTierOpen))); orgs < 4 {
 		return fmt.Sprintf("it takes 4 independent organisations for one to fail, and the top tier has %d", orgs)
 	}
 	return "the top tier has enough organisations, so look at the thresholds of the sets that count on it; 'quorate diff' tests a change"

@@ -23,7 +23,7 @@ type Survey struct {
 	measure.Standing
 	Findings []finding.Finding // without those of lint
 
-	TopTier               quorum.NodeSet
+	TopTier, TopTierOpen  quorum.NodeSet
 	CommonSet             *quorum.Set
 	Critical              []quorum.NodeSet
 	Outage                *measure.Outage
@@ -38,6 +38,7 @@ type Survey struct {
 	shortfalls      []finding.Finding // why Fitness is not Fit
 	known           *edits.Directory
 	trial           bool
+	base            *Survey // of the network before a trial's edit, or nil
 }
 
 // networkChecks lists the checks of a network. Findings of equal severity come in this order.
@@ -58,9 +59,10 @@ func Network(ctx context.Context, net *quorum.Network, opts measure.Options, kno
 }
 
 // Trial surveys a network to test an edit. It replays nothing, and skips slow checks that find no error.
-func Trial(ctx context.Context, net *quorum.Network, opts measure.Options, known *edits.Directory) (*Survey, error) {
+// The base is the survey from before the edit, and may be nil.
+func Trial(ctx context.Context, net *quorum.Network, opts measure.Options, known *edits.Directory, base *Survey) (*Survey, error) {
 	opts.NoReplay = true
-	s := &Survey{known: known, trial: true}
+	s := &Survey{known: known, trial: true, base: base}
 	return s, s.run(ctx, net, opts)
 }
 
@@ -83,7 +85,7 @@ func (s *Survey) run(ctx context.Context, net *quorum.Network, opts measure.Opti
 func (s *Survey) gather(groupings []*quorum.Grouping) {
 	tasks := []func(){
 		func() { s.Measure(&s.Standing, groupings) },
-		func() { s.TopTier, s.commonUsers, s.CommonSet = s.findTopTier() },
+		s.findTopTier,
 		func() { s.Outage = s.findOutage() },
 		func() { s.owners = s.findOwners() },
 	}

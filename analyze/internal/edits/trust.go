@@ -25,11 +25,12 @@ func (d *Directory) IsOld() bool {
 func (d *Directory) ShowsDown(id string) bool { return d.node(id).Status == quorum.NotValidating }
 
 // TierLists reports whether a key is in the set that most of the snapshot's top tier uses. To be in
-// the tier is not enough, since any node that needs only itself is.
+// the tier is not enough, since any node that needs only itself is. A tier that is partly known lists nobody.
 func (d *Directory) TierLists(id string) bool {
 	if d.tier == nil {
 		d.tier = &quorum.Set{}
-		if tier, err := analyze.TopTier(d.ctx, d.network(), analyze.Options{}); err == nil && !tier.Nodes.Empty() {
+		tier, err := analyze.QuickTopTier(d.ctx, d.network(), analyze.Options{})
+		if err == nil && !tier.Nodes.Empty() && tier.Open.Empty() {
 			d.tier = d.net.Node(d.net.MostCommonSet(tier.Nodes).First()).QuorumSet
 		}
 	}

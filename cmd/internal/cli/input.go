@@ -83,6 +83,7 @@ func (f *InputFlags) Load(cmd *cobra.Command, files []string) (*Input, error) {
 func (f *InputFlags) Options(cmd *cobra.Command, files []string) load.Options {
 	opts := load.Options{From: f.from, NamesSuffice: f.NamesSuffice, OrganizationSuffices: f.OrganizationSuffices}
 	opts.TopTier = func(net *quorum.Network) (quorum.NodeSet, error) {
+		defer StartProgress(cmd).Stop()
 		tier, err := analyze.TopTier(cmd.Context(), net, analyze.Options{})
 		return tier.Nodes, err
 	}

@@ -95,6 +95,9 @@ func (p *Printer) Headline(a *Audit) (verdict string, details []string) {
 	}
 	if !a.TopTier.Empty() {
 		line := fmt.Sprintf("The top tier is %s, of %s in all.", p.Spread(a.TopTier), prose.Count(p.Net.Len(), "node"))
+		if open := a.TopTierOpen.Len(); open > 0 {
+			line += fmt.Sprintf(" It is only partly known: %d more may belong to it.", open)
+		}
 		own := a.Own
 		if a.Outage != nil {
 			own = a.Outage.Own

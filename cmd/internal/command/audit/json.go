@@ -11,6 +11,9 @@ func auditJSON(net *quorum.Network, a *render.Audit) render.Object {
 	o = append(o,
 		render.Field("findings", render.NewFindingsJSON(a.Findings)), render.Field("ignored", render.NewFindingsJSON(a.Ignored)),
 		render.Field("top_tier", net.IDs(a.TopTier)), render.Field("critical", render.IDLists(net, a.Critical)), render.Field("dead", net.IDs(a.Dead)))
+	if !a.TopTierOpen.Empty() {
+		o = append(o, render.Field("top_tier_open", net.IDs(a.TopTierOpen)))
+	}
 	if now := a.Outage; now != nil {
 		cascade := render.Field("cascade", render.IDLists(net, net.Cascade(now.Down)))
 		o = append(o, render.Field("now", render.OutageJSON(net, now, cascade)))
