@@ -76,7 +76,7 @@ func checkSets(ctx context.Context, net *quorum.Network, opts Options) (Intersec
 	if !decided {
 		c := q.contest(core)
 		c.headStart = verdictHeadStart
-		bounds, exact, err := q.run(ctx, c)
+		bounds, exact, err := q.runOnce(ctx, c)
 		if err != nil || !exact {
 			return Intersection{Verdict: Undecided}, err
 		}

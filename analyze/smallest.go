@@ -2,10 +2,12 @@ package analyze
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/encode"
+	"github.com/quorate/quorate/analyze/internal/memo"
 	"github.com/quorate/quorate/analyze/internal/problem"
 	"github.com/quorate/quorate/analyze/internal/search"
 	"github.com/quorate/quorate/quorum"
@@ -69,10 +71,37 @@ func (q *question) contest(p *problem.Problem) contest {
 	return c
 }
 
+// runOnce is run, unless the context remembers the same contest. The engines see only the prepared
+// problem and are deterministic, so that is the witness that they would find again.
+func (q *question) runOnce(ctx context.Context, c contest) (bounds problem.Bounds, exact bool, err error) {
+	if q.Progress != nil {
+		return q.run(ctx, c)
+	}
+	type key struct {
+		kind      Kind
+		engine    Engine
+		headStart int64
+		problem   [sha256.Size]byte
+	}
+	type outcome struct {
+		bounds  problem.Bounds
+		exact   bool
+		decider Engine
+		err     error
+	}
+	o := memo.Do(ctx, func() key { return key{q.kind, q.Engine, c.headStart, c.p.Hash()} }, func() (o outcome, final bool) {
+		o.bounds, o.exact, o.err = q.run(ctx, c)
+		o.decider = q.decider
+		return o, o.exact && o.err == nil
+	})
+	q.decider = o.decider
+	return o.bounds, o.exact, o.err
+}
+
 func (q *question) smallest(ctx context.Context) (Result, error) {
 	p := q.problem()
 	c := q.contest(p)
-	bounds, exact, err := q.run(ctx, c)
+	bounds, exact, err := q.runOnce(ctx, c)
 	if err != nil {
 		return Result{}, err
 	}

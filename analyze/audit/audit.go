@@ -16,6 +16,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/edits"
 	"github.com/quorate/quorate/analyze/internal/lint"
 	"github.com/quorate/quorate/analyze/internal/measure"
+	"github.com/quorate/quorate/analyze/internal/memo"
 	"github.com/quorate/quorate/analyze/replay"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/format"
@@ -52,6 +53,7 @@ func Run(ctx context.Context, net *quorum.Network, opts Options) (*Report, error
 }
 
 func run(ctx context.Context, net *quorum.Network, opts measure.Options) (*Report, error) {
+	ctx = memo.With(ctx)
 	adviser := newAdviser(ctx, opts)
 	s, err := checks.Network(ctx, net, opts, adviser.Known)
 	if err != nil {

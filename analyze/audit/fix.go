@@ -11,6 +11,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/advise"
 	"github.com/quorate/quorate/analyze/internal/checks"
 	"github.com/quorate/quorate/analyze/internal/lint"
+	"github.com/quorate/quorate/analyze/internal/memo"
 	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/internal/stellar/cfgedit"
 	"github.com/quorate/quorate/internal/stellar/container"
@@ -59,6 +60,7 @@ func Fix(ctx context.Context, net *quorum.Network, opts FixOptions) (*Mending, e
 	if net != nil && opts.Node == "" && !net.Indexes(slices.Values([]string{config.Self})).Empty() {
 		opts.Node = config.Self
 	}
+	ctx = memo.With(ctx)
 	adviser := newAdviser(ctx, opts.internal())
 	state := advise.NewState(docs, lint.One(config, docs, adviser.Known))
 	if net != nil {

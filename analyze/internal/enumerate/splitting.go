@@ -173,12 +173,18 @@ func (s *splitting) test(f *frame) bool {
 	return true
 }
 
+// fewUnits is how many are tested one by one when only single groups are sought. Growing would
+// need fewer tests, but of sets that nearly split, and those are the slow ones.
+const fewUnits = 32
+
 func (s *splitting) branch(f *frame) (unit, level int) {
 	if f.fresh {
 		copy(s.grown.level, f.level)
 		copy(s.grown.chosen, f.chosen)
 		s.grown.size = f.size
-		s.grow(f.ceiling, 0, len(f.level))
+		if s.maxSize > 1 || len(s.Units) > fewUnits {
+			s.grow(f.ceiling, 0, len(f.level))
+		}
 		if !s.charted() && !s.safe.hasSuperset(s.grown.chosen) {
 			s.safe.add(s.grown.chosen)
 		}

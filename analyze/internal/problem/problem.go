@@ -3,6 +3,8 @@
 package problem
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"maps"
 	"slices"
 
@@ -112,6 +114,26 @@ func includeSelf(b *circuit.Builder, root []int32) {
 
 // Len is the number of nodes.
 func (p *Problem) Len() int { return len(p.Root) }
+
+// Hash is the same for two problems only if they are equal in every part.
+func (p *Problem) Hash() [sha256.Size]byte {
+	var text []byte
+	add := func(list ...int32) {
+		text = binary.AppendUvarint(text, uint64(len(list)))
+		for _, n := range list {
+			text = binary.AppendVarint(text, int64(n))
+		}
+	}
+	for _, list := range [][]int32{{p.Target}, p.Origin, p.Group, Members(p.Agreeable), p.Root} {
+		add(list...)
+	}
+	for _, g := range p.Gates {
+		add(g.Need)
+		add(g.Nodes...)
+		add(g.Inner...)
+	}
+	return sha256.Sum256(text)
+}
 
 // Index returns the node that has the given number in the network.
 func (p *Problem) Index(origin int32) int32 {
