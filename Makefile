@@ -10,6 +10,9 @@ APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF_DIR := $(TOOLS)/apidiff-$(APIDIFF_VERSION)
 PEER_VERSION := 0.6.2
 PEER_DIR := $(TOOLS)/stellar-analysis-$(PEER_VERSION)
+# The release that the frontier's units and ratios refer to.
+BASELINE := 05010ab
+BASELINE_DIR := $(TOOLS)/quorate-$(BASELINE)
 
 .PHONY: build install dist test browser-test lint promise bench
 
@@ -48,8 +51,13 @@ $(APIDIFF_DIR)/apidiff:
 
 # Needs cadical, and either Node.js or FBAS=path/to/fbas_analyzer. BENCH holds
 # further flags, such as BENCH='-only startup,sat,large'.
-bench: build $(if $(FBAS),,$(PEER_DIR)/node_modules)
-	go run ./cmd/bench $(if $(FBAS),-fbas '$(FBAS)',-wasm '$(PEER_DIR)') $(BENCH)
+bench: build $(BASELINE_DIR)/quorate $(if $(FBAS),,$(PEER_DIR)/node_modules)
+	go run ./cmd/bench -baseline '$(BASELINE_DIR)/quorate' $(if $(FBAS),-fbas '$(FBAS)',-wasm '$(PEER_DIR)') $(BENCH)
 
 $(PEER_DIR)/node_modules:
 	npm install --silent --no-save --ignore-scripts --prefix '$(PEER_DIR)' @stellarbeat/stellar_analysis_nodejs@$(PEER_VERSION)
+
+$(BASELINE_DIR)/quorate:
+	mkdir -p '$(BASELINE_DIR)/src'
+	git archive $(BASELINE) | tar -x -C '$(BASELINE_DIR)/src'
+	go -C '$(BASELINE_DIR)/src' build -buildvcs=false -trimpath -ldflags '-s -w' -o ../quorate ./cmd/quorate

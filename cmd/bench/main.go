@@ -16,23 +16,24 @@ import (
 )
 
 type bench struct {
-	quorate, data, cadical string
-	peer                   peer
-	limit                  time.Duration
-	verbose                bool
-	differences            int
+	quorate, baseline, data, cadical string
+	peer                             peer
+	limit                            time.Duration
+	verbose                          bool
+	differences                      int
 }
 
 func main() {
 	b := &bench{}
 	flag.StringVar(&b.quorate, "quorate", "bin/quorate", "the `binary` to measure")
+	flag.StringVar(&b.baseline, "baseline", "", "the `binary` of an earlier release, for the frontier")
 	flag.StringVar(&b.data, "data", "", "a `folder` with benchmark/, large/, shapes/ and snapshots/ of Stellarbeat JSON (default "+sharedData+", or else generated networks)")
 	flag.StringVar(&b.cadical, "cadical", "cadical", "the SAT `solver` to compare with")
 	flag.StringVar(&b.peer.native, "fbas", "", "a native fbas_analyzer `binary` to compare with")
 	flag.StringVar(&b.peer.wasm, "wasm", "", "else a `folder` in which npm installed "+wasmPackage)
 	flag.DurationVar(&b.limit, "limit", 10*time.Second, "stop a run after this long, and count that")
 	flag.BoolVar(&b.verbose, "v", false, "print every run on standard error")
-	only := flag.String("only", "startup,diagnose,influence,sat,large,shapes,engines,fbas", "the `parts` to run")
+	only := flag.String("only", "startup,diagnose,influence,sat,large,shapes,engines,frontier,fbas", "the `parts` to run")
 	flag.Parse()
 	os.Exit(b.runParts(*only))
 }
@@ -47,7 +48,7 @@ func (b *bench) runParts(only string) (code int) {
 	fmt.Printf("%s/%s, %d cores, %s, runs stopped at %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), b.limit)
 	parts := map[string]func() error{
 		"startup": b.startup, "sat": b.againstSAT, "large": b.large, "shapes": b.shapes, "engines": b.engines,
-		"fbas": b.againstPeer, "diagnose": b.diagnosis, "influence": b.influence,
+		"fbas": b.againstPeer, "diagnose": b.diagnosis, "influence": b.influence, "frontier": b.frontier,
 	}
 	for name := range strings.SplitSeq(only, ",") {
 		err := errors.New("there is no such part")

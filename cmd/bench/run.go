@@ -15,10 +15,11 @@ import (
 
 // A run is one process, from start to exit.
 type run struct {
-	time     time.Duration
-	memory   int64 // peak resident bytes, its children's included
-	finished bool
-	answer   string
+	time      time.Duration
+	processor time.Duration // its children's included
+	memory    int64         // peak resident bytes, its children's included
+	finished  bool
+	answer    string
 }
 
 func (r run) took() string {
@@ -39,6 +40,7 @@ func (b *bench) measure(limit time.Duration, stdout io.Writer, args ...string) (
 		return r, 0, err
 	}
 	r = run{time: min(time.Since(start), limit), memory: peakMemory(cmd.ProcessState), finished: ctx.Err() == nil}
+	r.processor = cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 	if b.verbose {
 		fmt.Fprintf(os.Stderr, "%10s %8s  %s\n", seconds(r.time), mebibytes(r.memory), strings.Join(args, " "))
 	}

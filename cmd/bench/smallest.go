@@ -52,10 +52,6 @@ func (b *bench) againstSAT() error {
 	if err != nil {
 		return err
 	}
-	help, err := b.median("--help")
-	if err != nil {
-		return err
-	}
 	var ours, theirs total
 	for _, file := range files {
 		for _, command := range []string{"blocking", "splitting"} {
@@ -72,10 +68,9 @@ func (b *bench) againstSAT() error {
 			theirs.add(their)
 		}
 	}
-	net := func(t total) time.Duration { return max(t.time-time.Duration(t.runs)*help, time.Millisecond) }
-	header("Smallest blocking and splitting sets", "engine", "finished", "total", "slowest", "memory", "less start-up", "ratio")
-	row(slices.Concat([]string{"quorate"}, ours.cells(), []string{seconds(net(ours)), "1"})...)
-	row(slices.Concat([]string{"totalizers on CaDiCaL"}, theirs.cells(), []string{seconds(net(theirs)), ratio(net(theirs), net(ours))})...)
+	header("Smallest blocking and splitting sets", "engine", "finished", "total", "slowest", "memory", "ratio")
+	row(slices.Concat([]string{"quorate"}, ours.cells(), []string{"1"})...)
+	row(slices.Concat([]string{"totalizers on CaDiCaL"}, theirs.cells(), []string{ratio(theirs.time, ours.time)})...)
 	return nil
 }
 

@@ -368,6 +368,7 @@ func TestEachFaultIsNamed(t *testing.T) {
 		proofOf(fork, 2, "a -1"):                                                 "out of range",
 		proofOf(fork, 2, "a 0\nfails 0 1"):                                       "not twins",
 		proofOf(fork, 2, "b 0\nfails 0 1"):                                       "not twins",
+		proofOf(fork, 2, "gate 1 4 0\n"+forkOfFour):                              "must ascend",
 		proofOf(fork, 2, "a 5"):                                                  "out of range",
 		proofOf(fork, 2, "a x"):                                                  "a number was expected",
 		proofOf(fork, 2, "gate 1 4 4\n"+forkOfFour):                              "must ascend",
@@ -431,6 +432,68 @@ func TestNoQuorumIsNotIntersection(t *testing.T) {
 		if _, _, err := c.Verify(t.Context(), strings.NewReader(proofOf(p, 1, "count\nverdict "+verdict)), net); (err == nil) != holds {
 			t.Errorf("%s: %v", verdict, err)
 		}
+	}
+}
+
+func verify(t *testing.T, net *c.Network, text string) string {
+	_, _, err := c.Verify(t.Context(), strings.NewReader(text), net)
+	return fmt.Sprint(err)
+}
+
+func TestAVerdictRestsOnTheMarginByNodeInItsScope(t *testing.T) {
+	fork, _ := c.NewProblem(four(nil), c.Splitting, "node", false)
+	for _, other := range []string{" all org ", " core node "} {
+		claim := strings.Replace(proofOf(fork, 2, forkOfFour), " all node ", other, 1)
+		text := strings.Replace(claim, "end\n", "claim splitting all isp "+fork.Digest+" 0\nverdict intersects\nend\n", 1)
+		if got := verify(t, four(nil), text); !strings.Contains(got, "needs the fork margin by node") {
+			t.Errorf("with%s: %s", other, got)
+		}
+	}
+}
+
+func TestOnlyAGroupsFirstNodeNamesIt(t *testing.T) {
+	net := four(func(n *c.Network) { n.Groups = func(string) ([]int, error) { return []int{0, 0, 2, 3}, nil } })
+	halt, _ := c.NewProblem(net, c.Blocking, "node", false)
+	if got := verify(t, net, proofOf(halt, 2, "fails 1\ncount\ncount")); !strings.Contains(got, "no open group") {
+		t.Error(got)
+	}
+}
+
+// The two nodes of a group may be honest on different sides, and trying a group one way leaves no trace.
+func TestCostsWithinAGroup(t *testing.T) {
+	set := &c.Set{Threshold: 2, Inner: []c.Set{{Threshold: 1, Nodes: []int{0}}, {Threshold: 1, Nodes: []int{1}}}}
+	net := four(func(n *c.Network) {
+		n.Groups = func(string) ([]int, error) { return []int{0, 0, 2, 3}, nil }
+		n.Nodes[0].Set, n.Nodes[1].Set, n.Nodes[2].Set, n.Nodes[3].Set = nil, nil, set, set
+	})
+	p, _ := c.NewProblem(net, c.Splitting, "node", false)
+	s, first := c.NewState(p, 1), c.Gate{Need: 1, Entries: []int{4, 2}}
+	if s.Contradicts() || s.Cost([2]c.Gate{{Need: 2, Entries: first.Entries}}) != 1 {
+		t.Error("one group is enough for both inner sets, and needed for either")
+	}
+	p, _ = c.NewProblem(four(func(n *c.Network) { n.Groups = net.Groups }), c.Splitting, "node", false)
+	if s = c.NewState(p, 1); s.Contradicts() || s.Cost([2]c.Gate{{Need: 1, Entries: []int{0}}, {Need: 1, Entries: []int{1}}}) != 0 {
+		t.Error("two nodes of one group are taken for one")
+	}
+}
+
+func TestAFormulaAndItsClausesHaveLimits(t *testing.T) {
+	wide := func(n int) (*c.Network, *c.Problem) {
+		net, set := &c.Network{Target: -1}, &c.Set{Threshold: n / 2}
+		for v := range n {
+			net.Nodes, set.Nodes = append(net.Nodes, c.Node{ID: fmt.Sprint(v), Set: set}), append(set.Nodes, v)
+		}
+		net.Groups = func(string) ([]int, error) { return set.Nodes, nil }
+		p, _ := c.NewProblem(net, c.Splitting, "node", false)
+		return net, p
+	}
+	net, p := wide(1500)
+	if got := verify(t, net, proofOf(p, 1, "clauses\n0")); !strings.Contains(got, "more variables") {
+		t.Error(got)
+	}
+	net, p = wide(500)
+	if got := verify(t, net, proofOf(p, 1, "clauses\n"+strings.Repeat("1 0\n", 200_000)+"0")); !strings.Contains(got, "more clauses") {
+		t.Error(got)
 	}
 }
 

@@ -151,7 +151,7 @@ func (s *solver) gap(st *state, constant int64) int64 {
 func (s *solver) dropDear(st *state, gap int64) {
 	for b := range int32(len(s.bundles)) {
 		i := len(s.terms[b]) // keep goes backwards
-		s.keep(st, b, func(*option) bool { i--; return s.terms[b][i]-s.least[b] <= gap })
+		s.keep(st, b, func(*option) bool { i--; return !dearOption.cuts(s.terms[b][i]-s.least[b] > gap) })
 	}
 }
 
@@ -230,7 +230,7 @@ func (s *solver) priceSignals(st *state, side int, gap int64) (lead, marginal in
 			}
 			price[id], last = cheapest(s.scratch, g.need, g.overlap)
 		}
-		if int64(price[id]) > gap {
+		if dearSignal.cuts(int64(price[id]) > gap) {
 			if value[id] == required {
 				return 0, 0, false
 			}

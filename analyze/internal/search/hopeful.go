@@ -34,7 +34,7 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 			if copy(f.price, b.pricer.gate); int(f.price[root]) > f.budget {
 				return false
 			}
-			if root != circuit.False && int(f.price[root]) == f.budget && b.confine(f, root) {
+			if confined.cuts(root != circuit.False && int(f.price[root]) == f.budget) && b.confine(f, root) {
 				b.pricer.run(b.prices, true)
 			}
 		}
@@ -44,7 +44,7 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 			if slack < 0 || b.freed[r] || !b.live(f, r) {
 				continue
 			}
-			if b.fallen[r], b.freed[r] = true, b.mayMatter(f, r); b.freed[r] || r == root && round == 0 {
+			if b.fallen[r], b.freed[r] = true, !idleFall.cuts(!b.mayMatter(f, r)); b.freed[r] || r == root && round == 0 {
 				falling = falling || b.freed[r]
 				weight := 1 << max(0, creditBits-creditPerSlack*slack-round)
 				if r == root {
@@ -65,7 +65,8 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 		}
 	}
 	copy(b.scratch, f.level)
-	return b.buyAnchors(b.scratch, f.ceiling, func(v int32) bool { return b.prices[v] != 0 && !b.fallen[b.p.Root[v]] }) <= f.budget
+	standing := func(v int32) bool { return b.prices[v] != 0 && !b.fallen[b.p.Root[v]] }
+	return !cascadeTooWeak.cuts(b.buyAnchors(b.scratch, f.ceiling, standing) > f.budget)
 }
 
 // confine rules out the groups that root does not list, since blocking it takes

@@ -187,14 +187,10 @@ func (l *lists) search(g gaps) *problem.Witness {
 func (l *lists) narrow(g *gaps) (short [2]pack, ok bool) {
 	for {
 		was := *g
-		var candidates [2]pack
 		for side := range l.sides {
-			if candidates[side], short[side], ok = l.narrowSide(g, side); !ok {
+			if short[side], ok = l.narrowSide(g, side); !ok {
 				return short, false
 			}
-		}
-		if l.sides == 2 && candidates[0].or(candidates[1]).size() < l.size[0]+l.size[1]-2*l.unused {
-			return short, false
 		}
 		if *g == was {
 			return short, true
@@ -202,15 +198,15 @@ func (l *lists) narrow(g *gaps) (short [2]pack, ok bool) {
 	}
 }
 
-func (l *lists) narrowSide(g *gaps, side int) (candidates, short pack, ok bool) {
+func (l *lists) narrowSide(g *gaps, side int) (short pack, ok bool) {
 	l.m.Tick(20 * len(l.slack))
 	in, out, other := &g.in[side], &g.out[side], 1-side
 	open := l.everyone.minus(*in).minus(*out)
 	left, spare := l.size[side]-in.size(), l.unused-in.and(g.in[other]).size()
 	if left < 0 || left > open.size() || spare < 0 || in.and(*out) != (pack{}) {
-		return candidates, short, false
+		return short, false
 	}
-	var enter, leave pack
+	var candidates, enter, leave pack
 	var lacking [mostListed + 1]int // how many candidates lack so many
 	members := g.in[other].and(*out)
 	for v := range l.owners.minus(*in).minus(g.out[other]).all {
@@ -229,7 +225,7 @@ func (l *lists) narrowSide(g *gaps, side int) (candidates, short pack, ok bool) 
 		}
 	}
 	if !l.suffices(lacking[:], l.size[other]-l.unused, open, short, left) {
-		return candidates, short, false
+		return short, false
 	}
 	// A node of the other gap is a member here, or else unused.
 	enter = enter.or(g.in[other].minus(candidates))
@@ -244,7 +240,7 @@ func (l *lists) narrowSide(g *gaps, side int) (candidates, short pack, ok bool) 
 		enter = enter.or(open)
 	}
 	*in, *out = in.or(enter), out.or(leave)
-	return candidates, short, true
+	return short, true
 }
 
 // suffices reports whether so many more nodes of a gap can give the least needy members what they lack.
@@ -263,7 +259,7 @@ func (l *lists) suffices(lacking []int, members int, open, short pack, left int)
 	for gives := short.size(); gives > 0 && left > 0; gives-- {
 		owed, left = owed-gives*min(giving[gives], left), left-giving[gives]
 	}
-	return owed <= 0
+	return !fewOmissions.cuts(owed > 0)
 }
 
 func (l *lists) witness(gap [2]pack) *problem.Witness {

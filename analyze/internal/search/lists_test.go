@@ -12,7 +12,7 @@ import (
 )
 
 // flatLists has a few lists that some nodes edit, with any threshold, and some nodes without one.
-func flatLists(t *testing.T, seed uint64, n int) *problem.Problem {
+func flatLists(t testing.TB, seed uint64, n int) *problem.Problem {
 	r, nodes := rand.New(rand.NewPCG(seed, 19)), make([]quorum.Node, n)
 	set := &quorum.Set{}
 	for v := range nodes {
@@ -30,7 +30,7 @@ func flatLists(t *testing.T, seed uint64, n int) *problem.Problem {
 	return byNode(t, nodes)
 }
 
-func admitAllLists(t *testing.T, steps int) {
+func admitAllLists(t testing.TB, steps int) {
 	was := [3]int{listSteps, fewestListed, omittedPerSlack}
 	t.Cleanup(func() { listSteps, fewestListed, omittedPerSlack = was[0], was[1], was[2] })
 	listSteps, fewestListed, omittedPerSlack = steps, 0, 1<<20

@@ -23,7 +23,7 @@ func (s *solver) narrow(st *state) bool {
 			return false
 		}
 		if !s.changed && !tightened && s.decisions >= cheapDecisions {
-			if tightened = true; !s.tighten(st) {
+			if tightened = true; linearProgram.cuts(!s.tighten(st)) {
 				return false
 			}
 		}
@@ -144,7 +144,8 @@ func (s *solver) dropDominated(st *state, b int32) {
 	s.m.Tick(2 * len(list) * len(list))
 	for i := len(list) - 1; i >= 0; i-- {
 		for j, other := range list {
-			if last := len(list) - 1; j != i && other.dominates(list[i], st.granted[b], st.anchored) && (!s.leaning(st) || other.lean <= list[i].lean) {
+			isBetter := j != i && other.dominates(list[i], st.granted[b], st.anchored) && (!s.leaning(st) || other.lean <= list[i].lean)
+			if last := len(list) - 1; dominated.cuts(isBetter) {
 				list[i], list[last] = list[last], list[i]
 				list = list[:last]
 				break

@@ -49,7 +49,7 @@ func newSplitter(m *meter.Meter, p *problem.Problem, everyNode bool) *splitter {
 	anyone, followers := p.Untargeted(), map[int32]int{}
 	for _, nodes := range p.Components() {
 		if v := nodes[0]; !everyNode && len(p.NodeUsers[v]) == 0 && v != p.Target {
-			if followers[p.Root[v]]++; followers[p.Root[v]] > 2 {
+			if followers[p.Root[v]]++; spareFollowers.cuts(followers[p.Root[v]] > 2) {
 				continue
 			}
 		}
@@ -92,7 +92,7 @@ func (sp *splitter) pairs(budget int, possible func(*region) bool) iter.Seq2[*re
 		}
 		var seen []*region
 		for _, b := range sp.regions {
-			if b.floor > budget {
+			if regionFloor.cuts(b.floor > budget) {
 				return
 			}
 			if !possible(b) {

@@ -56,7 +56,7 @@ func TestRepeatsDoNotOverflowTheBound(t *testing.T) {
 	}
 }
 
-func byNode(t *testing.T, nodes []quorum.Node) *problem.Problem {
+func byNode(t testing.TB, nodes []quorum.Node) *problem.Problem {
 	t.Helper()
 	net, err := quorum.New(nodes)
 	if err != nil {
