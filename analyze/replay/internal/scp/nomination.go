@@ -12,6 +12,8 @@ type nomination struct {
 	tally     *tally
 	schedule  *leader.Schedule
 	steps     int
+	elected   int    // how many of the steps the schedule has taken
+	round     uint32 // that it has reached
 	voted     []string
 	accepted  []string
 	confirmed []string
@@ -24,20 +26,32 @@ func (n *nomination) nextRound() {
 	if n.ended || len(n.confirmed) > 0 {
 		return
 	}
-	step, _ := n.schedule.Next() // after its one error the schedule goes on
 	if n.steps++; n.steps > 1 {
 		n.note("began another nomination round", "")
 	}
 	// Echoing comes first, since only a node with nothing to say proposes.
 	n.echo()
 	silent := len(n.voted)+len(n.accepted) == 0
-	if silent && slices.Contains(n.schedule.Leaders(), n.id) ||
-		n.options.Preimage != NoPreimage && slices.Contains(n.schedule.Winners(), n.id) {
+	if silent && slices.Contains(n.elect().Leaders(), n.id) ||
+		n.options.Preimage != NoPreimage && slices.Contains(n.elect().Winners(), n.id) {
 		if x := n.propose(n.index, n.steps == 1); n.vote(x) {
 			n.note("nominated", n.nameOf(x))
 		}
 	}
-	n.host.After(step.Timeout, n.timer(roundTimer, 0))
+	if n.options.Rule != leader.Draft {
+		n.elect() // these rules skip rounds that add no leader
+	}
+	round := n.round + uint32(n.steps-n.elected)
+	n.host.After(n.election.Timeout(round), n.timer(roundTimer, 0))
+}
+
+// elect brings the schedule up to date. A node that is stuck has no use for most rounds' leaders.
+func (n *nomination) elect() *leader.Schedule {
+	for ; n.elected < n.steps; n.elected++ {
+		step, _ := n.schedule.Next() // after its one error the schedule goes on
+		n.round = step.Round
+	}
+	return n.schedule
 }
 
 // echo votes for what the leaders of this and all earlier rounds have nominated.
@@ -46,7 +60,7 @@ func (n *nomination) echo() {
 	if len(n.confirmed) > 0 || !slices.ContainsFunc(n.tally.values, n.isNew) {
 		return
 	}
-	for _, id := range n.schedule.Leaders() {
+	for _, id := range n.elect().Leaders() {
 		if p, runs := n.roster.byID[id]; runs && n.tally.latest[p] != nil {
 			for _, x := range n.tally.latest[p].named {
 				if n.vote(x) {
