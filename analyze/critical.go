@@ -44,16 +44,16 @@ func CheckCritical(ctx context.Context, net *quorum.Network, opts Options) (r In
 
 func criticalGroups(ctx context.Context, net *quorum.Network, opts Options) ([]quorum.NodeSet, error) {
 	candidates, listers := criticalCandidates(net)
-	singles, err := oneNodeMatters(ctx, net, opts)
+	spared, err := harmlessGroups(ctx, net, opts)
 	if err != nil {
 		return nil, err
 	}
 	var groups []quorum.NodeSet
 	for _, members := range candidates {
-		if len(members) == 1 && !singles {
+		group := quorum.NewNodeSet(members...)
+		if spared != nil && len(spared.Touched(group)) == 1 {
 			continue
 		}
-		group := quorum.NewNodeSet(members...)
 		outsiders := dependents(group, listers)
 		ok, err := harmless(ctx, net, group, outsiders, opts)
 		if err == nil && !ok {
@@ -90,12 +90,25 @@ func harmless(ctx context.Context, net *quorum.Network, group, outsiders quorum.
 	return intersects(ctx, net, opts)
 }
 
-// oneNodeMatters is false if every single node is harmless.
-func oneNodeMatters(ctx context.Context, net *quorum.Network, opts Options) (bool, error) {
+// harmlessGroups returns organisations, or else nodes, if none of them can halt or fork the
+// network alone, and otherwise nil. Any part of such a group is harmless too, since a group
+// that forks may keep some members honest, and one that halts does so best with all down.
+func harmlessGroups(ctx context.Context, net *quorum.Network, opts Options) (*quorum.Grouping, error) {
 	if opts.Node != "" || !opts.Faulty.Empty() {
-		return true, nil
+		return nil, nil
 	}
-	opts.Groups, opts.Progress = nil, nil
+	nodes, _ := net.GroupBy("node")
+	groupings := []*quorum.Grouping{net.Organizations(), nodes}
+	for _, opts.Groups = range slices.CompactFunc(groupings, func(a, b *quorum.Grouping) bool { return a.Len() == b.Len() }) {
+		if matters, err := oneGroupMatters(ctx, net, opts); err != nil || !matters {
+			return opts.Groups, err
+		}
+	}
+	return nil, nil
+}
+
+func oneGroupMatters(ctx context.Context, net *quorum.Network, opts Options) (bool, error) {
+	opts.Progress = nil
 	for _, kind := range []Kind{BlockingSets, SplittingSets} {
 		q, err := newQuestion(net, kind, opts)
 		if err != nil {

@@ -224,3 +224,27 @@ func TestCountsOutgrowMachineWords(t *testing.T) {
 		t.Errorf("counted %v, %v, want %v of size 82", got, err, want)
 	}
 }
+
+func TestCriticalGroupsNeedNotBeOrganisations(t *testing.T) {
+	set := &quorum.Set{Threshold: 5, Validators: []string{"a", "b", "c", "d", "e", "f", "g"}}
+	pair := quorum.Set{Threshold: 2, Validators: []string{"a", "b"}}
+	for name, follower := range map[string]*quorum.Set{
+		"a part of one": {Threshold: 1, Validators: []string{"a"}},
+		"parts of two":  {Threshold: 1, InnerSets: []quorum.Set{pair}},
+	} {
+		nodes := []quorum.Node{{ID: "h", HomeDomain: "a.example", QuorumSet: follower}}
+		for _, id := range set.Validators {
+			nodes = append(nodes, quorum.Node{ID: id, HomeDomain: id + ".example", QuorumSet: set})
+		}
+		net, _ := quorum.New(nodes)
+		groups, err := analyze.Critical(t.Context(), net, analyze.Options{})
+		var got []uint
+		for _, g := range groups {
+			got = append(got, mask(g))
+		}
+		slices.Sort(got)
+		if want := naiveCritical(net, analyze.Options{}); err != nil || len(got) == 0 || !slices.Equal(got, want) {
+			t.Errorf("%s: groups %b, %v, want %b", name, got, err, want)
+		}
+	}
+}
