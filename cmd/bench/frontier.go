@@ -73,7 +73,7 @@ func (b *bench) processorTime(limit time.Duration, binary, command string, more 
 
 // frontier counts processor time in units of the baseline's audit of today's network, so that the figures carry over between machines.
 func (b *bench) frontier() error {
-	if _, err := os.Stat(filepath.Join(b.data, "frontier")); err != nil {
+	if _, err := os.Stat(filepath.Join(b.data, "frontier")); errors.Is(err, os.ErrNotExist) {
 		fmt.Println("\nThe data has no folder frontier, so that part is left out.")
 		return nil
 	} else if b.baseline == "" {

@@ -325,12 +325,20 @@ func TestNoFalseBoundVerifies(t *testing.T) {
 }
 
 func randomWitness(p *c.Problem, rng *rand.Rand) string {
-	some := func() int { return rng.IntN(1 << p.Nodes) }
-	if p.Kind != c.Splitting {
-		return listed("witness", some()&some())
+	// Each node is in the set with a chance of one in so many.
+	some := func(odds int) (mask int) {
+		for v := range p.Nodes {
+			if rng.IntN(odds) == 0 {
+				mask |= 1 << v
+			}
+		}
+		return mask
 	}
-	a := some()
-	return listed("witness", some()&some()&some()) + listed("side", a) + listed("side", some()&^(a&(some()|some())))
+	if p.Kind != c.Splitting {
+		return listed("witness", some(4))
+	}
+	a := some(2)
+	return listed("witness", some(8)) + listed("side", a) + listed("side", some(2)&^a|some(8))
 }
 
 // four is four nodes that need three of them: 2 halt it, and 2 fork it. Its gate is number 4.

@@ -185,7 +185,8 @@ func (s *State) Twins(u, v int) bool {
 		for _, e := range g.Entries {
 			if e == u {
 				balance++
-			} else if e == v {
+			}
+			if e == v {
 				balance--
 			}
 		}
