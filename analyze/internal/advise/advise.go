@@ -137,6 +137,7 @@ func (a *Adviser) Apply(s *State, limits Limits) (_ *State, applied []finding.Fi
 // adviseLevels tests the thresholds that lint has in mind for the sets of a snapshot,
 // each by itself and after all the advice before it.
 func (a *Adviser) adviseLevels(first, all *State) {
+	bracket := bracketOf(first)
 	for i, f := range first.lint {
 		if f.Level == nil || a.exhausted() {
 			continue
@@ -145,12 +146,11 @@ func (a *Adviser) adviseLevels(first, all *State) {
 			first.lint[i].Fix = "mend the split first"
 			continue
 		}
-		hash := f.Level.Set.Hash()
-		users := first.Net.IDs(first.Net.Select(func(n *quorum.Node) bool { return measure.IsKnown(n) && n.QuorumSet.Hash() == hash }))
-		alone, objection := a.tryLevel(first, f, users)
+		users := first.Net.IDs(usersOf(first.Net, f.Level.Set))
+		alone, objection := a.tryLevel(first, f, users, bracket)
 		next := alone
 		if objection == "" && all != first {
-			if next, objection = a.tryLevel(all, f, users); objection != "" {
+			if next, objection = a.tryLevel(all, f, users, bracket); objection != "" {
 				objection += ", after the other fixes"
 			}
 		}
@@ -164,8 +164,34 @@ func (a *Adviser) adviseLevels(first, all *State) {
 	}
 }
 
+func usersOf(net *quorum.Network, set *quorum.Set) quorum.NodeSet {
+	hash := set.Hash()
+	return net.Select(func(n *quorum.Node) bool { return measure.IsKnown(n) && n.QuorumSet.Hash() == hash })
+}
+
+// bracketOf lowers at once every threshold that lint would, or returns nil if that is not several.
+func bracketOf(s *State) *measure.Bracket {
+	loose, lowered := s.Net, 0
+	for _, f := range s.lint {
+		c := f.Level
+		if c == nil || c.Threshold >= measure.LevelAt(c.Set, c.Path).Threshold {
+			continue
+		}
+		lowered++
+		loose = measure.Edited(loose, usersOf(s.Net, c.Set), func(_ int, n *quorum.Node) {
+			if measure.AsksNoMore(n.QuorumSet, c.Set) {
+				n.QuorumSet = edits.WithThreshold(n.QuorumSet, c.Path, c.Threshold)
+			}
+		})
+	}
+	if lowered < 2 {
+		return nil
+	}
+	return &measure.Bracket{Strict: s.Net, Loose: loose}
+}
+
 // tryLevel gives the users of a set the threshold that a finding has in mind.
-func (a *Adviser) tryLevel(base *State, f finding.Finding, users []string) (s *State, objection string) {
+func (a *Adviser) tryLevel(base *State, f finding.Finding, users []string, bracket *measure.Bracket) (s *State, objection string) {
 	c, nodes := f.Level, base.Net.Indexes(slices.Values(users))
 	if nodes.Empty() || nodes.Len() < len(users) ||
 		len(base.drafts) > 0 && !measure.SameNormalForm(base.Net.Node(nodes.First()).QuorumSet, c.Set) {
@@ -176,6 +202,7 @@ func (a *Adviser) tryLevel(base *State, f finding.Finding, users []string) (s *S
 		return nil, "would keep stellar-core from starting"
 	}
 	s = &State{Docs: base.Docs, drafts: base.drafts, Opts: base.Opts}
+	s.Opts.Bracket = bracket
 	s.Net = measure.Edited(base.Net, nodes, func(_ int, n *quorum.Node) { n.QuorumSet, n.AdvertisedHash = set, "" })
 	if objection = a.objection(base, s, f); objection != "" {
 		return s, objection

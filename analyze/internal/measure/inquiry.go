@@ -36,6 +36,8 @@ type Options struct {
 	Organization []string
 	// Reload makes the network again from Documents. It is nil if the network was not made from them.
 	Reload *load.Options
+	// Bracket, if set, may settle the fork margins of trial edits.
+	Bracket *Bracket
 }
 
 // Diligence says how far the answers were proved and replayed.

@@ -120,6 +120,11 @@ func (w Witness) regrouped(by *quorum.Grouping) Witness {
 func (q *Inquiry) Smallest(kind analyze.Kind, by *quorum.Grouping, own, coreOnly bool) (analyze.Options, analyze.Result) {
 	opts := q.Question(own)
 	opts.Groups, opts.CoreOnly = by, coreOnly
+	if kind == analyze.SplittingSets {
+		if r, ok := q.bracketedFork(opts); ok {
+			return opts, r
+		}
+	}
 	r, err := analyze.Smallest(q.Ctx, q.Net, kind, opts)
 	q.RecordOutcome("margins", r.Optimal, err)
 	return opts, r

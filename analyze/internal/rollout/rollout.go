@@ -114,22 +114,16 @@ func (t *Transition) blended(s span, need int) *quorum.Network {
 
 // joined returns a set that needs either or both of two. Where one asks no more than the other, that is one of them.
 func joined(a, b *quorum.Set, need int) *quorum.Set {
-	if asksNoMore(b, a) {
+	if measure.AsksNoMore(b, a) {
 		a, b = b, a
 	}
 	switch {
-	case !asksNoMore(a, b):
+	case !measure.AsksNoMore(a, b):
 		return &quorum.Set{Threshold: need, InnerSets: []quorum.Set{*a, *b}}
 	case need == either:
 		return a
 	}
 	return b
-}
-
-// asksNoMore reports whether a has the entries of b, and at no level a higher threshold.
-func asksNoMore(a, b *quorum.Set) bool {
-	return a.Threshold <= b.Threshold && slices.Equal(a.Validators, b.Validators) &&
-		slices.EqualFunc(a.InnerSets, b.InnerSets, func(x, y quorum.Set) bool { return asksNoMore(&x, &y) })
 }
 
 // mixture returns a mixture to replay on.
