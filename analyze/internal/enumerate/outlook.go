@@ -1,6 +1,7 @@
 package enumerate
 
 import (
+	"crypto/sha256"
 	"encoding/binary"
 	"slices"
 
@@ -33,6 +34,9 @@ type outlook struct {
 	key            []byte
 }
 
+// A future is the hash of an outlook, which can itself take a kilobyte.
+type future [sha256.Size]byte
+
 // coalitions returns every selection of a problem's sets, or nil if there are too many.
 func coalitions(p *problem.Problem) []*coalition {
 	all := []*coalition{{members: p.NewBits(p.Owners[circuit.True]...)}}
@@ -56,8 +60,7 @@ func coalitions(p *problem.Problem) []*coalition {
 }
 
 // describe returns the outlook at a place in the order, and those of the coalitions that can still win.
-// The key is good until the next call.
-func (o *outlook) describe(at int, hopeful []*coalition, chosen, allowed problem.Bits) (key []byte, left []*coalition) {
+func (o *outlook) describe(at int, hopeful []*coalition, chosen, allowed problem.Bits) (_ future, left []*coalition) {
 	o.key = binary.AppendUvarint(o.key[:0], uint64(at))
 	for _, c := range hopeful {
 		o.m.Tick(6 * o.sure.Cost)
@@ -75,7 +78,8 @@ func (o *outlook) describe(at int, hopeful []*coalition, chosen, allowed problem
 			o.addGate(set)
 		}
 	}
-	return o.key, left
+	o.m.Tick(8 * len(o.key))
+	return sha256.Sum256(o.key), left
 }
 
 // eval evaluates the gates on a coalition's members among some nodes, and reports whether those have an anchor.

@@ -33,7 +33,7 @@ type Game struct {
 	chosen  problem.Bits
 	allowed problem.Bits
 	outlook outlook
-	futures map[string]int32 // by outlook
+	futures map[future]int32
 }
 
 // A choice leads on by how many of its unit's levels are reached.
@@ -62,7 +62,7 @@ func NewGame(m *meter.Meter, p *problem.Problem) *Game {
 func (g *Game) Exact() []float64 {
 	g.choices, g.known, g.chosen, g.allowed = make([]choice, 2), map[string]int32{}, g.p.NewBits(), g.p.AllBits()
 	g.outlook = outlook{m: g.m, p: g.p, sure: g.p.Dense(), possible: g.p.Dense(), nodes: g.p.NewBits()}
-	g.futures = map[string]int32{}
+	g.futures = map[future]int32{}
 	root := g.decide(0, slices.Clone(g.allowed), coalitions(g.p), nil, nil)
 	points := g.groups/2 + 1
 	times, weights := make([]float64, points), make([]float64, points)
@@ -95,14 +95,12 @@ func (g *Game) decide(at int, alive problem.Bits, hopeful []*coalition, peers pe
 	} else if id, ok := peers[string(reached)]; ok {
 		return id
 	}
-	var future string
+	var key future
 	if hopeful != nil {
-		var key []byte
 		key, hopeful = g.outlook.describe(at, hopeful, g.chosen, g.allowed)
-		if id, ok := g.futures[string(key)]; ok {
+		if id, ok := g.futures[key]; ok {
 			return id
 		}
-		future = string(key)
 	}
 	// A unit with no node in any quorum that is left changes nothing.
 	if !slices.ContainsFunc(unit.Members[0], alive.Has) {
@@ -131,8 +129,8 @@ func (g *Game) decide(at int, alive problem.Bits, hopeful []*coalition, peers pe
 	if peers != nil {
 		peers[string(reached)] = id
 	}
-	if future != "" {
-		g.futures[future] = id
+	if hopeful != nil {
+		g.futures[key] = id
 	}
 	return id
 }
