@@ -31,7 +31,8 @@ type PlaceOptions struct {
 	Floors CoreMargins
 	// Only, unless it is empty, are the nodes that may move.
 	Only quorum.NodeSet
-	// Quick gives up unless a few moves do it. It sends each node to a new place, and finds no alternatives.
+	// Quick gives up unless a few moves do it. It sends each node to a new place, finds no alternatives,
+	// and gives only the last move its After.
 	Quick bool
 }
 
@@ -205,9 +206,13 @@ func (l *layout) arrange(s *cellSearch, chosen quorum.NodeSet, before CoreMargin
 		return nil, err
 	}
 	sofar, final := slices.Clone(l.home), l.apart(chosen)
-	for _, v := range order {
+	for i, v := range order {
 		m := Move{Node: l.origin[v], From: l.home[v], To: NewPlace}
 		sofar[v] = final[v]
+		if quick && i < len(order)-1 {
+			list = append(list, m)
+			continue
+		}
 		if m.After, err = l.margins(sofar); err == nil && !quick {
 			// An existing place must do as well as a new one, as far as the floors go.
 			need := CoreMargins{
