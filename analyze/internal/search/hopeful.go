@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
-	"github.com/quorate/quorate/internal/base/circuit"
 )
 
 // hopeful prices every gate into f.price, and reports whether a solution in
@@ -33,9 +32,6 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 		if b.pricer.run(b.prices, true); round == 0 {
 			if copy(f.price, b.pricer.gate); int(f.price[root]) > f.budget {
 				return false
-			}
-			if confined.cuts(root != circuit.False && int(f.price[root]) == f.budget) && b.confine(f, root) {
-				b.pricer.run(b.prices, true)
 			}
 		}
 		falling = false
@@ -67,25 +63,6 @@ func (b *blocker) hopeful(f *fall, root int32) bool {
 	copy(b.scratch, f.level)
 	standing := func(v int32) bool { return b.prices[v] != 0 && !b.fallen[b.p.Root[v]] }
 	return !cascadeTooWeak.cuts(b.buyAnchors(b.scratch, f.ceiling, standing) > f.budget)
-}
-
-// confine rules out the groups that root does not list, since blocking it takes
-// the whole budget. It reports whether any were left to rule out.
-func (b *blocker) confine(f *fall, root int32) (changed bool) {
-	for u := range int32(len(b.units)) {
-		if _, listed := slices.BinarySearch(b.listed[root], u); listed || f.ceiling[u] == f.level[u] {
-			continue
-		}
-		for _, nodes := range b.units[u].Members[f.level[u]:f.ceiling[u]] {
-			for _, v := range nodes {
-				if b.prices[v] != 0 {
-					b.prices[v] = never
-				}
-			}
-		}
-		f.ceiling[u], changed = f.level[u], true
-	}
-	return changed
 }
 
 // credit scores the units that a gate's cheapest ways to fall rest on. A member

@@ -14,9 +14,8 @@ const (
 	dearSignal                     // 5. So does the price of an atom or a gate.
 	linearProgram                  // 6. The best multipliers put the bound above the budget.
 	cascadeTooWeak                 // 7. Even a hopeful cascade leaves more anchors than the budget can buy.
-	confined                       // 8. Blocking a set takes the whole budget, so no other group fails.
-	idleFall                       // 9. A set can only be blocked once nobody counts on its owners.
-	fewOmissions                   // 10. A gap cannot hold as many omissions as its members lack.
+	idleFall                       // 8. A set can only be blocked once nobody counts on its owners.
+	fewOmissions                   // 9. A gap cannot hold as many omissions as its members lack.
 	rules
 )
 
