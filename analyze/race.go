@@ -1,6 +1,7 @@
 package analyze
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -71,6 +72,13 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 	}
 	bySearch := func(m *meter.Meter) *problem.Witness { return c.search(m, c.p, c.limit, report) }
 	circles := q.kind == SplittingSets && isCircles(c.p)
+	var clique *problem.Witness
+	if circles && q.Engine == Auto {
+		if clique = search.Clique(c.p); clique != nil {
+			c.limit = len(clique.Groups) - 1
+			report(problem.Bounds{Best: clique})
+		}
+	}
 	bySAT := func(m *meter.Meter) *problem.Witness {
 		return c.formula(m, c.p).Smallest(q.Solver, c.limit, report)
 	}
@@ -95,6 +103,7 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 			q.decider = names[1]
 		}
 	}
+	w = cmp.Or(w, clique)
 	switch {
 	case err != nil && ctx.Err() == nil:
 		return known, false, err

@@ -14,7 +14,8 @@ import (
 // corpus has every style of set, followers, and flat lists.
 func corpus(t testing.TB, orgs int) (all []*problem.Problem) {
 	for i, style := range fixtures.Styles() {
-		net, err := fixtures.Generate(fixtures.Shape{Style: style, Organizations: orgs, Sizes: []int{3, 3, 5}, Drift: 0.2, Lagging: 0.1, Seed: uint64(i)})
+		net, err := fixtures.Generate(fixtures.Shape{Style: style, Organizations: orgs, Sizes: []int{3, 3, 5}, Drift: 0.2, Lagging: 0.1,
+			Seed: uint64(i)})
 		if err != nil {
 			t.Fatal(err)
 		}

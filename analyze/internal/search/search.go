@@ -9,7 +9,7 @@
 // Blocking sets follow the cascade instead (blocking.go, hopeful.go, matter.go).
 //
 // An answer rests on all of those, and on the invariants in symmetry.go. Nothing in
-// decide.go, simplex.go, tuning.go or wander.go can make one wrong.
+// clique.go, decide.go, simplex.go, tuning.go or wander.go can make one wrong.
 package search
 
 import (
