@@ -24,7 +24,6 @@ func (t *Transition) order() (stages []quorum.NodeSet, none bool) {
 		candidates = append(candidates, byOrg...)
 	}
 	budget, seen := orderBudget, map[string]bool{}
-	var splits []split
 	var search func(done quorum.NodeSet) bool
 	search = func(done quorum.NodeSet) bool {
 		for _, v := range candidates {
@@ -41,7 +40,7 @@ func (t *Transition) order() (stages []quorum.NodeSet, none bool) {
 				return false
 			}
 			seen[key] = true
-			if t.intersects(next, &splits) && search(next) {
+			if !t.partsWays(next) && t.intersects(next) && search(next) {
 				sequence = append(sequence, v)
 				return true
 			}
@@ -56,25 +55,22 @@ func (t *Transition) order() (stages []quorum.NodeSet, none bool) {
 	return t.stages(sequence), false
 }
 
-// A split stands for two quorums with no honest node in common. They are quorums in every
-// mixture in which each member has a set that its side satisfies.
-type split struct{ switched, unswitched quorum.NodeSet }
-
-func (s split) holdsIn(done quorum.NodeSet) bool {
-	return s.switched.SubsetOf(done) && s.unswitched.Intersect(done).Empty()
+func (t *Transition) intersects(done quorum.NodeSet) bool {
+	return t.after.CheckNetwork(t.blended(span{done: done}, either), orderTopic).Verdict == analyze.Intersects
 }
 
-// intersects decides one mixture. It tries the splits of earlier ones first, and adds any that it finds.
-func (t *Transition) intersects(done quorum.NodeSet, known *[]split) bool {
-	if slices.ContainsFunc(*known, func(s split) bool { return s.holdsIn(done) }) {
+// partsWays finds the commonest split of a mixture without a search: a quorum of nodes that have
+// their new sets, and apart from it one of nodes that have their old. Each is a quorum of the
+// mixture too. They may lie outside its core, so that question is left to the search.
+func (t *Transition) partsWays(done quorum.NodeSet) bool {
+	opts := t.after.Opts
+	if opts.CoreOnly {
 		return false
 	}
-	r := t.after.CheckNetwork(t.blended(span{done: done}, either), orderTopic)
-	// A split of one mixture's core may lie outside that of another.
-	if opts := t.after.Opts; r.Verdict == analyze.Split && !opts.CoreOnly {
-		*known = append(*known, split{t.forking(r.Quorums, opts.Faulty), unsatisfied(t.after.Net, r.Quorums, opts.Faulty)})
-	}
-	return r.Verdict == analyze.Intersects
+	up := t.after.Net.All().Minus(opts.Down)
+	ahead := t.after.Net.GreatestQuorumDespite(up.Minus(t.Changing.Minus(done)), opts.Faulty)
+	behind := t.before.Net.GreatestQuorumDespite(up.Minus(done).Minus(ahead), opts.Faulty)
+	return !ahead.Empty() && !behind.Empty()
 }
 
 // stages joins a safe sequence into stages that are safe in any order. It keeps

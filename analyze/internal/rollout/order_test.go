@@ -9,16 +9,19 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-func TestKnownSplitsChangeNoVerdict(t *testing.T) {
-	reused := 0
-	for seed := range testkit.Seeds(150) {
+func TestAMixtureThatPartsWaysIsSplit(t *testing.T) {
+	found := 0
+	for seed := range testkit.Seeds(400) {
 		r, before := rand.New(rand.NewPCG(seed, 1)), testkit.Random(seed, 7)
-		after := measure.Edited(before, before.Select((*quorum.Node).HasSet), func(_ int, n *quorum.Node) {
+		changing := before.Select(func(n *quorum.Node) bool { return n.HasSet() && r.IntN(5) > 0 })
+		after := measure.Edited(before, changing, func(_ int, n *quorum.Node) {
 			n.QuorumSet = &quorum.Set{Threshold: 1 + r.IntN(before.Len()), Validators: before.IDs(before.All())}
 		})
 		opts := measure.Options{CoreOnly: seed%4 == 0}
 		if seed%3 == 0 {
 			opts.Faulty.Add(r.IntN(before.Len()))
+		} else if seed%3 == 1 {
+			opts.Down.Add(r.IntN(before.Len()))
 		}
 		q, err := measure.NewInquiry(t.Context(), after, opts)
 		if err != nil {
@@ -28,18 +31,18 @@ func TestKnownSplitsChangeNoVerdict(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var known []split
 		for range 30 {
 			done := transition.Changing.Intersect(before.Select(func(*quorum.Node) bool { return r.IntN(2) == 0 }))
-			var fresh []split
-			had := len(known)
-			if got, want := transition.intersects(done, &known), transition.intersects(done, &fresh); got != want {
-				t.Fatalf("seed %d: with %v switched, got %t, want %t", seed, before.IDs(done), got, want)
+			if !transition.partsWays(done) {
+				continue
 			}
-			reused += len(fresh) - (len(known) - had)
+			found++
+			if transition.intersects(done) {
+				t.Fatalf("seed %d: with %v switched, all quorums intersect", seed, before.IDs(done))
+			}
 		}
 	}
-	if reused == 0 {
-		t.Error("no split was used again")
+	if found == 0 {
+		t.Error("no mixture parted ways")
 	}
 }
