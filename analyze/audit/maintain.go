@@ -9,6 +9,7 @@ import (
 	"github.com/quorate/quorate/analyze/internal/checks"
 	"github.com/quorate/quorate/analyze/internal/measure"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 	"github.com/quorate/quorate/quorum/load"
 )
@@ -78,12 +79,12 @@ func Maintain(ctx context.Context, net *quorum.Network, nodes, stop quorum.NodeS
 		j.reasons = append(j.reasons, "stale")
 	}
 	if doc, _ := load.Foreign(opts.Documents); doc != nil {
-		j.reasons = append(j.reasons, "other-network")
+		j.reasons = append(j.reasons, rule.OtherNetwork.Name)
 	}
 	// A node that is down can come back, so its absence mends no split.
 	verdict := q.While(quorum.NodeSet{}).Check("the verdict").Verdict
 	if verdict == analyze.Split || net.ReportedSplit() != nil {
-		j.reasons = append(j.reasons, "split")
+		j.reasons = append(j.reasons, rule.Split.Name)
 	}
 
 	sets := []quorum.NodeSet{stop}
@@ -163,7 +164,7 @@ func (j stopJudge) judge(nodes quorum.NodeSet) Stop {
 	object("halt", halted)
 	object("margin", !halted && thin(s.Blocking))
 	object("own-margin", s.OwnBlocking != nil && thin(*s.OwnBlocking))
-	object("stranded", !halted && !s.Stranded.Empty())
+	object(rule.Stranded.Name, !halted && !s.Stranded.Empty())
 	object("organization", !halted && !j.organizationsCount(nodes, voting))
 	tally, _ := after.Close() // Maintain returns the error
 	object("unproved", !tally.Settled())

@@ -61,14 +61,14 @@ func memberOf(pkg string, n ast.Node) string {
 var homonyms = map[string][]string{
 	"split": { // a verdict, a diagnosis, a kind of witness, an example
 		"analyze/check.go", "analyze/diagnose/diagnose.go", "cmd/internal/command/graph/", "cmd/internal/command/replay/",
-		"cmd/internal/render/replay_json.go", "fixtures/",
+		"cmd/internal/render/replay_json.go", "fixtures/", "analyze/internal/certificate/",
 	},
-	"no-quorum":     {"analyze/check.go"},                                             // a verdict
-	"min-blocking":  {"cmd/internal/cli/", "cmd/internal/command/plan/plan.go"},       // a flag
-	"min-splitting": {"cmd/internal/cli/", "cmd/internal/command/plan/plan.go"},       // a flag
+	"no-quorum":     {"analyze/check.go", "analyze/internal/certificate/"},            // a verdict
+	"min-blocking":  {"cmd/internal/cli/", "cmd/internal/command/"},                   // a flag
+	"min-splitting": {"cmd/internal/cli/", "cmd/internal/command/"},                   // a flag
 	"drift":         {"cmd/internal/command/generate/"},                               // a flag
 	"encoding":      {"cmd/internal/command/convert/", "internal/stellar/container/"}, // a flag, a key of cloud-init
-	"stranded":      {"cmd/internal/command/audit/json.go"},                           // a JSON key
+	"stranded":      {"cmd/internal/command/audit/"},                                  // a JSON key
 	"passphrase":    {"quorum/format/stellarbeat.go"},                                 // a JSON key
 	"other-network": {"internal/stellar/probe/probe.go"},                              // the state of an archive
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/quorate/quorate/cmd/internal/render"
 	"github.com/quorate/quorate/cmd/internal/text"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/rule"
 	"github.com/quorate/quorate/quorum"
 )
 
@@ -159,15 +160,15 @@ func (p printer) stopAnswer(m *audit.Maintenance, s audit.Stop) string {
 		return text.Good("go")
 	}
 	words := map[string]string{
-		"stale":         "the input fails --max-age",
-		"other-network": "the config may be for another network",
-		"split":         "the network is split",
-		"halt":          "no quorum is left",
-		"margin":        fmt.Sprintf("the margin is below %d", m.MinBlocking),
-		"own-margin":    fmt.Sprintf("your node's margin is below %d", m.MinBlocking),
-		"stranded":      "it strands " + p.Names(s.Stranded, 3),
-		"organization":  "the organisation would not count for its peers",
-		"unproved":      "it is not proved safe",
+		"stale":                "the input fails --max-age",
+		rule.OtherNetwork.Name: "the config may be for another network",
+		rule.Split.Name:        "the network is split",
+		"halt":                 "no quorum is left",
+		"margin":               fmt.Sprintf("the margin is below %d", m.MinBlocking),
+		"own-margin":           fmt.Sprintf("your node's margin is below %d", m.MinBlocking),
+		rule.Stranded.Name:     "it strands " + p.Names(s.Stranded, 3),
+		"organization":         "the organisation would not count for its peers",
+		"unproved":             "it is not proved safe",
 	}
 	reasons := make([]string, len(s.Reasons))
 	for i, reason := range s.Reasons {
