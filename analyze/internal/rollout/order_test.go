@@ -18,9 +18,10 @@ func TestAMixtureThatPartsWaysIsSplit(t *testing.T) {
 			n.QuorumSet = &quorum.Set{Threshold: 1 + r.IntN(before.Len()), Validators: before.IDs(before.All())}
 		})
 		opts := measure.Options{CoreOnly: seed%4 == 0}
-		if seed%3 == 0 {
+		switch seed % 3 {
+		case 0:
 			opts.Faulty.Add(r.IntN(before.Len()))
-		} else if seed%3 == 1 {
+		case 1:
 			opts.Down.Add(r.IntN(before.Len()))
 		}
 		q, err := measure.NewInquiry(t.Context(), after, opts)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/quorate/quorate/analyze/internal/problem"
 	"github.com/quorate/quorate/internal/base/circuit"
@@ -71,7 +72,9 @@ func (md *model) table(b *bundle, statuses []status) []option {
 	if table, ok := b.tables[string(key)]; ok {
 		return table
 	}
-	l := lister{model: md, b: b, index: map[effect]int{}}
+	l := listers.Get().(*lister)
+	clear(l.index)
+	l.model, l.b, l.found = md, b, l.found[:0]
 	l.chooseGroups(b.groups, slices.Clone(key), 0)
 
 	// A dominating option sorts before those that it dominates.
@@ -91,8 +94,12 @@ func (md *model) table(b *bundle, statuses []status) []option {
 		}
 	}
 	b.tables[string(key)] = table
+	listers.Put(l)
 	return table
 }
+
+// listers keeps the space in which tables are made, which is most of what a small question allocates.
+var listers = sync.Pool{New: func() any { return &lister{index: map[effect]int{}} }}
 
 // A lister goes through the assignments of one bundle.
 type lister struct {
