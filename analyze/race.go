@@ -23,7 +23,7 @@ const (
 )
 
 // How many times the other's work the favourite of a race gets. On a verdict they are even.
-const searchOdds, satOdds = 2, 6
+const favouriteOdds = 6
 
 // isCircles reports many nodes, nearly each with a small set of its own. There is little to count
 // there, and much to learn from conflicts, so SAT is the favourite.
@@ -90,12 +90,12 @@ func (q *question) run(ctx context.Context, c contest) (known problem.Bounds, ex
 	case SAT:
 		err = meter.Run(func() { w = bySAT(m) })
 	default:
-		engines, names, odds := [2]func(*meter.Meter) *problem.Witness{bySearch, bySAT}, [2]Engine{Search, SAT}, int64(searchOdds)
+		engines, names, odds := [2]func(*meter.Meter) *problem.Witness{bySearch, bySAT}, [2]Engine{Search, SAT}, int64(favouriteOdds)
 		if c.limit == 0 {
 			odds = 1
 		}
 		if circles {
-			engines[0], engines[1], names, odds = bySAT, bySearch, [2]Engine{SAT, Search}, satOdds
+			engines[0], engines[1], names, odds = bySAT, bySearch, [2]Engine{SAT, Search}, favouriteOdds
 		}
 		var secondWon bool
 		w, secondWon, err = meter.Favour(m, c.headStart+headStartPerNode*int64(c.p.Len()), odds, engines[0], engines[1])

@@ -14,7 +14,7 @@ type tableau struct {
 	basic, nonbasic []int
 }
 
-const tolerance, negligible = 1e-4, 1e-6
+const tolerance = 1e-4
 
 // vectors has the two inner loops in assembly. Its rounding may differ between processors, and
 // with it the choice among equally small witnesses.
@@ -76,7 +76,7 @@ func (t *tableau) pivot(leave, enter int) {
 	row[enter] = -1
 	vectors.Sscal(len(row), -inverse, row, 1)
 	for i := range t.basic {
-		if factor := t.cells[i*t.width+enter]; i != leave && (factor > negligible || factor < -negligible) {
+		if factor := t.cells[i*t.width+enter]; i != leave && factor != 0 {
 			other := t.row(i)
 			other[enter] = 0
 			vectors.Saxpy(len(row), factor, row, 1, other, 1)

@@ -32,7 +32,7 @@ const (
 )
 
 // How many times the other order's work the favourite gets.
-const firstOdds, mostOdds = 2, 16
+const firstOdds, mostOdds = 4, 32
 
 // Bounds. The limits keep a linear program cheaper than the search that it saves.
 const (
