@@ -128,7 +128,7 @@ func ProveMargins(ctx context.Context, w io.Writer, net *quorum.Network, margins
 	}
 	var text bytes.Buffer
 	fmt.Fprintln(&text, certificate.Header)
-	arguments, work := map[string]*prover.Argument{}, 0
+	arguments, work := map[string]*prover.Argument{}, int64(0)
 	for i, m := range margins {
 		p, by, bound, err := m.pose(s, opts.Direct)
 		if err != nil {

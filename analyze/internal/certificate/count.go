@@ -44,7 +44,7 @@ func (s *State) sumOfCheapest(side int, g Gate) (sum int) {
 	} else if g.Need > len(g.Entries) {
 		return Infinite
 	}
-	s.Work += len(g.Entries)
+	s.Work += int64(len(g.Entries))
 	need, costs := g.Need, make([]int, 0, 32)
 	for _, e := range g.Entries {
 		if cost := s.single(side, e); s.Facts[side][e] == Yes {
@@ -80,7 +80,7 @@ func (s *State) Cost(wants [2]Gate) int {
 	}
 	// least[a*width+b] is the least cost of a entries on the first side and b on the second, or of enough.
 	needA, needB, width := wants[0].Need, wants[1].Need, wants[1].Need+1
-	if s.Work += 500 + (needA+1)*width; s.Work > MostWork {
+	if s.Work += int64(500 + (needA+1)*width); s.Work > MostWork {
 		return 0
 	}
 	least, next := slices.Repeat([]int32{Infinite}, (needA+1)*width), make([]int32, (needA+1)*width)
@@ -92,7 +92,7 @@ func (s *State) Cost(wants [2]Gate) int {
 		fromA, fromB := s.known(0, c.entries[0]), s.known(1, c.entries[1])
 		for i := fromA; i <= max(fromA, min(len(c.entries[0]), needA)); i++ {
 			for j := fromB; j <= max(fromB, min(len(c.entries[1]), needB)); j++ {
-				if s.Work += len(least); s.Work > MostWork {
+				if s.Work += int64(len(least)); s.Work > MostWork {
 					return 0
 				}
 				cost := int32(s.clusterCost(c, i, j))
@@ -138,7 +138,7 @@ func (s *State) clusters(wants [2]Gate) (all []cluster) {
 	var units []int // the nodes and open groups met, each of which has its first entry in s.owner
 	for i, e := range entries {
 		parent[i] = i
-		s.Work += len(s.Leaves[e])
+		s.Work += int64(len(s.Leaves[e]))
 		for _, v := range s.Leaves[e] {
 			unit := v
 			if s.Open(v) {
@@ -206,6 +206,6 @@ func (s *State) nthCheapest(side int, entries []int, n int) int {
 		costs = append(costs, s.single(side, e))
 	}
 	slices.Sort(costs)
-	s.Work += len(costs)
+	s.Work += int64(len(costs))
 	return costs[n]
 }

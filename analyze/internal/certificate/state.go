@@ -18,7 +18,7 @@ type State struct {
 	Budget int         // how many more groups may fail
 	Fails  []Answer    // by group
 	Facts  [2][]Answer // by entry: whether a side and the liars satisfy it
-	Work   int
+	Work   int64
 
 	// What follows from those, as of the last call of Contradicts.
 	free   [2][]bool // the node counts at no cost: it may be on that side or, in blocking, it may be blocked
@@ -45,7 +45,7 @@ func NewState(p *Problem, budget int) *State {
 func (s *State) Define(g Gate) {
 	s.Gates = append(s.Gates, g)
 	s.index(len(s.Gates) - 1)
-	s.Work += len(s.Leaves[len(s.Gates)-1])
+	s.Work += int64(len(s.Leaves[len(s.Gates)-1]))
 	for side := range 2 {
 		s.Facts[side], s.struck[side], s.memo[side] = append(s.Facts[side], Unknown), append(s.struck[side], false), append(s.memo[side], 0)
 	}
@@ -64,7 +64,7 @@ func (s *State) failed(v int) bool {
 func (s *State) Free(side, v int) bool { return s.free[side][v] }
 
 func (s *State) forget() {
-	s.Work += len(s.Gates)
+	s.Work += int64(len(s.Gates))
 	for _, memo := range s.memo {
 		for e := range memo {
 			memo[e] = -1
@@ -157,7 +157,7 @@ func (s *State) capped(side, root int) bool {
 		}
 		limit := s.Gates[e]
 		most := limit.Need - 1 + len(entries)
-		s.Work += len(limit.Entries)
+		s.Work += int64(len(limit.Entries))
 		for _, inner := range limit.Entries {
 			// Each shared entry is within the limit, and each other that holds uses some of it up.
 			if _, shared := slices.BinarySearch(entries, inner); shared || s.Facts[side][inner] == Yes {
@@ -173,7 +173,7 @@ func (s *State) capped(side, root int) bool {
 
 // Twins reports whether swapping two open groups, of one node each, leaves the problem as it is.
 func (s *State) Twins(u, v int) bool {
-	s.Work += len(s.Gates)
+	s.Work += int64(len(s.Gates))
 	for w, group := range s.Group {
 		if (group == u || group == v) && w != group {
 			return false
@@ -181,7 +181,7 @@ func (s *State) Twins(u, v int) bool {
 	}
 	for _, g := range s.Gates[s.Nodes:] {
 		balance := 0
-		s.Work += len(g.Entries)
+		s.Work += int64(len(g.Entries))
 		for _, e := range g.Entries {
 			if e == u {
 				balance++

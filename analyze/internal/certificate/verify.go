@@ -46,7 +46,7 @@ type checker struct {
 	bytes *io.LimitedReader
 	line  int
 	words []string
-	work  int
+	work  int64
 	*State
 }
 
@@ -259,7 +259,7 @@ func (c *checker) clauses() {
 			step[i] = int32(lits[i])
 		}
 		steps, lines = append(steps, step), append(lines, c.line)
-		c.require(len(steps) <= MostClauseWork/f.Vars, "it has more clauses than the limit for this formula")
+		c.require(int64(len(steps))*int64(f.Vars) <= MostClauseWork, "it has more clauses than the limit for this formula")
 	}
 	_, err := rup.Check(c.ctx, f.Vars, f.Clauses, steps)
 	if bad, ok := errors.AsType[*rup.StepError](err); ok {

@@ -27,7 +27,7 @@ const (
 type Argument struct {
 	Method string
 	Lines  []string
-	Work   int // that checking it takes, at most
+	Work   int64 // that checking it takes, at most
 }
 
 // The reasons why there is no argument.
@@ -98,7 +98,7 @@ func byClauses(ctx context.Context, p *certificate.Problem, budget, effort int) 
 	var stop error
 	model, err := sat.Embedded{Learned: func(clause string) error {
 		step, err := proof.ParseStep(clause)
-		if steps = append(steps, step); len(steps) > certificate.MostClauseWork/f.Vars {
+		if steps = append(steps, step); int64(len(steps))*int64(f.Vars) > certificate.MostClauseWork {
 			stop = ErrTooLong
 		} else if len(steps) > 2*effort {
 			stop = errEffort
