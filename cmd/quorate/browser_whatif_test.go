@@ -44,7 +44,8 @@ func drive[T any](t *testing.T, page []byte, script string) (told T) {
 // clicks stops each set of names in turn, and tells what every node's button then says.
 const clicks = `
 const buttons = [...document.querySelectorAll("button.node")], name = (b) => b.firstChild.textContent;
-const reset = [...document.querySelectorAll("button")].find((b) => b.textContent === "Bring all back");
+const reset = document.getElementById("clear"), allUp = document.getElementById("all-up");
+if (allUp) allUp.click();
 tell(sets.map((set) => {
   reset.click();
   for (const chosen of set) [...document.querySelectorAll("button[aria-pressed]")].find((b) => name(b) === chosen).click();

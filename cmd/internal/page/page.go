@@ -31,6 +31,7 @@ type auditPage struct {
 	Findings, Repeats []render.FindingJSON
 	Stories           []render.Story
 	ForkTitle         string
+	ForkNotes         []string
 	Sides             []pageSide
 	SideRows          [][]string // an organisation, and its nodes on each side
 	Runs              []pageRun
@@ -86,7 +87,7 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 		page.Details = append(page.Details, "The input does not say when it was taken.")
 	}
 	page.Split = a.Verdict == analyze.Split
-	page.Warned = a.Outcome == audit.Pass && slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Severity == audit.Warning })
+	page.Warned = warned(&a)
 	page.History, page.OwnSet, page.WhatIf = render.HistoryMargin(&a), printer{p}.ownSet(&a), printer{p}.whatIf(&a)
 	page.Verdict = strings.ToUpper(page.Verdict[:1]) + page.Verdict[1:]
 	page.Reasons = a.Reasons
@@ -96,17 +97,26 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 	page.Findings, page.Repeats = pageFindings(shown, sources), pageFindings(repeats, sources)
 	if a.Verdict != analyze.NoQuorum {
 		page.Margins = p.MarginTable(&a)
-		printer{p}.pageFork(&page, render.ShownFork(&a))
+		printer{p}.pageFork(&page, &a)
 	}
-	halt := a.Margins[0].Blocking
-	if a.Outage != nil {
-		halt = a.Outage.Margins[0].Blocking
-	}
-	if st := halt.Replay; st != nil {
+	if st := presentMargins(&a)[0].Blocking.Replay; st != nil {
 		page.Runs = append(page.Runs, printer{p}.pageRun("The network's halt", st, [2]quorum.NodeSet{}))
 	}
 	_, err := io.WriteString(w, string(page.markup(origin)))
 	return err
+}
+
+// presentMargins are those without the nodes that are reported down. Only their halts are sure to be set.
+func presentMargins(a *render.Audit) []audit.Margin {
+	if a.Outage != nil {
+		return a.Outage.Margins
+	}
+	return a.Margins
+}
+
+// warned reports whether an audit passes with warnings.
+func warned(a *render.Audit) bool {
+	return a.Outcome == audit.Pass && slices.ContainsFunc(a.Findings, func(f audit.Finding) bool { return f.Severity == audit.Warning })
 }
 
 func pageFindings(findings []audit.Finding, sources []string) []render.FindingJSON {
@@ -120,17 +130,35 @@ func pageFindings(findings []audit.Finding, sources []string) []render.FindingJS
 	return out
 }
 
-func (p printer) pageFork(page *auditPage, w audit.Witness) {
+// forkHeading says what the shown fork is the smallest of, and only if that is settled.
+func forkHeading(a *render.Audit) (title string, notes []string) {
+	w, anywhere := render.ShownFork(a), render.MarginText(a.Margins[0].Splitting)
+	if w.Size == 0 {
+		return "The two sides of the split", []string{"These two quorums are one example. A node that is not shown is in neither."}
+	}
+	title = "The smallest fork"
+	if !w.Optimal {
+		title = "A fork"
+		notes = append(notes, "The search was stopped, so a smaller one may exist: the fewest liars are "+render.MarginText(w)+".")
+	}
+	if render.MarginText(w) != anywhere {
+		title += " of the core"
+		notes = append(notes, "Fewest liars to fork any node, in the core or outside it: "+anywhere+".")
+	}
+	return title, notes
+}
+
+func (p printer) pageFork(page *auditPage, a *render.Audit) {
+	w := render.ShownFork(a)
 	if !w.Found {
 		return
 	}
-	page.ForkTitle = "The two sides of the split"
+	page.ForkTitle, page.ForkNotes = forkHeading(a)
 	var columns []quorum.NodeSet
 	side := func(class, title string, nodes quorum.NodeSet) {
 		columns, page.Sides = append(columns, nodes), append(page.Sides, pageSide{class, title, p.Spread(nodes)})
 	}
 	if side("a", "Side A", w.Sides[0]); w.Size > 0 {
-		page.ForkTitle = "The smallest fork"
 		side("lying", "Lying", w.Nodes)
 	}
 	side("b", "Side B", w.Sides[1])

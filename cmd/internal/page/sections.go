@@ -101,7 +101,7 @@ func (page *auditPage) sides() markup {
 		}
 		return element("tr", cells)
 	})
-	return texts("h2", page.ForkTitle) + headedTable("sides", "<th></th>"+head, rows)
+	return texts("h2", page.ForkTitle) + texts("p", page.ForkNotes...) + headedTable("sides", "<th></th>"+head, rows)
 }
 
 func (page *auditPage) stories() markup {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/quorate/quorate/cmd/internal/render"
@@ -29,10 +28,11 @@ type whatIf struct {
 	shown  quorum.NodeSet
 	number map[int]int
 	self   int
+	down   quorum.NodeSet // reported so
 }
 
 func (p printer) whatIf(a *render.Audit) markup {
-	w := &whatIf{printer: p, view: p.Net, self: a.Self, number: map[int]int{}}
+	w := &whatIf{printer: p, view: p.Net, self: a.Self, number: map[int]int{}, down: reportedDown(p.Net, a)}
 	core := p.Net.Core()
 	first, leftOut := core.Clone(), ""
 	if a.Self >= 0 {
@@ -58,12 +58,36 @@ func (p printer) whatIf(a *render.Audit) markup {
 		others = element("details", texts("summary", prose.Count(far.Len(), "node")+" outside the core"), element(`div class="roster"`, w.organizations(far)))
 	}
 	return element(`section id="what-if"`, texts("h2", "What if nodes stop?"),
-		texts(`p class="soft" hidden`, "Choose nodes, organisations, countries or ISPs to stop them, and choose them again to bring them back. This shows halts, not forks."+leftOut),
+		texts(`p class="soft" hidden`, whatIfHelp+leftOut), w.presumption(a),
 		element("noscript", texts(softText, "These nodes are in some quorum. With scripts on, you can stop them here and see what follows.")),
-		element(`div id="outcome" role="status" tabindex="0" hidden`, "<b></b>", `<ul class="steps"></ul>`),
 		element("p hidden", w.presets(a)),
 		element(`div class="roster"`, w.organizations(near.Intersect(w.shown)), w.groups("country", "Countries", core), w.groups("isp", "ISPs", core)), others,
-		element(`script type="application/json" id="network"`, w.data(a.Down.Union(a.Faulty))))
+		// The outcome comes last, so that no button moves when it grows.
+		element(`div id="outcome" role="status" tabindex="0" hidden`, "<b></b>", `<ul class="steps"></ul>`),
+		element(`script type="application/json" id="network"`, w.data(a)))
+}
+
+const whatIfHelp = "Choose nodes, organisations, countries or ISPs to stop them, and choose them again to take that choice back. " +
+	"This shows halts, not forks."
+
+// reportedDown follows the audit, which takes the own node to be up unless its outage says otherwise.
+func reportedDown(net *quorum.Network, a *render.Audit) quorum.NodeSet {
+	down := net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
+	if a.Self >= 0 && (a.Outage == nil || !a.Outage.Down.Has(a.Self)) {
+		return down.Minus(quorum.NewNodeSet(a.Self))
+	}
+	return down
+}
+
+// presumption keeps an own validator that is taken to be up from passing for one that is.
+func (w *whatIf) presumption(a *render.Audit) markup {
+	if w.self < 0 || w.down.Union(a.Down).Has(w.self) {
+		return ""
+	}
+	if n := w.Net.Node(w.self); n.Status != quorum.NotValidating || !n.Votes() {
+		return ""
+	}
+	return texts(`p class="doubt"`, "Your node is reported as not validating. Here, as in the margins, it is taken to be up.")
 }
 
 func (w *whatIf) numbers(nodes quorum.NodeSet) []int {
@@ -83,13 +107,17 @@ func (w *whatIf) button(attributes markup, nodes quorum.NodeSet, children ...mar
 const toggle markup = ` aria-pressed="false"`
 
 func (w *whatIf) presets(a *render.Audit) markup {
-	given := a.Down.Union(a.Faulty)
-	buttons := w.button("", quorum.NodeSet{}, "Bring all back")
-	if down := w.Net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating }).Intersect(w.shown); !down.Empty() {
-		buttons += w.button("", down, "Stop those that are reported down")
+	buttons := w.button(` id="clear"`, quorum.NodeSet{}, "Clear the choices")
+	halt, label := presentMargins(a)[0].Blocking, markup("Show a halt")
+	if halt.Optimal {
+		label = "Show a smallest halt"
 	}
-	if halt := a.Margins[0].Blocking; halt.Found {
-		buttons += w.button("", given.Union(halt.Nodes), "Show a smallest halt")
+	if halt.Found {
+		buttons += w.button(` id="halt"`, a.Down.Minus(w.down).Union(halt.Nodes), label)
+	}
+	if n := w.down.Intersect(w.shown).Len(); n > 0 {
+		words := escaped(" Take the " + prose.Count(n, "node") + " reported down to be up")
+		buttons += element("label", `<input type="checkbox" id="all-up" autocomplete="off">`, words)
 	}
 	return buttons
 }
@@ -144,7 +172,7 @@ func (w *whatIf) groups(attribute, title string, core quorum.NodeSet) markup {
 }
 
 // data is the quorum sets as the script takes them. It has only numbers, so it needs no escaping.
-func (w *whatIf) data(stopped quorum.NodeSet) markup {
+func (w *whatIf) data(a *render.Audit) markup {
 	var gates []string
 	known, done := map[string]int{}, map[*quorum.Set]int{}
 	list := func(numbers []int) string { b, _ := json.Marshal(append([]int{}, numbers...)); return string(b) }
@@ -162,7 +190,7 @@ func (w *whatIf) data(stopped quorum.NodeSet) markup {
 		for i := range s.InnerSets {
 			inner = append(inner, add(&s.InnerSets[i]))
 		}
-		gate := "[" + strconv.Itoa(min(s.Threshold, s.Size()+1)) + "," + list(nodes) + "," + list(inner) + "]"
+		gate := fmt.Sprintf("[%d,%s,%s,%d]", s.Threshold, list(nodes), list(inner), s.Size())
 		if _, ok := known[gate]; !ok {
 			known[gate], gates = len(gates), append(gates, gate)
 		}
@@ -178,10 +206,13 @@ func (w *whatIf) data(stopped quorum.NodeSet) markup {
 		}
 		roots = append(roots, add(set))
 	}
-	self := -1
-	if w.self >= 0 && w.shown.Has(w.self) {
-		self = w.number[w.self]
+	self := "null"
+	if w.shown.Has(w.self) {
+		self = fmt.Sprint(w.number[w.self])
+	} else if w.self >= 0 {
+		self = "-1" // it is in no quorum, so it is never among those that are left
 	}
-	return markup(fmt.Sprintf(`{"gates":[%s],"roots":%s,"assumed":%s,"self":%d,"start":%s}`,
-		strings.Join(gates, ","), list(roots), list(w.numbers(agreeable)), self, list(w.numbers(stopped))))
+	of := func(nodes quorum.NodeSet) string { return list(w.numbers(nodes)) }
+	return markup(fmt.Sprintf(`{"gates":[%s],"roots":%s,"passive":%s,"self":%s,"start":%s,"down":%s,"lying":%s}`,
+		strings.Join(gates, ","), list(roots), of(agreeable.Union(w.Net.Watchers())), self, of(a.Down.Minus(w.down)), of(w.down), of(a.Faulty)))
 }

@@ -2,28 +2,54 @@
 // Stops nodes on request, and shows the cascade. Names are only ever set as text.
 (() => {
   const section = document.getElementById("what-if");
-  const { gates, roots, assumed, self, start } = JSON.parse(document.getElementById("network").textContent);
+  const { gates, roots, passive, self, start, down, lying } = JSON.parse(document.getElementById("network").textContent);
   const all = (selector) => [...section.querySelectorAll(selector)];
   const nodesOf = (button) => button.dataset.nodes.split(" ").filter(Boolean).map(Number);
   const nodeButtons = [];
   for (const button of all("button.node")) nodeButtons[nodesOf(button)[0]] = button;
   const name = (v) => nodeButtons[v].firstChild.textContent;
-  let stopped = new Set(start);
+  const everyone = [...roots.keys()];
+  const allUp = document.getElementById("all-up");
+  // Choices are buttons and not nodes, so that taking one back leaves the others whole.
+  const choicesOf = (nodes) => new Set(nodes.map((v) => nodeButtons[v]));
+  let chosen = choicesOf(start);
 
-  // The twin of Network.Cascade. Each gate is [threshold, nodes, gates], after the gates that it lists.
-  function cascade() {
-    const alive = roots.map((_, v) => !stopped.has(v));
+  // The twin of Network.Cascade. Each gate is [threshold, nodes, gates, size], after the gates that it lists.
+  function cascade(running) {
+    const alive = new Set(running);
     const waves = [];
+    const had = new Map(); // the entries that each blocked node was left with
     for (;;) {
-      const holds = [];
-      for (const [threshold, nodes, inner] of gates) {
-        holds.push(nodes.filter((v) => alive[v]).length + inner.filter((g) => holds[g]).length >= threshold);
+      const met = [];
+      const holds = (g) => met[g] >= gates[g][0];
+      for (const [, nodes, inner] of gates) met.push(nodes.filter((v) => alive.has(v)).length + inner.filter(holds).length);
+      const wave = [...alive].filter((v) => !holds(roots[v]));
+      if (wave.length === 0) return { waves, had, left: [...alive] };
+      for (const v of wave) {
+        alive.delete(v);
+        had.set(v, met[roots[v]]);
       }
-      const wave = [...roots.keys()].filter((v) => alive[v] && !holds[roots[v]]);
-      if (wave.length === 0) return { waves, left: [...roots.keys()].filter((v) => alive[v]) };
-      for (const v of wave) alive[v] = false;
       waves.push(wave);
     }
+  }
+
+  // A watcher, or a node that is assumed to agree, keeps no network going.
+  const networkRuns = (left) => left.some((v) => !passive.includes(v));
+  const ownRuns = (left) => left.includes(self);
+
+  // The nodes whose stop alone would end what runs.
+  function hinges(left, runs) {
+    const found = [];
+    let suspects = left;
+    while (suspects.length > 0) {
+      const v = suspects[0];
+      const rest = cascade(left.filter((u) => u !== v)).left;
+      suspects = suspects.slice(1);
+      // Nobody outside a quorum that goes on can be needed.
+      if (runs(rest)) suspects = suspects.filter(Set.prototype.has, new Set(rest));
+      else found.push(v);
+    }
+    return found;
   }
 
   const count = (n) => `${n} ${n === 1 ? "node" : "nodes"}`;
@@ -32,40 +58,70 @@
     return names.length > 7 ? `${names.slice(0, 6).join(", ")} and ${names.length - 6} more` : names.join(", ");
   }
 
+  function margin(nodes, subject) {
+    if (nodes.length === 0) return `No single further stop halts ${subject}.`;
+    return `One more stop halts ${subject}: ${nodes.length > 1 ? "any of " : ""}${list(nodes)}.`;
+  }
+
+  // Maps each node that is out to the word for why. A later word replaces an earlier one.
+  function failures() {
+    const causes = { down: allUp?.checked ? [] : down, stopped: [...chosen].flatMap(nodesOf), lying };
+    return new Map(Object.entries(causes).flatMap(([word, nodes]) => nodes.map((v) => [v, word])));
+  }
+
   function show() {
-    const { waves, left } = cascade();
+    const out = failures();
+    const { waves, had, left } = cascade(everyone.filter((v) => !out.has(v)));
     const step = new Map(waves.flatMap((wave, i) => wave.map((v) => [v, i + 1])));
+    const why = (v) => `needs ${gates[roots[v]][0]} of ${gates[roots[v]][3]} entries and has ${had.get(v)}`;
     nodeButtons.forEach((button, v) => {
-      button.dataset.step = stopped.has(v) ? 0 : step.get(v) ?? "";
-      button.lastChild.textContent = stopped.has(v) ? "stopped" : step.has(v) ? `blocked ${step.get(v)}` : "";
+      button.dataset.state = out.get(v) ?? (step.has(v) ? "blocked" : "");
+      button.lastChild.textContent = out.get(v) ?? (step.has(v) ? `blocked ${step.get(v)}` : "");
+      button.title = step.has(v) ? `${name(v)} ${why(v)}` : "";
     });
-    for (const button of all("button[aria-pressed]")) {
-      const nodes = nodesOf(button), n = nodes.filter((v) => stopped.has(v)).length;
-      button.setAttribute("aria-pressed", n === 0 ? "false" : n === nodes.length ? "true" : "mixed");
-    }
-    const halted = left.every((v) => assumed.includes(v));
-    const selfOut = self >= 0 && !left.includes(self);
+    for (const button of all("button[aria-pressed]")) button.setAttribute("aria-pressed", chosen.has(button));
+
+    const halted = !networkRuns(left);
+    const ownOut = self !== null && !ownRuns(left);
+    const last = halted ? [] : hinges(left, networkRuns);
+    const ownLast = ownRuns(left) ? hinges(left, ownRuns).filter((v) => v !== self) : [];
     let verdict = halted ? "No quorum is left, so the network halts." : `${left.length} of ${count(roots.length)} can go on.`;
-    if (self >= 0 && !halted) verdict += selfOut ? " Yours cannot." : " Yours is one of them.";
+    if (self !== null) verdict += ownOut ? " Your node cannot reach consensus." : " Your node can reach consensus.";
+
+    const lines = [];
+    if (!halted) lines.push(margin(last, "the network"));
+    if (ownRuns(left)) lines.push(margin(ownLast, "your node"));
+    if (step.has(self)) lines.push(`Your node ${why(self)}.`);
+    if (self === -1) lines.push("Your node is in no quorum even with every node up.");
+    for (const [word, title] of [["down", "Reported down"], ["lying", "Taken to lie, and so to give no help"], ["stopped", "Stopped"]]) {
+      const nodes = everyone.filter((v) => out.get(v) === word);
+      if (nodes.length > 0) lines.push(`${title}: ${list(nodes)}.`);
+    }
+    if (out.size === 0) lines.push("Nothing is stopped.");
+    waves.slice(0, 3).forEach((wave, i) => {
+      const example = wave.length > 1 ? `${name(wave[0])}, for one,` : "It";
+      lines.push(`Step ${i + 1} blocks ${count(wave.length)}: ${list(wave)}. ${example} ${why(wave[0])}.`);
+    });
+    if (waves.length > 3) lines.push(`Later steps block ${count(waves.slice(3).flat().length)}.`);
+
     const panel = document.getElementById("outcome");
-    panel.className = "card " + (halted ? "fail" : selfOut || waves.length > 0 ? "warning" : "note");
+    const uneasy = waves.length + last.length + ownLast.length > 0;
+    panel.className = "card " + (halted || ownOut ? "fail" : uneasy ? "warning" : "note");
     panel.querySelector("b").textContent = verdict;
-    const lines = waves.slice(0, 4).map((wave, i) => `Step ${i + 1} blocks ${count(wave.length)}: ${list(wave)}.`);
-    if (waves.length > 4) lines.push(`Later steps block ${count(waves.slice(4).flat().length)}.`);
-    lines.unshift(stopped.size > 0 ? `Stopped: ${list([...stopped])}.` : "Nothing is stopped.");
     panel.querySelector("ul").replaceChildren(...lines.map((line) => Object.assign(document.createElement("li"), { textContent: line })));
   }
 
   for (const button of all("button")) {
     button.disabled = false;
     button.addEventListener("click", () => {
-      const nodes = nodesOf(button);
-      if (!button.hasAttribute("aria-pressed")) stopped = new Set(nodes);
-      else if (nodes.every((v) => stopped.has(v))) nodes.forEach((v) => stopped.delete(v));
-      else nodes.forEach((v) => stopped.add(v));
+      if (!button.hasAttribute("aria-pressed")) chosen = choicesOf(nodesOf(button));
+      else if (!chosen.delete(button)) chosen.add(button);
+      // The halt is one of the network as it is now.
+      if (button.id === "halt" && allUp) allUp.checked = false;
       show();
     });
   }
+  allUp?.addEventListener("change", show);
   for (const part of all("[hidden]")) part.hidden = false;
   show();
 })();
