@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
@@ -140,5 +141,50 @@ func TestBrowserKeepsChoicesAndButtons(t *testing.T) {
 		if !slices.Equal(told[i].Places, told[0].Places) {
 			t.Errorf("after %d clicks a button has moved", i)
 		}
+	}
+}
+
+// revisit makes choices, clears them, and goes back to their address.
+const revisit = `
+const press = (name) => [...document.querySelectorAll("button")].find((b) => b.firstChild.textContent === name).click();
+const command = () => document.querySelector("#command code").textContent;
+press("n2");
+press("n5");
+document.getElementById("all-up").click();
+queueMicrotask(() => {
+  const address = location.hash;
+  document.getElementById("halt").click();
+  press("Clear the choices");
+  const cleared = command();
+  history.replaceState(null, "", address);
+  dispatchEvent(new Event("hashchange"));
+  tell([cleared, command(), String(document.getElementById("all-up").checked)]);
+});`
+
+func TestBrowserKeepsStateInTheAddress(t *testing.T) {
+	page := report(t, []int{0, 1}, "--no-replay", ailing(t, rand.New(rand.NewPCG(1, 2)), "validating = true"))
+	if got, want := drive[[]string](t, page, revisit), []string{"", "--down 'n2,n5'", "true"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+// paper tells what is hidden in a folded section, or too wide for the 700 px of a sheet.
+const paper = `
+document.body.style = "width: 700px; margin: 0";
+const hidden = [...document.querySelectorAll("details > *")].filter((e) => !e.checkVisibility());
+const wide = [...document.querySelectorAll("body *")].filter((e) => e.getBoundingClientRect().right > 700);
+tell([...hidden, ...wide].map((e) => e.outerHTML.slice(0, 60)).slice(0, 5));`
+
+func TestBrowserPrintsEverything(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "wide.json")
+	if err := exec.CommandContext(t.Context(), "quorate", "generate", "--orgs", "36", "--followers", "3", "-o", file).Run(); err != nil {
+		t.Fatal(err)
+	}
+	page := report(t, []int{0, 1, 3}, "--no-replay", "--timeout", "2s", file)
+	if lost := drive[[]string](t, bytes.Replace(page, []byte("@media print"), []byte("@media all"), 1), paper); len(lost) > 0 {
+		t.Errorf("these are lost on paper: %q", lost)
+	}
+	if len(drive[[]string](t, page, paper)) == 0 {
+		t.Error("nothing is lost without the rules for paper, so the test shows nothing")
 	}
 }

@@ -3,6 +3,7 @@ package page
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/quorate/quorate/analyze"
 	"github.com/quorate/quorate/analyze/audit"
@@ -18,6 +19,13 @@ func auditWith(m audit.Margin) *render.Audit {
 	a := &render.Audit{Report: &audit.Report{}}
 	a.Self, a.Outcome, a.Verdict, a.Margins = -1, audit.Pass, analyze.Intersects, []audit.Margin{m, m}
 	return a
+}
+
+func TestTimeLabels(t *testing.T) {
+	first := time.Date(2025, 3, 1, 22, 0, 0, 0, time.UTC)
+	if got := strings.Join(timeLabels(first, first.Add(6*time.Hour)), ", "); got != "Mar 1 22:00, Mar 2 01:00, Mar 2 04:00" {
+		t.Errorf("got %s", got)
+	}
 }
 
 func TestForkHeading(t *testing.T) {

@@ -86,6 +86,7 @@ func Write(w io.Writer, net *quorum.Network, report *render.Audit, sources []str
 	if a.Date.IsZero() {
 		page.Details = append(page.Details, "The input does not say when it was taken.")
 	}
+	page.Details = append(singlePoints(&a), page.Details...)
 	page.Split = a.Verdict == analyze.Split
 	page.Warned = warned(&a)
 	page.History, page.OwnSet, page.WhatIf = render.HistoryMargin(&a), printer{p}.ownSet(&a), printer{p}.whatIf(&a)
@@ -112,6 +113,33 @@ func presentMargins(a *render.Audit) []audit.Margin {
 		return a.Outage.Margins
 	}
 	return a.Margins
+}
+
+// singlePoints says which kinds of group can halt or fork the network alone. The headline has the margins by node.
+func singlePoints(a *render.Audit) (sentences []string) {
+	if a.Verdict != analyze.Intersects {
+		return nil
+	}
+	isOne := func(w audit.Witness) bool { return w.Found && w.Size == 1 }
+	now := presentMargins(a)
+	for _, i := range render.MarginRows(&a.Standing)[1:] {
+		m := a.Margins[i]
+		var harms []string
+		if isOne(m.Blocking) {
+			harms = append(harms, "halt the network")
+		} else if i < len(now) && isOne(now[i].Blocking) {
+			harms = append(harms, "halt the network now")
+		}
+		if isOne(m.SplittingCore) {
+			harms = append(harms, "fork the core")
+		} else if isOne(m.Splitting) {
+			harms = append(harms, "fork a node outside the core")
+		}
+		if len(harms) > 0 {
+			sentences = append(sentences, "A single "+render.Noun(m.By)+" can "+strings.Join(harms, " or ")+".")
+		}
+	}
+	return sentences
 }
 
 // warned reports whether an audit passes with warnings.

@@ -26,14 +26,31 @@ func (page *auditPage) markup(origin Origin) markup {
 	if page.WhatIf != "" {
 		script = whatIfScript
 	}
+	var proviso []string
+	if n := len(page.Assumptions); n > 0 {
+		proviso = append(proviso, "This rests on "+prose.Count(n, "assumption")+", which you can read below.")
+	}
 	header := element("header"+class("card "+tone), element(softText, texts(badge, word), title), texts("h1", page.Verdict),
-		texts("p", page.Details...), texts(`p class="doubt"`, page.Doubts...), texts(softText, page.Assumptions...))
+		texts("p", page.Details...), texts(`p class="doubt"`, page.Doubts...), texts(softText, proviso...))
 	explored := page.WhatIf + page.OwnSet + page.sides()
 	if page.Split {
 		explored = page.sides() + page.WhatIf + page.OwnSet
 	}
-	return document(title, header, joined(page.margins(), page.findings(), explored, page.stories(),
+	return document(title, header, joined(page.margins(), page.basis(), page.findings(), explored, page.stories(),
 		page.Matrix.markup(), page.replays(), page.Shares.markup()), origin, script)
+}
+
+const terms = "A quorum is a group of nodes that can decide without any other. If all quorums intersect, any two share a node. " +
+	"In a halt nothing is decided, and in a fork two sides decide differently. " +
+	"The core is the nodes that depend on one another and hold a quorum, and the top tier is the nodes in its minimal quorums. " +
+	`A margin such as "3 (now 1)" is 3 at best, and 1 without the nodes that are reported down.`
+
+// basis follows the margins, so that they fit on the first screen.
+func (page *auditPage) basis() markup {
+	if len(page.Assumptions) == 0 {
+		return texts(softText, terms)
+	}
+	return texts(softText, terms) + texts("h2", "Assumptions") + texts(softText, page.Assumptions...)
 }
 
 func (page *auditPage) margins() markup {

@@ -118,7 +118,7 @@ func WriteSeries(w io.Writer, points []Point, origin Origin) error {
 	}
 	body := texts(softText, "Some files have no date, so all are in the order given.")
 	if dated {
-		body = ""
+		body = texts(softText, "Times are in UTC.")
 	}
 	body += texts(softText, `"Now" is without the nodes that a file reports down, and "at best" is with them up. `+
 		"Above a chart, ▲ marks an audit that warns, ✕ one that fails and ? one that is undecided. "+
@@ -167,6 +167,15 @@ func line(x1, y1, x2, y2 float64) markup {
 	return markup(fmt.Sprintf(`line x1="%.2f%%" y1="%.1f%%" x2="%.2f%%" y2="%.1f%%"`, x1, y1, x2, y2))
 }
 
+// timeLabels are evenly spaced, and few enough for a phone. They give the time of day where dates would be too coarse.
+func timeLabels(first, last time.Time) []string {
+	span, layout := last.Sub(first), time.DateOnly
+	if span < 7*24*time.Hour {
+		layout = "Jan 2 15:04"
+	}
+	return []string{first.UTC().Format(layout), first.Add(span / 2).UTC().Format(layout), last.UTC().Format(layout)}
+}
+
 // chart places its marks by percentages, so that text keeps its size at any width.
 func chart(points []Point, by int, dated bool) markup {
 	if len(points) == 0 {
@@ -193,13 +202,15 @@ func chart(points []Point, by int, dated bool) markup {
 	for size := 0; size <= top; size += 1 + top/9 {
 		marks = append(marks, markup(fmt.Sprintf(`<line x1="0" x2="100%%" y1="%.1f%%" y2="%.1[1]f%%"/><text x="-10" y="%.1[1]f%%" dy="4" text-anchor="end">%d</text>`, y(size), size)))
 	}
-	label := func(p Point) markup {
-		if dated {
-			return escaped(p.date.UTC().Format(time.DateOnly))
-		}
-		return escaped(text.Clip(p.file, 22))
+	labels := []string{text.Clip(first.file, 22), text.Clip(last.file, 22)}
+	if dated {
+		labels = timeLabels(first.date, last.date)
 	}
-	marks = append(marks, element(`text x="0" y="100%" dy="20"`, label(first)), element(`text x="100%" y="100%" dy="20" text-anchor="end"`, label(last)))
+	for i, label := range labels {
+		at := 100 * i / max(len(labels)-1, 1)
+		anchor := cmp.Or(map[int]string{0: "start", 100: "end"}[at], "middle")
+		marks = append(marks, texts(markup(fmt.Sprintf(`text x="%d%%" y="100%%" dy="22" text-anchor="%s"`, at, anchor)), label))
+	}
 	for i, p := range points {
 		if words, tone, sign := p.standing(); sign != "" {
 			place := markup(fmt.Sprintf(` x="%.2f%%" y="-12"`, x(i)))

@@ -64,6 +64,7 @@ func (p printer) whatIf(a *render.Audit) markup {
 		element(`div class="roster"`, w.organizations(near.Intersect(w.shown)), w.groups("country", "Countries", core), w.groups("isp", "ISPs", core)), others,
 		// The outcome comes last, so that no button moves when it grows.
 		element(`div id="outcome" role="status" tabindex="0" hidden`, "<b></b>", `<ul class="steps"></ul>`),
+		element(`p id="command" class="soft"`, "<span></span> <code></code>"),
 		element(`script type="application/json" id="network"`, w.data(a)))
 }
 
@@ -155,7 +156,8 @@ func (w *whatIf) nodes(nodes quorum.NodeSet) markup {
 		if v == w.self {
 			kind += " own"
 		}
-		return w.button(class(kind)+toggle, quorum.NewNodeSet(v), element("span", escaped(w.Name(v))), "<small></small>")
+		id := attribute("data-id", text.Safe(w.Net.Node(v).ID))
+		return w.button(class(kind)+toggle+id, quorum.NewNodeSet(v), element("span", escaped(w.Name(v))), "<small></small>")
 	}))
 }
 

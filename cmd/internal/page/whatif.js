@@ -12,7 +12,7 @@
   const allUp = document.getElementById("all-up");
   // Choices are buttons and not nodes, so that taking one back leaves the others whole.
   const choicesOf = (nodes) => new Set(nodes.map((v) => nodeButtons[v]));
-  let chosen = choicesOf(start);
+  let chosen;
 
   // The twin of Network.Cascade. Each gate is [threshold, nodes, gates, size], after the gates that it lists.
   function cascade(running) {
@@ -69,6 +69,37 @@
     return new Map(Object.entries(causes).flatMap(([word, nodes]) => nodes.map((v) => [v, word])));
   }
 
+  // Identities are used because names need not be unique. The quotes keep them text in a shell.
+  function showCommand(stopped) {
+    const ids = stopped.map((v) => nodeButtons[v].dataset.id).join(",");
+    const line = document.getElementById("command");
+    line.firstChild.textContent = ids && "To audit this state, run the command at the foot of the page with this as its only --down:";
+    line.lastChild.textContent = ids && `--down '${ids.replaceAll("'", "'\\''")}'`;
+  }
+
+  // The fragment numbers the chosen buttons, so it means the same only in the same file.
+  const toggles = all("button[aria-pressed]");
+  function restore() {
+    const saved = new URLSearchParams(location.hash.slice(1));
+    chosen = choicesOf(start);
+    if (saved.has("stop")) chosen = new Set(saved.get("stop").match(/\d+/g)?.map((i) => toggles[i]).filter(Boolean));
+    if (allUp) allUp.checked = saved.has("up");
+    show();
+  }
+
+  // Browsers limit how often the address may change, so a burst of choices changes it once.
+  let saving = false;
+  function save() {
+    show();
+    if (saving) return;
+    saving = true;
+    queueMicrotask(() => {
+      const numbers = [...chosen].map((button) => toggles.indexOf(button));
+      saving = false;
+      history.replaceState(null, "", `#stop=${numbers.join(",")}${allUp?.checked ? "&up" : ""}`);
+    });
+  }
+
   function show() {
     const out = failures();
     const { waves, had, left } = cascade(everyone.filter((v) => !out.has(v)));
@@ -79,7 +110,8 @@
       button.lastChild.textContent = out.get(v) ?? (step.has(v) ? `blocked ${step.get(v)}` : "");
       button.title = step.has(v) ? `${name(v)} ${why(v)}` : "";
     });
-    for (const button of all("button[aria-pressed]")) button.setAttribute("aria-pressed", chosen.has(button));
+    for (const button of toggles) button.setAttribute("aria-pressed", chosen.has(button));
+    showCommand(everyone.filter((v) => out.get(v) === "stopped"));
 
     const halted = !networkRuns(left);
     const ownOut = self !== null && !ownRuns(left);
@@ -99,7 +131,7 @@
     }
     if (out.size === 0) lines.push("Nothing is stopped.");
     waves.slice(0, 3).forEach((wave, i) => {
-      const example = wave.length > 1 ? `${name(wave[0])}, for one,` : "It";
+      const example = wave.length > 1 ? `Of these, ${name(wave[0])}` : "It";
       lines.push(`Step ${i + 1} blocks ${count(wave.length)}: ${list(wave)}. ${example} ${why(wave[0])}.`);
     });
     if (waves.length > 3) lines.push(`Later steps block ${count(waves.slice(3).flat().length)}.`);
@@ -118,10 +150,11 @@
       else if (!chosen.delete(button)) chosen.add(button);
       // The halt is one of the network as it is now.
       if (button.id === "halt" && allUp) allUp.checked = false;
-      show();
+      save();
     });
   }
-  allUp?.addEventListener("change", show);
+  allUp?.addEventListener("change", save);
+  addEventListener("hashchange", restore);
   for (const part of all("[hidden]")) part.hidden = false;
-  show();
+  restore();
 })();
