@@ -11,7 +11,10 @@ import (
 	"github.com/quorate/quorate/quorum"
 )
 
-const waitOrChange = "wait until they are back, or change to sets that the running nodes satisfy"
+const (
+	waitOrChange       = "wait until they are back, or change to sets that the running nodes satisfy"
+	waitOrSmallerSteps = "wait until they are back, or " + smallerSteps
+)
 
 // reportedDown returns the nodes that are down in the old state and in the new. Where the
 // new one does not say, the old report stands. What one node does not hear is its own alarm.
@@ -34,10 +37,13 @@ func (c *Change) oldAsReported() *measure.Inquiry {
 
 // measurePresent finds the halt margins without the nodes that are reported down, unless none of them counts.
 func (c *Change) measurePresent() {
+	if c.Opts.Live {
+		return
+	}
 	wasDown, isDown := c.reportedDown()
-	old := network{c.oldAsReported()}
+	old := c.old
 	wasFelt, isFelt := old.felt(wasDown), isDown.Intersect(c.transition.Needed()).Minus(c.Opts.Down)
-	if c.Opts.Live || wasFelt.Empty() && isFelt.Empty() {
+	if wasFelt.Empty() && isFelt.Empty() {
 		return
 	}
 	was, is := old.WithDown(wasDown), c.WithDown(isDown)
@@ -83,7 +89,7 @@ func (c *Change) haltsNow() []finding.Finding {
 	t := c.transition.While(c.Absence.Now)
 	if switched, halts := t.Halts(false); halts && c.Absence.Runs && c.Rollout.Verdict != analyze.NoQuorum {
 		message := fmt.Sprintf("while %s, there is no quorum once only %s switched", c.absentNow(), c.have(switched))
-		return finding.New(rule.RolloutNoQuorum, message, "wait until they are back, or "+smallerSteps).List()
+		return finding.New(rule.RolloutNoQuorum, message, waitOrSmallerSteps).List()
 	}
 	if c.Self >= 0 && c.Runs(true) && !now.Runs(true) {
 		return now.noOwnQuorum("cannot reach consensus after the change, while " + c.absentNow())
@@ -120,7 +126,7 @@ func (c *Change) ownHaltsMidway() []finding.Finding {
 	}
 	message := fmt.Sprintf("while %s, %s cannot reach consensus in some mixture of old and new configs",
 		c.absentNow(), c.Net.Label(c.Self))
-	return finding.New(rule.RolloutNoQuorum, message, "wait until they are back, or "+smallerSteps).List()
+	return finding.New(rule.RolloutNoQuorum, message, waitOrSmallerSteps).List()
 }
 
 // wayOut says when ledgers close again.

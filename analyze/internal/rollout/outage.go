@@ -48,14 +48,18 @@ func (t *Transition) Needed() quorum.NodeSet {
 	return needed.Intersect(loose.Running(false))
 }
 
+// viewsOf returns the transition as the network sees it, or in each way that the own node can.
+func (t *Transition) viewsOf(own bool) []*Transition {
+	if own {
+		return t.ownViews()
+	}
+	return []*Transition{t}
+}
+
 // Halts reports whether some mixture leaves the network, or the own node, without a quorum.
 // It also returns who has switched in such a mixture.
 func (t *Transition) Halts(own bool) (switched quorum.NodeSet, halts bool) {
-	views := []*Transition{t}
-	if own {
-		views = t.ownViews()
-	}
-	for _, view := range views {
+	for _, view := range t.viewsOf(own) {
 		if !view.blend(view.whole(), both).Runs(own) {
 			opts := view.after.Question(own)
 			return view.halting(opts.Down.Union(opts.Faulty), quorum.NodeSet{}), true
@@ -66,12 +70,8 @@ func (t *Transition) Halts(own bool) (switched quorum.NodeSet, halts bool) {
 
 // Blocking returns the least halt margin of any mixture.
 func (t *Transition) Blocking(by *quorum.Grouping, own bool) measure.Witness {
-	views := []*Transition{t}
-	if own {
-		views = t.ownViews()
-	}
 	least := measure.Witness{Result: analyze.Result{Optimal: true}}
-	for _, view := range views {
+	for _, view := range t.viewsOf(own) {
 		least = lesser(least, view.blocking(by, own))
 	}
 	return least

@@ -73,7 +73,7 @@ const whatIfHelp = "Choose nodes, organisations, countries or ISPs to stop them,
 
 // reportedDown follows the audit, which takes the own node to be up unless its outage says otherwise.
 func reportedDown(net *quorum.Network, a *render.Audit) quorum.NodeSet {
-	down := net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
+	down := render.ReportedDown(net)
 	if a.Self >= 0 && (a.Outage == nil || !a.Outage.Down.Has(a.Self)) {
 		return down.Minus(quorum.NewNodeSet(a.Self))
 	}

@@ -10,12 +10,6 @@ import (
 
 // ClaimsJSON lists what a proof shows. A size that is not exact is the lower bound.
 func ClaimsJSON(claims []analyze.Claim) []Object {
-	size := func(n int) *int {
-		if n == analyze.Unbounded {
-			return nil
-		}
-		return &n
-	}
 	all := []Object{}
 	for _, c := range claims {
 		kind, scope := "blocking", "all"
@@ -27,7 +21,7 @@ func ClaimsJSON(claims []analyze.Claim) []Object {
 		}
 		all = append(all, Object{
 			Field("kind", kind), Field("by", c.By), Field("scope", scope), Field("direct", c.Direct),
-			Field("size", size(c.AtLeast)), Field("exact", c.Exact()), Field("witness_size", size(c.AtMost)),
+			Field("size", SizeOrNull(c.AtLeast)), Field("exact", c.Exact()), Field("witness_size", SizeOrNull(c.AtMost)),
 		})
 	}
 	return all

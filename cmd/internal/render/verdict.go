@@ -19,14 +19,15 @@ func CheckJSON(net *quorum.Network, r analyze.Intersection) Object {
 	if r.Verdict == analyze.Split {
 		o = append(o, Field("quorums", IDLists(net, r.Quorums[:])))
 	}
-	if down := reportedDown(net, r.Quorums[0].Union(r.Quorums[1])); !down.Empty() {
+	if down := ReportedDown(net).Intersect(r.Quorums[0].Union(r.Quorums[1])); !down.Empty() {
 		o = append(o, Field("reported_down", net.IDs(down)))
 	}
 	return o
 }
 
-func reportedDown(net *quorum.Network, nodes quorum.NodeSet) quorum.NodeSet {
-	return nodes.Intersect(net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating }))
+// ReportedDown returns the nodes that the source says are not validating.
+func ReportedDown(net *quorum.Network) quorum.NodeSet {
+	return net.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })
 }
 
 // Split shows two quorums, and whether they are running.
@@ -43,7 +44,7 @@ func (p *Printer) Split(r analyze.Intersection) {
 	}
 	p.Sides("Quorum", r.Quorums)
 	for i, side := range r.Quorums {
-		if down := reportedDown(p.Net, side); down.Equal(side) {
+		if down := ReportedDown(p.Net).Intersect(side); down.Equal(side) {
 			p.Line("\nAll of quorum %c is reported down. The split returns with those nodes; --live asks about the rest.", 'A'+i)
 		} else if !down.Empty() {
 			p.Line("\nPart of quorum %c is reported down: %s. --live asks about the rest.", 'A'+i, p.Names(down, 6))

@@ -32,13 +32,7 @@ func (a *answer) outcome() audit.Outcome {
 }
 
 func marginsJSON(m analyze.CoreMargins) render.Object {
-	size := func(n int) *int {
-		if n == analyze.Unbounded {
-			return nil
-		}
-		return &n
-	}
-	return render.Object{render.Field("blocking", size(m.Blocking)), render.Field("splitting", size(m.Splitting))}
+	return render.Object{render.Field("blocking", render.SizeOrNull(m.Blocking)), render.Field("splitting", render.SizeOrNull(m.Splitting))}
 }
 
 func (a *answer) json(net *quorum.Network) render.Object {

@@ -21,13 +21,6 @@ type result struct {
 	files []stepFiles
 }
 
-func orNull(s string) *string {
-	if s == "" {
-		return nil
-	}
-	return &s
-}
-
 func (r *result) json() render.Object {
 	var steps []render.Object
 	for i, step := range r.Steps {
@@ -35,7 +28,7 @@ func (r *result) json() render.Object {
 		for _, t := range step.Targets {
 			hash = cmp.Or(hash, t.Hash)
 			for _, id := range r.net.IDs(t.Nodes) {
-				hashes[id] = orNull(t.Hash)
+				hashes[id] = render.OrNull(t.Hash)
 			}
 		}
 		steps = append(steps, render.Object{
@@ -43,8 +36,8 @@ func (r *result) json() render.Object {
 			render.Field("after", render.StandingJSON(r.net, r.Self, &step.After)), render.Field("running_first", r.net.IDs(step.First)),
 			render.Field("running_until", r.net.IDs(step.Last)),
 			render.Field("refusals", render.NewFindingsJSON(step.Refusals)),
-			render.Field("hash", orNull(hash)), render.Field("hashes", hashes), render.Field("configs", r.files[i].configs),
-			render.Field("notice", orNull(r.files[i].notice)), render.Field("file", orNull(r.files[i].file)),
+			render.Field("hash", render.OrNull(hash)), render.Field("hashes", hashes), render.Field("configs", r.files[i].configs),
+			render.Field("notice", render.OrNull(r.files[i].notice)), render.Field("file", render.OrNull(r.files[i].file)),
 		})
 	}
 	o := render.Object{

@@ -151,7 +151,7 @@ func (s *progress) organizations(p *render.Printer, next int) {
 				parts = append(parts, g.state+": "+p.Names(some, s.Most(5)))
 			}
 		}
-		if down := members.Intersect(s.Network.Select(func(n *quorum.Node) bool { return n.Status == quorum.NotValidating })); !down.Empty() {
+		if down := members.Intersect(render.ReportedDown(s.Network)); !down.Empty() {
 			parts = append(parts, "not validating: "+p.Names(down, s.Most(5)))
 		}
 		rows = append(rows, []string{text.Safe(p.Orgs().Group(i).Name), strings.Join(parts, "; ")})

@@ -38,22 +38,18 @@ func (p printer) show(v int, hash, short string, noHash error) {
 
 // showJSON is the answer of show. A hash is null if it is not known.
 func showJSON(n *quorum.Node, hash, short string) render.Object {
-	o := render.Object{render.Field("node", n.ID), render.Field("quorumSet", render.NewSetJSON(n.QuorumSet)), render.Field("hash", orNull(hash))}
+	o := render.Object{
+		render.Field("node", n.ID), render.Field("quorumSet", render.NewSetJSON(n.QuorumSet)),
+		render.Field("hash", render.OrNull(hash)),
+	}
 	if n.Report != nil && n.Report.Hash != "" {
 		o = append(o, render.Field("reported_hash", n.Report.Hash))
 	}
-	o = append(o, render.Field("short_hash", orNull(short)))
+	o = append(o, render.Field("short_hash", render.OrNull(short)))
 	if n.Role == quorum.Watcher {
 		o = append(o, render.Field("role", n.Role.String()))
 	}
 	return o
-}
-
-func orNull(s string) *string {
-	if s == "" {
-		return nil
-	}
-	return &s
 }
 
 // key is a node's identity, where its name does not already say it.
